@@ -1,0 +1,37 @@
+"""Bifurcation analysis of ecological models. Each function here does what the command of that name does."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from .analysis.continuation import continuation as continuation
+    from .analysis.equilibria import equilibria as equilibria
+    from .analysis.trajectory import timeseries as timeseries
+    from .errors import InputError as InputError
+    from .model.loader import load_model as load_model
+    from .model.model import Model as Model
+    from .report.output import save_figure as save_figure
+    from .report.output import to_csv as to_csv
+    from .report.output import to_json as to_json
+
+# Imported on first use, so that `predprey --help` does not load NumPy.
+_HOMES = {
+    "InputError": "errors",
+    "Model": "model.model",
+    "continuation": "analysis.continuation",
+    "equilibria": "analysis.equilibria",
+    "load_model": "model.loader",
+    "save_figure": "report.output",
+    "timeseries": "analysis.trajectory",
+    "to_csv": "report.output",
+    "to_json": "report.output",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)

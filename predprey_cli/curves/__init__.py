@@ -1,0 +1,1 @@
+"""One module for each kind of curve that the tracer can follow."""

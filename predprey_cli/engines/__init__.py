@@ -1,0 +1,1 @@
+"""Engines turn a model and a parameter range into branches and special points."""

@@ -1,0 +1,56 @@
+"""The error that bad input raises, and the place in the input that it points to."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+_SHOWN_WIDTH = 100
+
+
+class Place(NamedTuple):
+    """A position in a file, or in an option's text when `line` is 0. Lines count from 1, columns from 0."""
+
+    source: str
+    line: int = 0
+    column: int = 0
+    text: str = ""
+
+    def shifted(self, columns: int) -> "Place":
+        return self._replace(column=self.column + columns)
+
+    def __str__(self) -> str:
+        return f"{self.source}, line {self.line}" if self.line else self.source
+
+    def excerpt(self) -> str:
+        """The line, cut to a readable width, with a caret under the column."""
+        start = max(0, self.column - _SHOWN_WIDTH + 30)
+        shown = "".join(c if c.isprintable() else "?" for c in self.text[start : start + _SHOWN_WIDTH])
+        return f"    {shown}\n    {' ' * (self.column - start)}^"
+
+
+class InputError(Exception):
+    """Input that cannot be used: the cause, where it stands, and the likely fix."""
+
+    def __init__(self, cause: str, place: Place | None = None, fix: str = "") -> None:
+        super().__init__(cause, place, fix)
+        self.cause, self.place, self.fix = cause, place, fix
+
+    def __str__(self) -> str:
+        lines = [f"{self.place}: {self.cause}" if self.place else self.cause]
+        if self.place and self.place.text:
+            lines.append(self.place.excerpt())
+        if self.fix:
+            lines.append(self.fix)
+        return "\n".join(lines)
+
+
+def suggestion(name: str, known: Iterable[str], kind: str = "names") -> str:
+    """A sentence that offers the nearest known name, or lists them."""
+    from difflib import get_close_matches
+
+    names = list(known)
+    close = [n for n in names if n.lower() == name.lower()] or get_close_matches(name[:100], names, 1, 0.5)
+    if close:
+        return f"Did you mean '{close[0]}'?"
+    if not names:
+        return f"There are no {kind}."
+    return f"Known {kind}: {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."

@@ -1,0 +1,1 @@
+"""From a model file to a checked model and its compiled functions."""

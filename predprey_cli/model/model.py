@@ -1,0 +1,146 @@
+"""A checked model: variables, parameters and equations, with nothing compiled."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+from ..errors import InputError, Place, suggestion
+from .checks import Dependencies, check_names, check_size
+from .expression import Expression, Number, evaluate, names_in
+from .names import canonical
+from .parser import parse
+
+Value = float | str
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    name: str
+    expression: Expression
+    label: str = ""
+    unit: str = ""
+    place: Place | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class Variable(Quantity):
+    """Its `expression` is the initial value; its `range` is the feasible interval."""
+
+    range: Interval = (0.0, math.inf)
+
+
+@dataclass(frozen=True)
+class Parameter(Quantity):
+    range: Interval | None = None
+
+
+@dataclass(frozen=True)
+class Model:
+    """Making one checks it. `equations` are in the order of `variables`."""
+
+    name: str
+    variables: tuple[Variable, ...]
+    parameters: tuple[Parameter, ...]
+    equations: tuple[Expression, ...]
+    definitions: tuple[Quantity, ...] = ()
+    outputs: tuple[Quantity, ...] = ()
+    title: str = ""
+    source: str = ""
+    description: str = ""
+    time_unit: str = ""
+    engine: str = "native"
+    files: tuple[Path, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        check_names(self)
+        check_size(self)
+        for variable, value in zip(self.variables, self.initial, strict=True):
+            _require_finite(variable, value)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The variables' names in state order."""
+        return tuple(variable.name for variable in self.variables)
+
+    @cached_property
+    def dependencies(self) -> Dependencies:
+        return Dependencies(self)
+
+    @cached_property
+    def values(self) -> dict[str, float]:
+        """Every parameter's value, in the file's order."""
+        known: dict[str, float] = {}
+        for parameter in self.dependencies.parameters:
+            known[parameter.name] = _require_finite(parameter, evaluate(parameter.expression, known))
+        return {parameter.name: known[parameter.name] for parameter in self.parameters}
+
+    @cached_property
+    def initial(self) -> tuple[float, ...]:
+        values = self.values
+        return tuple(evaluate(variable.expression, values) for variable in self.variables)
+
+    @cached_property
+    def uses_time(self) -> bool:
+        return "t" in self.dependencies.used and all(quantity.name != "t" for quantity in self.declared)
+
+    @property
+    def declared(self) -> tuple[Quantity, ...]:
+        """All that an equation may name."""
+        return (*self.variables, *self.parameters, *self.definitions)
+
+    def parameter(self, name: str, option: str = "") -> Parameter:
+        """The parameter of this name in any spelling; `option` is where an error says it was asked for."""
+        return self.parameters[self._index(name, self.parameters, "parameter", option)]
+
+    def index(self, name: str, option: str = "") -> int:
+        """A variable's position in the state."""
+        return self._index(name, self.variables, "variable", option)
+
+    def output(self, name: str, option: str = "") -> Quantity:
+        return self.outputs[self._index(name, self.outputs, "output", option)]
+
+    def _index(self, name: str, among: tuple[Quantity, ...], kind: str, option: str) -> int:
+        names, name = [quantity.name for quantity in among], canonical(str(name))
+        if name not in names:
+            place = Place(option) if option else None
+            raise InputError(f"{self.name} has no {kind} '{name}'", place, suggestion(name, names, f"{kind}s"))
+        return names.index(name)
+
+    def with_values(self, values: Mapping[str, Value] | None, option: str = "--set") -> "Model":
+        """A copy with other parameter values or initial values, given as numbers or expressions."""
+        if not values:
+            return self
+        settable = (*self.parameters, *self.variables)
+        changed: dict[str, Expression] = {}
+        for typed, value in values.items():
+            name = settable[self._index(typed, settable, "parameter", option)].name
+            if name in changed:
+                raise InputError(f"'{name}' is given twice", Place(option))
+            place = Place(option, 0, len(typed) + 1, f"{typed}={value}")
+            changed[name] = parse(value, place, self.values) if isinstance(value, str) else Number(float(value))
+            # `k=2*k` means twice the file's value.
+            if any(used.id == name for used in names_in(changed[name])) and name in self.values:
+                scope = {used.id: self.values.get(used.id) for used in names_in(changed[name])}
+                if None not in scope.values():
+                    changed[name] = Number(evaluate(changed[name], self.values))
+        edits = {name: {"expression": expression, "place": Place(option)} for name, expression in changed.items()}
+        return replace(
+            self,
+            parameters=tuple(replace(p, **edits[p.name]) if p.name in edits else p for p in self.parameters),  # type: ignore[arg-type]
+            variables=tuple(replace(v, **edits[v.name]) if v.name in edits else v for v in self.variables),  # type: ignore[arg-type]
+        )
+
+    def require_autonomous(self, job: str) -> None:
+        if self.uses_time:
+            place = self.dependencies.used["t"].place
+            fix = "Use `predprey timeseries`, or replace the seasonal term by its mean."
+            raise InputError(f"{job} needs equations that do not depend on the time t", place, fix)
+
+
+def _require_finite(quantity: Quantity, value: float) -> float:
+    if not math.isfinite(value):
+        raise InputError(f"the value of '{quantity.name}' is not a finite number", quantity.place)
+    return value

@@ -1,0 +1,178 @@
+"""A model's compiled functions, bound to its parameter values."""
+
+import itertools
+from collections.abc import Mapping
+from copy import copy
+from functools import cached_property
+
+import numpy as np
+
+from ..errors import InputError
+from ..numerics.arrays import Array, Mask, scattered
+from .compiled import TINY, Code, code_for
+from .model import Interval, Model
+from .symbolic import Structure, symbolic_model
+
+Sides = tuple[int, ...]
+
+
+class Field:
+    """A vector function of u = (state, free parameters). Methods take one u, or a stack of them as rows."""
+
+    def __init__(self, code: Code, inputs: Array, time_slot: int) -> None:
+        self.code, self._inputs, self._time_slot = code, inputs, time_slot
+        self._shape = (len(code.expressions), len(code.model.unknowns))
+
+    def inputs(self, u: Array, t: float | Array = 0.0) -> Array:
+        """The compiled code's full inputs. A u that stops short leaves the free parameters at their values."""
+        if u.ndim == 1:
+            inputs = self._inputs.copy()
+        else:
+            inputs = np.empty((len(u), len(self._inputs)))
+            inputs[:] = self._inputs
+        inputs[..., : u.shape[-1]] = u
+        inputs[..., self._time_slot] = t
+        return inputs
+
+    def value(self, u: Array, t: float | Array = 0.0) -> Array:
+        return self.code.value(self.inputs(u, t))
+
+    def linear(self, u: Array, t: float | Array = 0.0) -> Array:
+        """The Jacobian by u, with the value as one more column."""
+        return self.code.linear(self.inputs(u, t)).reshape(*u.shape[:-1], self._shape[0], self._shape[1] + 1)
+
+    def jacobian(self, u: Array, t: float | Array = 0.0) -> Array:
+        """The Jacobian by the state alone."""
+        return self.linear(u, t)[..., : len(self.code.model.state)]
+
+    def bend(self, u: Array, direction: Array) -> Array:
+        """The derivative by u of (Jacobian @ direction)."""
+        inputs = np.concatenate([self.inputs(u), direction], axis=-1)
+        return self.code.bend(inputs).reshape(*u.shape[:-1], *self._shape)
+
+    def form(self, u: Array, *directions: Array) -> Array:
+        """The derivative of order len(directions) at one u, applied to these real or complex directions."""
+        parts = [((1, d.real), (1j, d.imag)) if np.iscomplexobj(d) else ((1, d),) for d in directions]
+        choices = list(itertools.product(*parts))
+        inputs = self.inputs(u)
+        rows = np.array([np.concatenate([inputs, *(part for _, part in choice)]) for choice in choices])
+        weights = np.array([np.prod([weight for weight, _ in choice]) for choice in choices])
+        return weights @ self.code.form(len(directions))(rows)
+
+
+class System:
+    """The functions that the numerics need, with the parameters in `free` appended to the state.
+
+    `rates` is the right-hand side f. `growth` is f with each equation whose axis is invariant (`factored`)
+    divided by its variable, so that it has no root that is only due to extinction.
+    """
+
+    def __init__(self, model: Model, free: Mapping[str, Interval] | None = None) -> None:
+        self.model, self.free = model, tuple(free or ())
+        self.size = len(model.variables)
+        structure = Structure.of(model, self.free)
+        self.symbolic = symbolic_model(structure)
+        self.kinks = self.symbolic.kinks
+        self.sides: Sides = ()
+        self.low, self.high = np.array([*(v.range for v in model.variables), *(free or {}).values()], dtype=float).T
+        parameters = [model.values[name] for name in structure.free + structure.fixed]
+        self._time_slot = self.size + len(parameters)
+        self._inputs = np.array([*model.initial, *parameters, 0.0, 1.0, *[0.0] * len(self.kinks)])
+        self._frozen: dict[Sides, System] = {}
+        self.rates = self._field(code_for(self.symbolic, "equations"))
+        self._probes, self._probe_times = self._scattered_probes()
+        self._require_values()
+        self.factored: Mask = np.array([self.vanishes(np.arange(self.size) == i)[i] for i in range(self.size)])
+        self.factored &= self.low[: self.size] == 0
+        self.growth = self._growth()
+
+    @cached_property
+    def magnitudes(self) -> Array:
+        """A first guess at each variable's size, from its initial value or its range."""
+        sizes = np.abs(self.model.initial)
+        ends = np.abs(np.stack([self.low, self.high])[:, : self.size])
+        ends = np.where(np.isfinite(ends), ends, 0).max(axis=0)
+        return np.where(sizes > 0, sizes, np.where(ends > 0, ends / 10, sizes.max() or 1.0))
+
+    @property
+    def switches(self) -> Field:
+        """For each kink, the quantity whose sign selects its formula."""
+        return self._field(code_for(self.symbolic, "switches"))
+
+    def outputs(self, u: Array, t: float | Array = 0.0) -> dict[str, Array]:
+        """The model's outputs by name, in the file's order."""
+        if not self.model.outputs:
+            return {}
+        values = self._field(code_for(self.symbolic, "outputs")).value(u, t)
+        columns = dict(zip(self.symbolic.outputs, np.moveaxis(values, -1, 0), strict=True))
+        return {output.name: columns[output.name] for output in self.model.outputs}
+
+    def on_sides(self, sides: Sides) -> "System":
+        """The smooth system that keeps each kink on one side (1 or -1), whatever its switch says."""
+        if sides == self.sides:
+            return self
+        if sides not in self._frozen:
+            frozen = self._frozen[sides] = copy(self)
+            frozen.sides, frozen._inputs = sides, self._inputs.copy()
+            frozen._inputs[self._time_slot + 1 :] = (0, *sides)
+            frozen.rates, frozen.growth = frozen._field(self.rates.code), frozen._field(self.growth.code)
+        return self._frozen[sides]
+
+    def sides_at(self, u: Array) -> Sides:
+        """The side of each kink that u lies on; an absent species counts as slightly positive."""
+        if not self.kinks:
+            return ()
+        nudged = u.copy()
+        nudged[: self.size][(u[: self.size] == 0) & (self.low[: self.size] == 0)] = TINY
+        return tuple(1 if switch >= 0 else -1 for switch in self.switches.value(nudged))
+
+    def vanishes(self, absent: Mask) -> Mask:
+        """Which equations are zero, whatever the other variables are, while the `absent` ones are zero."""
+        probes = self._probes.copy()
+        probes[:, : self.size][:, absent] = 0
+        values = np.abs(self.rates.value(probes, self._probe_times))
+        with np.errstate(invalid="ignore"):
+            # The tolerance admits limits such as x*log(x), which are evaluated just above zero.
+            return (np.isnan(values) | (values <= 1e-25 * self._probe_sizes)).all(axis=0) & (values >= 0).any(axis=0)
+
+    def _field(self, code: Code) -> Field:
+        return Field(code, self._inputs, self._time_slot)
+
+    def _scattered_probes(self) -> tuple[Array, Array]:
+        """Generic feasible points, half near the initial values and half over many orders of magnitude."""
+        n, spread = self.size, scattered(48, len(self.low) + 1)
+        decades = np.where(np.arange(48) % 2, 14.0, 2.0)[:, None]
+        probes = np.empty((48, len(self.low)))
+        probes[:, :n] = self.magnitudes * 10 ** (decades * (spread[:, :n] - 0.5))
+        with np.errstate(invalid="ignore"):
+            within = self.low + spread[:, :-1] * (self.high - self.low)
+        probes[:, n:] = within[:, n:]
+        outside = (probes < self.low) | (probes > self.high)
+        return np.where(outside & np.isfinite(within), within, probes), 10 ** (5 * spread[:, -1] - 2)
+
+    def _require_values(self) -> None:
+        values = np.abs(self.rates.value(self._probes, self._probe_times))
+        mirrored = self._probes.copy()
+        mirrored[:, : self.size] *= np.where(self.low[: self.size] < 0, -1, 1)
+        defined = (np.isfinite(values) | np.isfinite(self.rates.value(mirrored, self._probe_times))).any(axis=0)
+        if not (defined := defined | np.isfinite(self.rates.value(self._inputs[: self.size]))).all():
+            variable = self.model.variables[int(np.argmin(defined))]
+            fix = "Look for a parameter that is zero in a denominator, or negative under a root or logarithm."
+            raise InputError(f"the equation for '{variable.name}' has no finite value", variable.place, fix)
+        self._probe_sizes = np.where(np.isfinite(values), values, 0).max(axis=0, where=np.arange(48)[:, None] % 2 == 0, initial=0)
+
+    def _growth(self) -> Field:
+        if not self.factored.any():
+            return self.rates
+        ways = tuple("exactly" if factored else "" for factored in self.factored)
+        growth = self._field(code_for(self.symbolic, "equations", ways))
+        # The exact rules fail if singular terms cancel, as in (1 - exp(-x))/x - 1; those equations are just divided.
+        probes, times = self._probes[::2], self._probe_times[::2]
+        with np.errstate(all="ignore"):
+            rates = self.rates.value(probes, times)
+            error = np.abs(growth.linear(probes, times)[..., -1] * probes[:, : self.size] - rates)
+            wrong = (~(error <= 1e-7 * self._probe_sizes) & np.isfinite(rates)).any(axis=0) & self.factored
+        if not wrong.any():
+            return growth
+        ways = tuple("plainly" if bad else way for way, bad in zip(ways, wrong, strict=True))
+        return self._field(code_for(self.symbolic, "equations", ways))

@@ -1,0 +1,215 @@
+"""Reads YAML as a tree of text that remembers its places.
+
+No scalar is given a type here, so `on`, `n` and `1e-3` mean what the reader of the tree says, and no tag is obeyed.
+"""
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+import yaml
+
+from .. import limits
+from ..errors import InputError, Place, suggestion
+from .text_file import read_text
+
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_ENTRY = re.compile(r"( *)([^#:\s\"'][^#:]*|\"[^\"]*\"|'[^']*'):( +)(\S.*)")
+_FORMULA_SECTION = re.compile(r"(?i)(equations|definitions|outputs) *: *(#.*)?")
+_NO_SPACE_FIX = "Write each entry as `name: value`, with a colon and a space after it."
+
+
+@dataclass(frozen=True)
+class Scalar:
+    text: str
+    place: Place
+
+
+@dataclass(frozen=True)
+class Items:
+    items: tuple["Node", ...]
+    place: Place
+
+
+@dataclass(frozen=True)
+class Entries:
+    pairs: tuple[tuple[Scalar, "Node"], ...]
+    place: Place
+
+
+Node = Scalar | Items | Entries
+
+
+def read_yaml(path: Path) -> Node:
+    return parse_yaml(read_text(path), str(path))
+
+
+def parse_yaml(text: str, source: str) -> Node:
+    lines = _without_tabs(text).split("\n")
+    builder = _Builder(source, lines)
+    try:
+        for event in yaml.parse("\n".join(_protect_formulas(lines)), Loader=_LOADER):
+            builder.add(event)
+    except yaml.MarkedYAMLError as error:
+        raise builder.syntax_error(error) from None
+    except (yaml.YAMLError, UnicodeError):
+        number = next((i for i, line in enumerate(lines) if not line.isprintable()), 0)
+        column = next((i for i, c in enumerate(lines[number]) if not c.isprintable()), 0)
+        place = Place(source, number + 1, column, lines[number])
+        raise InputError("broken YAML: a control character", place, "Delete it.") from None
+    if builder.root is None:
+        raise InputError("the file is empty", Place(source))
+    return builder.root
+
+
+def is_empty(node: Node) -> bool:
+    return isinstance(node, Scalar) and node.text.strip() in ("", "~", "null")
+
+
+def text_of(node: Node, what: str) -> Scalar:
+    if not isinstance(node, Scalar):
+        fix = "Put it in quotes if it holds a colon or starts with a bracket."
+        raise InputError(f"{what} must be a single value", node.place, fix)
+    return node
+
+
+def keyed(node: Node, what: str, spelling: Callable[[str], str] = str.strip) -> dict[str, tuple[Scalar, Node]]:
+    """A mapping's entries by the `spelling` of their keys, which must not repeat."""
+    if is_empty(node):
+        return {}
+    if not isinstance(node, Entries):
+        fix = "Remove the leading '- '." if isinstance(node, Items) else ""
+        raise InputError(f"{what} must hold `name: value` entries", node.place, f"{_NO_SPACE_FIX} {fix}".strip())
+    found: dict[str, tuple[Scalar, Node]] = {}
+    for key, value in node.pairs:
+        name = spelling(key.text)
+        if is_empty(value) and re.fullmatch(r"[0-9]+(e.*)?", name):
+            raise InputError("a comma in a number is ambiguous", key.place.shifted(-1), "Write a decimal point.")
+        if name in found:
+            fix = f"It first stands on line {found[name][0].place.line}. Keep one of the two."
+            raise InputError(f"'{name}' is repeated in {what}", key.place, fix)
+        found[name] = (key, value)
+    return found
+
+
+def fields(node: Node, what: str, allowed: Collection[str]) -> dict[str, Node]:
+    """A mapping with fixed keys, in any letter case and with `-` for `_`."""
+    entries = keyed(node, what, lambda key: key.strip().lower().replace("-", "_"))
+    for name, (key, _) in entries.items():
+        if name not in allowed:
+            fix = _NO_SPACE_FIX if ":" in name or "=" in name else suggestion(name, allowed, "keys")
+            raise InputError(f"unknown key '{key.text}' in {what}", key.place, fix)
+    return {name: value for name, (_, value) in entries.items()}
+
+
+def _without_tabs(text: str) -> str:
+    """A tab in an indent stands for the file's own smallest indent; any other tab for a space."""
+    unit = min((len(indent) for indent in re.findall(r"(?m)^( +)[^\s#]", text)), default=2)
+    return re.sub(r"(?m)^[ \t]+", lambda match: match[0].replace("\t", " " * min(unit, 8)), text).replace("\t", " ")
+
+
+def _protect_formulas(lines: list[str]) -> list[str]:
+    """Respells, in the same columns, formulas that YAML would take for lists: `[a + b]*x` and `- x`."""
+    protected, formulas_below = [], -1
+    for line in lines:
+        indent = len(line) - len(line.lstrip())
+        if line.strip() and not line.lstrip().startswith("#") and indent <= formulas_below:
+            formulas_below = -1
+        if _FORMULA_SECTION.fullmatch(line.strip()):
+            formulas_below = indent
+        elif entry := _ENTRY.fullmatch(line):
+            value = entry[4]
+            if value.startswith("- "):
+                value = "−" + value[1:]
+            elif formulas_below >= 0 and (value[0] == "[" or (value[0] == "{" and ":" not in value)):
+                value = value.translate(str.maketrans("[]{}", "()()"))
+            line = line[: entry.start(4)] + value
+        protected.append(line)
+    return protected
+
+
+@dataclass
+class _Open:
+    """A list or mapping whose end has not been read yet."""
+
+    event: yaml.CollectionStartEvent
+    size_before: int
+    children: list[Node]
+
+
+class _Builder:
+    """Builds the tree from parser events, without recursion, counting what aliases would expand to."""
+
+    def __init__(self, source: str, lines: list[str]) -> None:
+        self.source, self.lines = source, lines
+        self.root: Node | None = None
+        self.open: list[_Open] = []
+        self.anchors: dict[str | None, tuple[Node, int]] = {}
+        self.size = self.aliases = 0
+
+    def place(self, mark: yaml.Mark | None) -> Place:
+        line = min(mark.line, len(self.lines) - 1) if mark else 0
+        return Place(self.source, line + 1, mark.column if mark else 0, self.lines[line])
+
+    def add(self, event: yaml.Event) -> None:
+        place = self.place(event.start_mark)  # type: ignore[arg-type]
+        if isinstance(event, yaml.ScalarEvent | yaml.CollectionStartEvent):
+            self.size += 1
+            if event.tag and not re.fullmatch(r"tag:yaml.org,2002:(str|int|float|map|seq)", event.tag):
+                raise InputError("YAML tags are not accepted", place, "Put the text in quotes if it starts with '!'.")
+        if isinstance(event, yaml.CollectionStartEvent):
+            self.open.append(_Open(event, self.size - 1, []))
+            if len(self.open) > limits.YAML_DEPTH:
+                raise InputError(f"nested deeper than the limit of {limits.YAML_DEPTH} levels", place)
+        elif isinstance(event, yaml.ScalarEvent):
+            self.attach(Scalar(event.value, self.scalar_place(event, place)), event.anchor, 1)
+        elif isinstance(event, yaml.CollectionEndEvent):
+            done = self.open.pop()
+            self.attach(self.collection(done), done.event.anchor, self.size - done.size_before)
+        elif isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise InputError(f"the alias '*{event.anchor}' refers to no anchor above it", place)
+            node, size = self.anchors[event.anchor]
+            self.size += size
+            self.aliases += 1
+            self.attach(node, None, size)
+        if self.size > limits.YAML_NODES or self.aliases > limits.YAML_ALIASES:
+            limit = f"{limits.YAML_ALIASES:,} aliases, or {limits.YAML_NODES:,} values with aliases written out"
+            raise InputError(f"the file passes the limit of {limit}", place)
+
+    def scalar_place(self, event: yaml.ScalarEvent, place: Place) -> Place:
+        if event.end_mark and event.end_mark.line + 1 != place.line and event.value:
+            # Text folded from several lines is shown as one, so that a caret can point into it.
+            return place._replace(column=0, text=event.value.replace("\n", " "))
+        return place.shifted(1) if event.style else place
+
+    def collection(self, done: _Open) -> Node:
+        place = self.place(done.event.start_mark)  # type: ignore[arg-type]
+        if isinstance(done.event, yaml.SequenceStartEvent):
+            return Items(tuple(done.children), place)
+        pairs = [(text_of(key, "a key"), value) for key, value in zip(done.children[::2], done.children[1::2], strict=True)]
+        own = [(key, value) for key, value in pairs if key.text != "<<"]
+        for merged in (value for key, value in pairs if key.text == "<<"):
+            for source in merged.items if isinstance(merged, Items) else (merged,):
+                taken = {key.text for key, _ in own}
+                own += [pair for name, pair in keyed(source, "a merged alias").items() if name not in taken]
+        return Entries(tuple(own), place)
+
+    def attach(self, node: Node, anchor: str | None, size: int) -> None:
+        if anchor:
+            self.anchors[anchor] = (node, size)
+        if self.open:
+            self.open[-1].children.append(node)
+        elif self.root is None or is_empty(self.root):
+            self.root = node
+        elif not is_empty(node):
+            raise InputError("the file holds a second YAML document", node.place, "Remove the '---' above it.")
+
+    def syntax_error(self, error: yaml.MarkedYAMLError) -> InputError:
+        unclosed = re.search("flow|quoted|simple key", error.context or "")
+        place = self.place(error.context_mark if unclosed else error.problem_mark)
+        fix = "Check the indentation, and put text that holds ': ' or starts with a symbol in quotes."
+        if unclosed:
+            fix = _NO_SPACE_FIX if unclosed[0] == "simple key" else "Close the bracket or quote that opens here."
+        return InputError(f"broken YAML: {error.problem}", place, fix)

@@ -1,0 +1,1 @@
+"""Newton's method, the curve tracer, collocation and integration: arrays in, arrays out."""

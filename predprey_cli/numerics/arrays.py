@@ -1,0 +1,37 @@
+"""Array types and small helpers that all the numerics share."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+Array = np.ndarray[Any, np.dtype[Any]]
+Mask = Array
+Indices = Array
+
+
+@lru_cache(maxsize=64)
+def scattered(count: int, dimensions: int, round_number: int = 0) -> Array:
+    """Pseudo-random points in the unit cube, the same on every machine and NumPy version.
+
+    Each entry is the SplitMix64 hash (Steele, Lea and Flood 2014) of its position.
+    """
+    z = (np.arange(1, count * dimensions + 1, dtype=np.uint64) + np.uint64(round_number << 32)) * np.uint64(
+        0x9E3779B97F4A7C15
+    )
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    points = (((z ^ (z >> np.uint64(31))) >> np.uint64(11)) / 2.0**53).reshape(count, dimensions)
+    points.flags.writeable = False
+    return points
+
+
+def length(vector: Array) -> float:
+    """The Euclidean norm, several times faster than numpy.linalg.norm on short vectors."""
+    return float(vector @ vector) ** 0.5
+
+
+def unit_rows(matrix: Array) -> Array:
+    """Each row divided by its largest entry, which removes the units of the equations."""
+    sizes = np.abs(matrix).max(axis=-1, keepdims=True, initial=0.0)
+    return matrix / np.where(sizes > 0, sizes, 1.0)
