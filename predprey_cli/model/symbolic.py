@@ -67,7 +67,8 @@ class SymbolicModel:
     """
 
     def __init__(self, structure: Structure) -> None:
-        self.state = [se.Symbol(f"x{i}") for i in range(len(structure.variables))]
+        # Not x0, x1, ...: SymEngine gives those names to common subexpressions and then confuses them with inputs.
+        self.state = [se.Symbol(f"u{i}") for i in range(len(structure.variables))]
         parameters = [se.Symbol(f"p{i}") for i in range(len(structure.free) + len(structure.fixed))]
         self.unknowns = self.state + parameters[: len(structure.free)]
         self.time, self._natural = se.Symbol("t"), se.Symbol("natural")

@@ -128,12 +128,27 @@ class System:
 
     def vanishes(self, absent: Mask) -> Mask:
         """Which equations are zero, whatever the other variables are, while the `absent` ones are zero."""
-        probes = self._probes.copy()
-        probes[:, : self.size][:, absent] = 0
-        values = np.abs(self.rates.value(probes, self._probe_times))
+        values = np.abs(self.rates.value(self._probes_without(absent), self._probe_times))
         with np.errstate(invalid="ignore"):
             # The tolerance admits limits such as x*log(x), which are evaluated just above zero.
             return (np.isnan(values) | (values <= 1e-25 * self._probe_sizes)).all(axis=0) & (values >= 0).any(axis=0)
+
+    def couplings(self, absent: Mask) -> Mask:
+        """Which entries of the Jacobian can be nonzero while the `absent` variables are zero."""
+        return (np.abs(self.rates.jacobian(self._probes_without(absent))) > 0).any(axis=0)
+
+    def never_balanced(self, present: Mask) -> bool:
+        """Whether a present species grows or declines at a rate that nothing on this face changes.
+
+        A predator without its prey is the usual case. Only a rate that is the same at every probe counts.
+        """
+        rates = self.growth.value(self._probes_without(~present))[:, present]
+        return bool(((rates == rates[0]).all(axis=0) & (rates[0] != 0)).any()) and not self.kinks
+
+    def _probes_without(self, absent: Mask) -> Array:
+        probes = self._probes.copy()
+        probes[:, : self.size][:, absent] = 0
+        return probes
 
     def _field(self, code: Code) -> Field:
         return Field(code, self._inputs, self._time_slot)
