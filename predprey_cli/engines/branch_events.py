@@ -126,4 +126,6 @@ def assemble(curve: EquilibriumCurve, arcs: list[Arc], events: BranchEvents, end
     ordinary = ~np.array([rows[position][1] for position in sorted(rows)]) & (not events.singular)
     leading = curve.face.spectrum(table).real.max(axis=1)
     table = np.clip(table, curve.system.low, curve.system.high) + 0.0
+    # A variable of either sign that is zero along the whole branch is computed as rounding error.
+    table[:, (np.abs(table) < 1e-11 * curve.metric.floors).all(axis=0) & (curve.low < 0)] = 0
     return Branch(table[:, -1], table[:, :-1], ordinary & (leading < 0), ends, ordinary & (leading == 0), events.singular)

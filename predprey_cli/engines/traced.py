@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from ..numerics.arrays import Array, Mask
 from .search import Extent
@@ -21,12 +21,18 @@ class End:
 class Branch:
     """Equilibria in order along a curve. A special point is on it, is not `stable`, and has no special neighbour."""
 
+    kind: ClassVar[str] = "equilibrium"
     parameter: Array
     state: Array
     stable: Mask
     ends: tuple[End, End]
     neutral: Mask
     singular: bool = False
+
+    def extent(self, segment: int) -> Array:
+        """The size of each variable along a segment: zero for one that is absent."""
+        sizes = abs(self.state[segment : segment + 2]).max(axis=0)
+        return sizes * (sizes > 1e-12 * abs(self.state).max(axis=0))
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ class Field:
     """A vector function of u = (state, free parameters). Methods take one u, or a stack of them as rows."""
 
     def __init__(self, code: Code, inputs: Array, time_slot: int) -> None:
-        self.code, self._inputs, self._time_slot = code, inputs, time_slot
+        self.code, self._inputs, self.time_slot = code, inputs, time_slot
         self._shape = (len(code.expressions), len(code.model.unknowns))
 
     def inputs(self, u: Array, t: float | Array = 0.0) -> Array:
@@ -31,7 +31,7 @@ class Field:
             inputs = np.empty((len(u), len(self._inputs)))
             inputs[:] = self._inputs
         inputs[..., : u.shape[-1]] = u
-        inputs[..., self._time_slot] = t
+        inputs[..., self.time_slot] = t
         return inputs
 
     def value(self, u: Array, t: float | Array = 0.0) -> Array:
@@ -93,6 +93,17 @@ class System:
         ends = np.abs(np.stack([self.low, self.high])[:, : self.size])
         ends = np.where(np.isfinite(ends), ends, 0).max(axis=0)
         return np.where(sizes > 0, sizes, np.where(ends > 0, ends / 10, sizes.max() or 1.0))
+
+    @cached_property
+    def can_leave(self) -> Mask:
+        """Which variables can be driven through a lower bound of zero, as under constant-rate harvesting."""
+        alone = np.eye(self.size, dtype=bool)
+        leaves = np.zeros(self.size, dtype=bool)
+        for i in np.flatnonzero(~self.factored):
+            for absent in (alone[i], self.low[: self.size] == 0):
+                rates = self.rates.value(self._probes_without(absent), self._probe_times)[:, i]
+                leaves[i] |= (rates < -1e-25 * self._probe_sizes[i]).any()
+        return leaves | (self.low[: self.size] != 0)
 
     @property
     def switches(self) -> Field:

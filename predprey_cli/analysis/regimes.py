@@ -1,0 +1,121 @@
+"""Divides a parameter's range into regions with the same attractors, and says in words what happens in each."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engines.traced import Branch
+from ..model.model import Interval, Model
+from ..numerics.arrays import Array, Indices
+
+_NUMERALS = ((100, "C"), (90, "XC"), (50, "L"), (40, "XL"), (10, "X"), (9, "IX"), (5, "V"), (4, "IV"), (1, "I"))
+
+
+@dataclass(frozen=True, order=True)
+class Attractor:
+    """`kind` is "equilibrium" or "cycle"."""
+
+    kind: str
+    present: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Region:
+    name: str
+    low: float
+    high: float
+    attractors: tuple[Attractor, ...]
+    description: str
+
+
+def roman(number: int) -> str:
+    text = ""
+    for value, numeral in _NUMERALS:
+        repeats, number = divmod(number, value)
+        text += numeral * repeats
+    return text
+
+
+def attractor(model: Model, kind: str, state: Array) -> Attractor:
+    return Attractor(kind, tuple(name for name, value in zip(model.names, state, strict=True) if value != 0))
+
+
+def in_order(attractors: Iterable[Attractor]) -> tuple[Attractor, ...]:
+    return tuple(sorted(attractors, key=lambda a: (-len(a.present), a.present, a.kind != "equilibrium")))
+
+
+def community(model: Model, present: Sequence[str]) -> str:
+    """Who is there, in the model's own labels: "coexistence", "predator extinct". Empty if nothing is a population."""
+    populations = [variable for variable in model.variables if variable.range[0] == 0]
+    extinct = [variable.label or variable.name for variable in populations if variable.name not in present]
+    if not extinct:
+        return "" if not populations else "coexistence" if len(populations) > 1 else "persistence"
+    if len(extinct) == len(populations):
+        return "extinction" if len(extinct) == 1 else "all extinct"
+    if len(extinct) > 3:
+        return f"{len(extinct)} of {len(populations)} extinct"
+    return f"{', '.join(extinct[:-1])}{' and ' * (len(extinct) > 1)}{extinct[-1]} extinct"
+
+
+def describe(model: Model, attractors: Sequence[Attractor], otherwise: str = "no stable equilibrium") -> str:
+    def phrase(one: Attractor) -> str:
+        who = community(model, one.present)
+        if one.kind == "equilibrium":
+            return who or "stable equilibrium"
+        return f"oscillation with {who}" if "extinct" in who else "oscillation"
+
+    phrases = [p if repeats == 1 else f"{p} ({repeats} states)" for p, repeats in Counter(map(phrase, attractors)).items()]
+    if len(attractors) < 2:
+        return phrases[0] if phrases else otherwise
+    return f"{'bistable' if len(attractors) == 2 else 'multistable'}: {' or '.join(phrases)}"
+
+
+def crossings(parameter: Array, value: float) -> Indices:
+    """The segments of a branch that pass this parameter value."""
+    return np.flatnonzero((parameter[:-1] < value) != (parameter[1:] < value))
+
+
+def find_regions(model: Model, window: Interval, branches: Sequence[Branch], cuts: Iterable[float]) -> tuple[Region, ...]:
+    """`cuts` are the located points; the branches' ends and other changes of stability are added to them."""
+    edges = _edges(window, list(cuts), branches)
+    regions: list[Region] = []
+    for low, high in zip(edges, edges[1:], strict=False):
+        attractors, description = _regime(model, branches, low + 0.4863 * (high - low))
+        if regions and regions[-1].attractors == attractors:
+            last = regions.pop()
+            low = last.low
+            if last.description != description:
+                description = " or ".join(dict.fromkeys([*last.description.split(" or "), description]))
+        regions.append(Region(roman(len(regions) + 1), low, high, attractors, description))
+    return tuple(regions)
+
+
+def _edges(window: Interval, located: list[float], branches: Sequence[Branch]) -> list[float]:
+    others: list[float] = []
+    for branch in branches:
+        changes = np.flatnonzero(branch.stable[1:] != branch.stable[:-1])
+        others += branch.parameter[[0, -1, *(changes + branch.stable[changes])]].tolist()
+    edges = list(window)
+    for values, tolerance in ((located, 1e-11), (others, 1e-6)):
+        for value in values:
+            near = tolerance * max(abs(value), 1e-3 * (window[1] - window[0]))
+            near = min(near, 1e-6 * (window[1] - window[0]))
+            if window[0] < value < window[1] and all(abs(value - edge) > near for edge in edges):
+                edges.append(value)
+    return sorted(edges)
+
+
+def _regime(model: Model, branches: Sequence[Branch], value: float) -> tuple[tuple[Attractor, ...], str]:
+    attractors, otherwise = [], "no feasible equilibrium"
+    neutral = False
+    for branch in branches:
+        for i in crossings(branch.parameter, value):
+            otherwise = "no stable equilibrium"
+            neutral |= bool(branch.neutral[i : i + 2].any())
+            if branch.stable[i : i + 2].any():
+                attractors.append(attractor(model, branch.kind, branch.extent(i)))
+    if neutral:
+        otherwise = "neutral stability, no stable equilibrium"
+    return in_order(attractors), describe(model, in_order(attractors), otherwise)

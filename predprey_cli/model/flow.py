@@ -1,0 +1,68 @@
+"""The dynamics on a face in well-scaled coordinates z.
+
+A variable with an invariant axis is held as its logarithm, so it cannot turn negative and keeps its relative
+accuracy however deep it falls. Any other is divided by its magnitude. Absent variables are left out.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..numerics.arrays import Array, Mask
+from .system import System
+
+# Formulas are evaluated no lower than exp(-340), where squares still do not underflow; z itself may go lower.
+DEEPEST, HIGHEST = -340.0, 340.0
+
+
+class Flow:
+    def __init__(self, system: System, present: Mask, magnitudes: Array | None = None) -> None:
+        self.system, self.present = system, present
+        self.inner = np.flatnonzero(present)
+        self.size = len(self.inner)
+        self.logged = system.factored[self.inner]
+        self.units = np.where(self.logged, 1.0, (system.magnitudes if magnitudes is None else magnitudes)[self.inner])
+
+    def coordinates(self, state: Array) -> Array:
+        own = state[..., self.inner]
+        return np.where(self.logged, np.log(np.where(self.logged, np.maximum(own, 1e-300), 1)), own / self.units)
+
+    def state(self, z: Array, deepest: float = -np.inf) -> Array:
+        state = np.zeros((*z.shape[:-1], self.system.size))
+        state[..., self.inner] = np.where(self.logged, np.exp(np.clip(z, deepest, HIGHEST)), z * self.units)
+        return state
+
+    def _unknowns(self, z: Array, parameter: float | None) -> Array:
+        state = self.state(z, DEEPEST)
+        return state if parameter is None else np.concatenate([state, np.full((*z.shape[:-1], 1), parameter)], axis=-1)
+
+    def rate(self, z: Array, t: float | Array = 0.0, parameter: float | None = None) -> Array:
+        return self.system.growth.value(self._unknowns(z, parameter), t)[..., self.inner] / self.units
+
+    def linear(self, z: Array, t: float | Array = 0.0, parameter: float | None = None) -> tuple[Array, Array, Array]:
+        """The rate of z, its Jacobian, and its derivatives by the free parameters."""
+        u = self._unknowns(z, parameter)
+        rows = self.system.growth.linear(u, t)[..., self.inner, :] / self.units[:, None]
+        stretch = np.where(self.logged, u[..., self.inner], self.units)
+        return rows[..., -1], rows[..., self.inner] * stretch[..., None, :], rows[..., self.system.size : -1]
+
+    def single_rate(self) -> Callable[[float, Array], Array]:
+        """`rate` for one z at a time, with no allocation beyond its result: integrators call it very often."""
+        growth = self.system.growth
+        inputs, kernel, slot = growth.inputs(np.zeros(self.system.size)), growth.code.value, growth.time_slot
+        inner, logged, units = self.inner, self.logged, self.units
+        all_logged = bool(logged.all())
+
+        def rate(t: float, z: Array) -> Array:
+            exponentials = np.exp(np.minimum(np.maximum(z, DEEPEST), HIGHEST))
+            inputs[inner] = exponentials if all_logged else np.where(logged, exponentials, z * units)
+            inputs[slot] = t
+            result = kernel.raw(inputs)[inner]
+            if math.isnan(result @ result):
+                # A trial step has left the feasible range, where a formula such as sqrt(x) may be undefined.
+                inputs[inner] = np.clip(inputs[inner], self.system.low[inner], self.system.high[inner])
+                result = kernel(inputs)[inner]
+            return result if all_logged else result / units
+
+        return rate

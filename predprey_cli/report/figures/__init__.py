@@ -1,0 +1,1 @@
+"""One module for each figure. They need no display: nothing here imports pyplot."""

@@ -1,0 +1,153 @@
+"""The bifurcation diagram: a panel for each variable."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ...analysis.diagram import Diagram
+from ...engines.traced import Branch
+from ...numerics.arrays import Array, Mask
+from .labels import Label, freeze_layout, place_labels
+from .style import GREY, MOST_PANELS, STABLE, UNSTABLE, axis_label, new_figure
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "stable equilibrium": {"color": STABLE, "zorder": 4},
+    "unstable equilibrium": {"color": UNSTABLE, "linestyle": (0, (4, 2.5)), "linewidth": 1.2, "zorder": 3},
+    "neutral or singular": {"color": GREY, "linestyle": "-.", "linewidth": 1.2, "zorder": 3},
+}
+_MARKER: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 4, "color": "black", "zorder": 6, "clip_on": False}
+
+
+def draw(result: Diagram) -> Figure:
+    model = result.model
+    shown = list(range(min(len(model.names), MOST_PANELS)))
+    columns = 1 if len(shown) <= 3 else 2 if len(shown) <= 8 else 3
+    rows = math.ceil(len(shown) / columns)
+    figure = new_figure(6.5 if columns == 1 else 4.2 * columns, 1.0 + rows * (3.0 if rows == 1 else 2.3))
+    panels = [figure.add_subplot(rows, columns, i + 1) for i in range(len(shown))]
+    used: set[str] = set()
+    labels = [_draw_variable(axes, result, i, used) for i, axes in zip(shown, panels, strict=False)]
+    for number, axes in enumerate(panels):
+        _frame(axes, result, numbered=number < columns, bottom=number >= len(panels) - columns)
+    handles = [Line2D([], [], label=name, **style) for name, style in _STYLES.items() if name in used]
+    title = f"the first {len(shown)} of {len(model.names)} variables" if len(shown) < len(model.names) else None
+    figure.legend(handles=handles, loc="outside lower center", ncols=2 if len(handles) > 3 else 3, title=title)
+    if not result.complete:
+        figure.suptitle("incomplete: see the warnings", color=UNSTABLE, size=10)
+    figure.align_ylabels()
+    freeze_layout(figure)
+    for axes, own in zip(panels, labels, strict=True):
+        place_labels(axes, own)
+    for axes in panels[:columns]:
+        _number_regions(axes, result)
+    return figure
+
+
+def stretches(flags: Mask) -> Iterator[tuple[slice, bool]]:
+    """Runs of segments alike in a flag. A segment has it if either end does, since a special point never does."""
+    segments = flags[:-1] | flags[1:]
+    cuts = [0, *(np.flatnonzero(np.diff(segments)) + 1), len(segments)]
+    for first, last in zip(cuts, cuts[1:], strict=False):
+        if last > first:
+            yield slice(first, last + 1), bool(segments[first])
+
+
+def _style_of(branch: Branch, part: slice, stable: bool) -> str:
+    if stable:
+        return "stable equilibrium"
+    return "neutral or singular" if branch.singular or branch.neutral[part].mean() > 0.5 else "unstable equilibrium"
+
+
+def _draw_variable(axes: Axes, result: Diagram, i: int, used: set[str]) -> list[Label]:
+    flat: dict[float, list[tuple[float, float, str]]] = {}
+    for branch in result.branches:
+        for part, stable in stretches(branch.stable):
+            style, x, y = _style_of(branch, part, stable), branch.parameter[part], branch.state[part, i]
+            used.add(style)
+            if np.ptp(y) <= 1e-12 * abs(y[0]):
+                flat.setdefault(float(f"{y[0]:.10g}"), []).append((x.min(), x.max(), style))
+            else:
+                axes.plot(x, y, **_STYLES[style])
+    for level, spans in flat.items():
+        _draw_level(axes, level, spans)
+    axes.set_ylabel(axis_label(result.model.variables[i]))
+    _fit_vertically(axes, result, i)
+    labels = [(point.parameter, float(point.state[i]), point.type) for point in result.points]
+    low, high = axes.get_ylim()
+    axes.plot(*np.array([(x, y) for x, y, _ in labels if low <= y <= high]).reshape(-1, 2).T, **_MARKER)
+    for kink in result.kinks:
+        axes.plot(kink.parameter, kink.state[i], **_MARKER | {"marker": "s", "markerfacecolor": "white", "clip_on": True})
+    return labels + [(kink.parameter, float(kink.state[i]), kink.type) for kink in result.kinks]
+
+
+def _draw_level(axes: Axes, level: float, spans: list[tuple[float, float, str]]) -> None:
+    """Branches that coincide in this panel are drawn once: dashes laid over dashes would look solid."""
+    for style in _STYLES:
+        merged: list[list[float]] = []
+        for low, high in sorted((low, high) for low, high, own in spans if own == style):
+            if merged and low <= merged[-1][1]:
+                merged[-1][1] = max(merged[-1][1], high)
+            else:
+                merged.append([low, high])
+        for ends in merged:
+            axes.plot(ends, [level, level], **_STYLES[style])
+
+
+def _visible_values(branch: Branch, i: int, width: float) -> Array:
+    """A branch that runs off to infinity is shown only until it has almost reached its asymptote."""
+    keep = np.ones(len(branch.parameter), dtype=bool)
+    for end, index in zip(branch.ends, (0, -1), strict=True):
+        if end.reason == "unbounded":
+            keep &= np.abs(branch.parameter - branch.parameter[index]) > 0.04 * width
+    return branch.state[keep, i]
+
+
+def _fit_vertically(axes: Axes, result: Diagram, i: int) -> None:
+    width = result.range[1] - result.range[0]
+    parts = [_visible_values(branch, i, width) for branch in result.branches]
+    values = np.concatenate([*parts, [point.state[i] for point in result.points]])
+    if result.log and (values > 0).any() and values.min() >= 0:
+        positive = values[values > 0]
+        axes.set_yscale("log")
+        margin = max(1.5, (positive.max() / positive.min()) ** 0.06)
+        axes.set_ylim(max(positive.min() / margin, 1e-300), positive.max() * margin)
+    elif len(values):
+        span = np.ptp(values) or abs(values[0]) or 1.0
+        axes.set_ylim(values.min() - 0.07 * span, values.max() + 0.12 * span)
+
+
+def _frame(axes: Axes, result: Diagram, numbered: bool, bottom: bool) -> None:
+    axes.set_xlim(*result.range)
+    for region in result.regions[1:]:
+        axes.axvline(region.low, color="#b5b5b5", linewidth=0.6, zorder=1, gid="guide")
+    if bottom:
+        axes.set_xlabel(axis_label(result.model.parameter(result.parameter)))
+    else:
+        axes.tick_params(labelbottom=False)
+    if numbered:
+        axes.set_title(" ", pad=10)
+
+
+def _number_regions(axes: Axes, result: Diagram) -> None:
+    """Numerals stand above their regions; those of narrow regions are pushed apart and point to their place."""
+    (low, high), width = result.range, axes.bbox.width * 72 / axes.figure.dpi
+    centres = np.array([((r.low + r.high) / 2 - low) / (high - low) * width for r in result.regions])
+    halves = np.array([3.3 * len(region.name) + 3 for region in result.regions])
+    if 2 * halves.sum() > width:
+        return
+    places = centres.copy()
+    for _ in range(300):
+        overlaps = np.maximum(halves[:-1] + halves[1:] - np.diff(places), 0) / 2
+        places = np.clip(places + np.append(0, overlaps) - np.append(overlaps, 0), halves, width - halves)
+    for region, centre, place in zip(result.regions, centres, places, strict=True):
+        narrow = (region.high - region.low) / (high - low) * width < 12 or abs(place - centre) > 2
+        leader = {"arrowstyle": "-", "linewidth": 0.5, "color": GREY, "shrinkA": 0, "shrinkB": 0} if narrow else None
+        note = axes.annotate(
+            region.name, (centre / width, 1), (place - centre, 7), "axes fraction", "offset points", leader, ha="center", va="bottom"
+        )
+        note.set_bbox({"facecolor": "none", "edgecolor": "none", "pad": 0})
