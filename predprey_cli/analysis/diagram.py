@@ -37,6 +37,9 @@ def diagram(model: Model, parameter: str, window: Interval, *, log: bool = False
     warnings = list(traced.warnings)
     if parameter not in model.dependencies.used:
         warnings.append(f"No equation depends on {parameter}.")
+    if parameter in system.undefined_ends:
+        end = system.undefined_ends[parameter]
+        warnings.append(f"The equations are singular at {parameter} = {end:g}; branches stop a millionth of the range short.")
     cuts = [point.parameter for point in (*traced.points, *traced.kinks)]
     return Diagram(
         model=model,
@@ -45,7 +48,7 @@ def diagram(model: Model, parameter: str, window: Interval, *, log: bool = False
         engine="native",
         points=traced.points,
         branches=traced.branches,
-        regions=find_regions(model, window, traced.branches, cuts),
+        regions=find_regions(system, window, traced.branches, cuts),
         kinks=traced.kinks,
         search=traced.search,
         log=log,

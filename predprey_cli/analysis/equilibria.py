@@ -85,7 +85,8 @@ def _on_face(search: Search, face: Face, roots: Array) -> list[Equilibrium]:
             polished = newton(face.linear, root, sizes, 120)
             root = polished if polished is not None and (np.abs(polished - root) < 1e-2 * sizes).all() else root
             uncertainty = _uncertainty(face, root, sizes)
-        reach = 1e-3 if uncertainty > 1e-9 else 1e-8
+            sizes = np.where(face.system.low < 0, np.maximum(sizes, face.system.magnitudes), sizes)
+        reach = 1e-4 if uncertainty > 1e-9 else 1e-8
         if not any((np.abs(root - other.state) <= reach * sizes).all() for other in found):
             root = np.where((np.abs(root) < min(1e-7, 10 * uncertainty + 1e-15) * sizes) & (face.system.low < 0), 0.0, root)
             found.append(_described(face, np.clip(root, face.system.low, face.system.high), sizes * min(uncertainty, 1e-5)))
@@ -114,7 +115,7 @@ def _uncertainty(face: Face, root: Array, sizes: Array) -> float:
     inner = face.inner
     if not len(inner):
         return 0.0
-    probes = root + np.outer([0, 1e-2, -1e-2], sizes * face.present * np.cos(np.arange(len(root))))
+    probes = root + np.outer([0, 0.3, -0.3], sizes * face.present * np.cos(np.arange(len(root))))
     matrices = np.nan_to_num(face.linear(probes)[:, inner[:, None], inner] * sizes[inner], posinf=0.0, neginf=0.0)
     rows = np.abs(matrices).max(axis=(0, 2))[:, None]
     matrix = matrices[0] / np.where(rows > 0, rows, 1)

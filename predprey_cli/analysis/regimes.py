@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..engines.traced import Branch
 from ..model.model import Interval, Model
+from ..model.system import System
 from ..numerics.arrays import Array, Indices
 
 _NUMERALS = ((100, "C"), (90, "XC"), (50, "L"), (40, "XL"), (10, "X"), (9, "IX"), (5, "V"), (4, "IV"), (1, "I"))
@@ -77,9 +78,9 @@ def crossings(parameter: Array, value: float) -> Indices:
     return np.flatnonzero((parameter[:-1] < value) != (parameter[1:] < value))
 
 
-def find_regions(model: Model, window: Interval, branches: Sequence[Branch], cuts: Iterable[float]) -> tuple[Region, ...]:
+def find_regions(system: System, window: Interval, branches: Sequence[Branch], cuts: Iterable[float]) -> tuple[Region, ...]:
     """`cuts` are the located points; the branches' ends and other changes of stability are added to them."""
-    edges = _edges(window, list(cuts), branches)
+    model, edges = system.model, _edges((system.low[-1], system.high[-1]), list(cuts), branches)
     regions: list[Region] = []
     for low, high in zip(edges, edges[1:], strict=False):
         attractors, description = _regime(model, branches, low + 0.4863 * (high - low))
@@ -89,6 +90,8 @@ def find_regions(model: Model, window: Interval, branches: Sequence[Branch], cut
             if last.description != description:
                 description = " or ".join(dict.fromkeys([*last.description.split(" or "), description]))
         regions.append(Region(roman(len(regions) + 1), low, high, attractors, description))
+    regions[0] = replace(regions[0], low=window[0])
+    regions[-1] = replace(regions[-1], high=window[1])
     return tuple(regions)
 
 
@@ -117,5 +120,5 @@ def _regime(model: Model, branches: Sequence[Branch], value: float) -> tuple[tup
             if branch.stable[i : i + 2].any():
                 attractors.append(attractor(model, branch.kind, branch.extent(i)))
     if neutral:
-        otherwise = "neutral stability, no stable equilibrium"
+        otherwise = "no stable equilibrium (a neutral centre)"
     return in_order(attractors), describe(model, in_order(attractors), otherwise)

@@ -24,7 +24,7 @@ from .result import Result
 
 _LOOK_AHEAD_STEPS = 30_000
 _STEPS_PER_REPORT = 25_000
-_SHOWN_OSCILLATIONS = 60
+_SHOWN_OSCILLATIONS = 24
 _USUAL_POINTS = 20_000
 # A run counts as having reached its fate when it is this close to it, relative to each variable's size.
 _ARRIVED = 0.01

@@ -59,9 +59,7 @@ def crossing_kind(face: Face, metric: Metric, u: Array) -> str:
         matrix = rates.linear(u)[np.ix_(inner, columns)] * scale[columns] / scale[inner, None]
         if not np.isfinite(matrix).all():
             return "transcritical"
-        lefts, singular, rights = np.linalg.svd(matrix[:, :-1])
-        if len(inner) > 1 and singular[-2] <= 1e-9 * singular[0] and singular[-2] <= 1e4 * singular[-1] + 1e-14 * singular[0]:
-            return "multiple"
+        lefts, _, rights = np.linalg.svd(matrix[:, :-1])
         direction = np.zeros(face.system.size)
         direction[inner] = rights[-1] * scale[inner]
         terms = lefts[:, -1, None] * rates.bend(u, direction)[np.ix_(inner, columns)] * scale[columns] / scale[inner, None]

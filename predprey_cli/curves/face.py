@@ -4,7 +4,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model.compiled import TINY
 from ..model.system import System
 from ..numerics.arrays import Array, Indices, Mask, scattered
 
@@ -89,8 +88,8 @@ class Face:
         rates, n = self.system.rates, self.system.size
         if np.isfinite(rates.code.linear.raw(rates.inputs(u))).all():
             return True
-        probes = np.tile(u, (4, 1))
-        probes[:, :n] += (u[:n] == 0) * TINY * 10 ** (12 * scattered(4, n))
+        probes = np.tile(u, (16, 1))
+        probes[:, :n] += (u[:n] == 0) * 10 ** (-45 - 105 * np.round(scattered(16, n))) * (1 + scattered(16, n, 1))
         jacobians = rates.jacobian(probes)
-        blocks = np.concatenate([jacobians[:, block[:, None], block].reshape(4, -1) for block in self.blocks], axis=1)
+        blocks = np.concatenate([jacobians[:, block[:, None], block].reshape(16, -1) for block in self.blocks], axis=1)
         return bool(np.isfinite(blocks).all() and (np.ptp(blocks, axis=0) <= 1e-4 * np.abs(blocks).max()).all())

@@ -14,13 +14,15 @@ from .traced import Branch, End, SpecialPoint
 
 
 class BranchEvents:
-    """`points` are the special points; `marks` are the positions and places at which stability may change."""
+    """`marks` are the positions and places at which stability may change: the special `points`, and the `doubts`,
+    where an eigenvalue only touches the imaginary axis or jumps over it."""
 
     def __init__(self, curve: EquilibriumCurve, arcs: list[Arc], ends: tuple[End, End]) -> None:
         self.curve, self.arcs = curve, arcs
         self.points: list[SpecialPoint] = []
         self.marks: list[tuple[float, Array]] = []
         self.warnings: list[str] = []
+        self.doubts: list[Zero] = []
         face, middle = curve.face, arcs[len(arcs) // 2].start.u
         self.singular = not face.is_smooth(middle)
         if self.singular:
@@ -46,7 +48,7 @@ class BranchEvents:
             joint.tests = tests
         if (table[1:-1] == 0).all(axis=0).any() and len(table) > 4 and np.ptp([joint.u[-1] for joint in joints]) > 1e-9 * joints[0].scale[-1]:
             place = describe_place(self.curve.system, joints[len(joints) // 2].u)
-            self.warnings.append(f"The branch through {place} is non-hyperbolic throughout, as a centre is.")
+            self.warnings.append(f"The branch through {place} is non-hyperbolic throughout. Eigenvalues cannot show it to be stable.")
 
     def _nearest_zero(self, table: Array) -> Array:
         """Within a block only the real parts on either side of zero can be the next to cross it."""
@@ -62,7 +64,7 @@ class BranchEvents:
         for side, (arc, point, inside) in enumerate(((first, first.start, first.end), (last, last.end, last.start))):
             if ends[side].reason == "range":
                 vanishing = (np.abs(self._range_end_tests[side]) < 1e-7 * np.abs(inside.tests)) & (inside.tests != 0)
-                zeros += [Zero(int(i), side * len(self.arcs), point, arc, "end", False) for i in np.flatnonzero(vanishing)]
+                zeros += [Zero(int(i), side * len(self.arcs), point, arc, "crossing", False) for i in np.flatnonzero(vanishing)]
         return zeros
 
     def _add_flips(self) -> None:
@@ -77,27 +79,9 @@ class BranchEvents:
             return
         if zero.kind == "crossing":
             self._add(zero.position, from_zero(zero, self.curve.face, self.curve.metric))
-        elif zero.kind == "end":
-            if self._is_generic_end(zero):
-                self._add(zero.position, from_zero(zero, self.curve.face, self.curve.metric))
         else:
             self.marks.append((zero.position, u))
-            what = "touches zero without crossing" if zero.kind == "touch" else "changes sign without passing through zero"
-            self.warnings.append(f"At {describe_place(self.curve.system, u)} an eigenvalue's real part {what}.")
-
-    def _is_generic_end(self, zero: Zero) -> bool:
-        """A rate constant that is zero at the range's end stops the dynamics there; that is no bifurcation."""
-        system, face = self.curve.system, self.curve.face
-        if abs(zero.point.u[-1]) > 1e-6 * zero.point.scale[-1]:
-            return True
-        if face.spectrum(zero.point.u)[zero.test].imag or abs(zero.point.tangent[-1] / zero.point.scale[-1]) < 1e-5:
-            return True
-        moved = zero.point.u.copy()
-        block = face.blocks[face.owners[zero.test]]
-        moved[block] += zero.point.scale[block]
-        inside = zero.arc.end if zero.position == 0 else zero.arc.start
-        stalled = np.abs(system.rates.value(moved)) <= 1e-6 * np.abs(system.rates.value(np.append(moved[:-1], inside.u[-1])))
-        return not stalled[block].any()
+            self.doubts.append(zero)
 
     def _add(self, position: float, point: SpecialPoint) -> None:
         u = self.curve.snapped(point_vector(point))
@@ -124,8 +108,9 @@ def assemble(curve: EquilibriumCurve, arcs: list[Arc], events: BranchEvents, end
             rows[(before + after) / 2] = (between.u if between else arcs[int(number)].estimate(fraction)[0], False)
     table = np.array([rows[position][0] for position in sorted(rows)])
     ordinary = ~np.array([rows[position][1] for position in sorted(rows)]) & (not events.singular)
-    leading = curve.face.spectrum(table).real.max(axis=1)
+    spectra = curve.face.spectrum(table)
+    leading, centre = spectra.real.max(axis=1), ((spectra.real == 0) & (spectra.imag != 0)).any(axis=1)
     table = np.clip(table, curve.system.low, curve.system.high) + 0.0
     # A variable of either sign that is zero along the whole branch is computed as rounding error.
     table[:, (np.abs(table) < 1e-11 * curve.metric.floors).all(axis=0) & (curve.low < 0)] = 0
-    return Branch(table[:, -1], table[:, :-1], ordinary & (leading < 0), ends, ordinary & (leading == 0), events.singular)
+    return Branch(table[:, -1], table[:, :-1], ordinary & (leading < 0), ends, ordinary & centre & (leading == 0), events.singular)

@@ -15,6 +15,7 @@ from ..numerics.arrays import Array, length
 from ..numerics.coverage import Coverage
 from ..numerics.curve import Arc, Point, correct
 from ..numerics.tracer import Stop, Trace, trace_both_ways
+from ..numerics.zeros import Zero
 from .branch_events import BranchEvents, assemble
 from .endings import describe_place, ending, kink_reached
 from .search import Search
@@ -25,6 +26,7 @@ from .traced import Branch, End, SpecialPoint, Traced
 # The search stops when this many arcs, each weighted by the model's size, have been traced.
 WORK_BUDGET = 60_000
 _AUDITS = 4
+_BAD_STARTS = 12
 
 
 def trace_equilibria(system: System) -> Traced:
@@ -39,10 +41,13 @@ class _Explorer:
         self.metric = Metric(system, self.starts)
         self.covered: dict[FaceKey, list[Coverage]] = defaultdict(list)
         self.given_up: set[FaceKey] = set()
+        self.bad_starts: list[tuple[Face, Array]] = []
         self.queue: list[tuple[Face, Array]] = []
         self.branches: list[Branch] = []
         self.points: list[SpecialPoint] = []
         self.kinks: list[SpecialPoint] = []
+        self.continua: list[Array] = []
+        self.doubts: list[Zero] = []
         self.warnings: dict[str, None] = {}
         self.complete, self.work = True, 0.0
 
@@ -57,18 +62,41 @@ class _Explorer:
                 break
         else:
             self.fail("Each new search found more branches, so others may still be missing.")
+        self.explain_bad_starts()
         extent = self.search.extent
         if self.work > WORK_BUDGET:
             extent = replace(extent, cut_short=True)
             self.fail(f"The search for branches was cut short after {len(self.branches)} of them; more exist.")
         if not extent.exhaustive:
             self.warnings[self.search.extent.warning] = None
-        points, kinks = without_repeats(self.points, self.metric), without_repeats(self.kinks, self.metric)
+        points = self.apart_from_continua(without_repeats(self.points, self.metric))
+        kinks = without_repeats(self.kinks, self.metric)
+        self.voice_doubts(points)
         complete = self.complete and not extent.cut_short
         return Traced(tuple(self.branches), tuple(points), tuple(kinks), tuple(self.warnings), complete, extent)
 
     def fail(self, warning: str) -> None:
         self.warnings[warning], self.complete = None, False
+
+    def apart_from_continua(self, points: list[SpecialPoint]) -> list[SpecialPoint]:
+        """A branch point on a continuum is degenerate. At the range's end, where a rate constant of zero usually
+        causes the continuum, it is no bifurcation of the model at all."""
+        for u in self.continua:
+            value = 0.0 if abs(u[-1]) < 1e-9 * self.metric(u)[-1] else u[-1]
+            self.warnings[f"At {self.system.free[0]} = {value:.8g} there is a continuum of equilibria."] = None
+            for point in [p for p in points if p.type != "H" and abs(p.parameter - u[-1]) < 1e-6 * self.metric(u)[-1]]:
+                details = {**point.details, "kind": "degenerate"} if point.type == "BP" else {}
+                degenerate = [] if self.at_range_end(u) else [replace(point, details=details)]
+                points = [new for old in points for new in (degenerate if old is point else [old])]
+        return points
+
+    def voice_doubts(self, points: list[SpecialPoint]) -> None:
+        """At a branch point an eigenvalue of the crossing branch may well touch zero; elsewhere the user should know."""
+        for zero in self.doubts:
+            u = zero.point.u
+            if not any(length((point_vector(point) - u) / zero.point.scale) < 1e-2 for point in points):
+                what = "touches zero without crossing" if zero.kind == "touch" else "changes sign without passing zero"
+                self.warnings[f"At {describe_place(self.system, u)} an eigenvalue's real part {what}."] = None
 
     def explore(self, starts: Array) -> None:
         self.queue += grouped_by_face(self.system, starts)
@@ -93,7 +121,7 @@ class _Explorer:
         tangent = curve.null_vector(u)
         start = None if tangent is None else correct(curve, u, tangent * (np.sign(tangent[-1]) or 1), curve.scale(u))
         if start is None:
-            self.explain_bad_start(face, u)
+            self.note_bad_start(face, u)
             return None
         if length((start.u - u) / start.scale) > 1e-5 and not len(self.uncovered(face, start.u[None])):
             return None
@@ -101,40 +129,48 @@ class _Explorer:
         arcs, *traces = trace_both_ways(start)
         self.work += (len(arcs) + 10) * (1 + (self.system.size / 20) ** 2)
         if sum(arc.length for arc in arcs) < 1e-3:
-            if not self.at_range_end(u) and any(ending(trace).failed for trace in traces):
-                self.explain_bad_start(face, u)
+            if any(ending(trace).failed for trace in traces):
+                self.note_bad_start(face, u)
             return None
         coverage = Coverage(arcs, self.metric)
         self.covered[face.key].append(coverage)
         self.record(curve, arcs, traces)
         return coverage
 
-    def at_range_end(self, u: Array) -> bool:
-        return bool(min(u[-1] - self.system.low[-1], self.system.high[-1] - u[-1]) < 1e-6 * self.metric(u)[-1])
+    def at_range_end(self, u: Array, steps: float = 1e-6) -> bool:
+        return bool(min(u[-1] - self.system.low[-1], self.system.high[-1] - u[-1]) < steps * self.metric(u)[-1])
 
-    def explain_bad_start(self, face: Face, u: Array) -> None:
-        """A start can be a singular point of a known branch, or an artefact of a degenerate end of the range."""
-        if self.at_range_end(u) or any(c.distance(u) < 0.1 for group in self.covered.values() for c in group):
+    def note_bad_start(self, face: Face, u: Array) -> None:
+        """Starts at a degenerate end of the range are dropped. Others are judged once all branches are known."""
+        if self.at_range_end(u, 1e-2):
             return
-        self.given_up.add(face.key)
-        if is_on_surface(self.search, face, u):
-            self.fail(
-                f"The equilibria near {describe_place(self.system, u)} form a continuum, not branches. If a total is "
-                "conserved, use it to eliminate one variable."
-            )
-        else:
-            self.fail(f"No branch could be started from the equilibrium at {describe_place(self.system, u)}.")
+        self.bad_starts.append((face, u))
+        if sum(other.key == face.key for other, _ in self.bad_starts) > _BAD_STARTS:
+            self.given_up.add(face.key)
+
+    def explain_bad_starts(self) -> None:
+        """A start that is a singular point of a traced branch needs no explanation."""
+        traced = [coverage for group in self.covered.values() for coverage in group]
+        for face, u in self.bad_starts:
+            place = describe_place(self.system, u)
+            if face.key in self.given_up and is_on_surface(self.search, face, u):
+                fix = "If a total is conserved, use it to eliminate one variable."
+                return self.fail(f"The equilibria near {place} form a continuum, not branches. {fix}")
+            if face.key in self.given_up or not any(coverage.distance(u) < 0.1 for coverage in traced):
+                return self.fail(f"No branch could be started from the equilibrium at {place}.")
+        return None
 
     def record(self, curve: EquilibriumCurve, arcs: list[Arc], traces: list[Trace]) -> None:
         values = np.array([arc.end.u[-1] for arc in arcs])
         if np.ptp(values) < 1e-9 * arcs[0].start.scale[-1] and len(arcs) > 2:
-            self.warnings[f"At {self.system.free[0]} = {values[0] + 0.0:.8g} there is a continuum of equilibria."] = None
+            self.continua.append(curve.snapped(arcs[0].end.u))
             if self.at_range_end(arcs[0].start.u):
                 return
         ends = ending(traces[0]), ending(traces[1])
         events = BranchEvents(curve, arcs, ends)
         self.branches.append(assemble(curve, arcs, events, ends))
         self.warnings |= dict.fromkeys(events.warnings)
+        self.doubts += events.doubts
         for point in events.points:
             self.add(curve.face, point)
         for trace, end in zip(traces, ends, strict=True):
@@ -174,7 +210,8 @@ class _Explorer:
         if not lost.any():
             return
         if not smaller.is_smooth(u):
-            self.warnings[f"A branch ends at {describe_place(self.system, u)}, where the equations are singular."] = None
+            if not self.at_range_end(u):
+                self.warnings[f"A branch ends at {describe_place(self.system, u)}, where the equations are singular."] = None
             return
         self.queue.append((smaller, u[None]))
         for block in (block for block in smaller.blocks if lost[block].all()):

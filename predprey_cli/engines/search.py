@@ -67,7 +67,7 @@ class Search:
         self._found = np.concatenate([self._found, roots])
         sizes = np.abs(self._found[:, : self.system.size])
         for i, column in enumerate(sizes.T):
-            if len(real := np.sort(column[column > 1e-12 * self.system.magnitudes[i] * (self.system.low[i] != 0)])):
+            if len(real := np.sort(column[column > 1e-8 * self.system.magnitudes[i] * (self.system.low[i] != 0)])):
                 self.magnitudes = np.where(np.arange(len(sizes.T)) == i, real[len(real) // 2], self.magnitudes)
         return roots
 
@@ -83,7 +83,7 @@ class Search:
         def linear(u: Array, active: Indices) -> Array:
             rows = system.growth.linear(u)
             if any_repelled:
-                rows[:, diagonal, diagonal] -= np.where(repelled[active], rows[..., -1] / u[:, :n], 0)
+                rows[:, diagonal, diagonal] -= np.where(repelled[active], rows[..., -1] / (u + floors)[:, :n], 0)
             return np.where(present[active, :, None] & moving[active, None, :], rows, 0)
 
         widths, hints = system.high[n:] - system.low[n:], self.magnitudes

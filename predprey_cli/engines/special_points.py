@@ -1,6 +1,7 @@
 """Turns the zeros of a branch's test functions into located and described LP, BP and H points."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -79,6 +80,10 @@ def from_zero(zero: Zero, face: Face, metric: Metric) -> SpecialPoint:
         curve = HopfCurve(face, metric, block, start)
         found = _nearby(newton(curve.linear, start, curve.scale(start)), start, curve.scale(start))
         return hopf_point(face, metric, found[:-1], math.sqrt(found[-1]))
+    if (np.abs(spectrum[face.owners == face.owners[zero.test]]) < 1e-7 * changes).sum() > 1:
+        # Symmetry makes several eigenvalues vanish at once. No defining system is regular there.
+        point = branch_point(face, metric, guess, invaders)
+        return replace(point, details={**point.details, "kind": "multiple"})
     if not len(invaders) and abs(zero.point.tangent[-1] / scale[-1]) > 1e-5:
         return branch_point(face, metric, _nearby(locate_crossing(face, metric, guess), guess, scale), invaders)
     u = _nearby(locate_zero_eigenvalue(face, metric, block, guess), guess, scale)
@@ -102,7 +107,7 @@ def without_repeats(points: list[SpecialPoint], metric: Metric) -> list[SpecialP
     """Each point once, by parameter. The turn of a pitchfork's outer branch is its BP, and no fold."""
     kept: list[SpecialPoint] = []
     vectors = np.empty((len(points), len(metric.low)))
-    for point in sorted(points, key=lambda point: (point.type != "BP", not point.details.get("invader"))):
+    for point in sorted(points, key=_precedence):
         u = point_vector(point)
         distances = np.linalg.norm((vectors[: len(kept)] - u) / metric(u), axis=1)
         if not any(_is_repeat(point, kept[i], distances[i]) for i in np.flatnonzero(distances < 1e-2)):
@@ -110,6 +115,11 @@ def without_repeats(points: list[SpecialPoint], metric: Metric) -> list[SpecialP
             kept.append(point)
     # Symmetric twins differ in the parameter by rounding only, and are ordered by their state.
     return sorted(kept, key=lambda point: (float(f"{point.parameter:.11e}"), tuple(point.state)))
+
+
+def _precedence(point: SpecialPoint) -> tuple[bool, bool, bool]:
+    """Of several sightings of one point, the first in this order says most about it."""
+    return point.type != "BP", point.details.get("kind") != "multiple", not point.details.get("invader")
 
 
 def _is_repeat(point: SpecialPoint, other: SpecialPoint, distance: float) -> bool:

@@ -14,6 +14,7 @@ from .model import Interval, Model
 from .symbolic import Structure, symbolic_model
 
 Sides = tuple[int, ...]
+_TRIM = 1e-6
 
 
 class Field:
@@ -81,6 +82,7 @@ class System:
         self._frozen: dict[Sides, System] = {}
         self.rates = self._field(code_for(self.symbolic, "equations"))
         self._probes, self._probe_times = self._scattered_probes()
+        self.undefined_ends = self._trim_undefined_ends()
         self._require_values()
         self.factored: Mask = np.array([self.vanishes(np.arange(self.size) == i)[i] for i in range(self.size)])
         self.factored &= self.low[: self.size] == 0
@@ -175,6 +177,21 @@ class System:
         probes[:, n:] = within[:, n:]
         outside = (probes < self.low) | (probes > self.high)
         return np.where(outside & np.isfinite(within), within, probes), 10 ** (5 * spread[:, -1] - 2)
+
+    def _trim_undefined_ends(self) -> dict[str, float]:
+        """Moves a range's end slightly inwards if the equations are undefined there, as x/K is at K = 0."""
+        trimmed = {}
+        inside = np.vstack([self._probes[:4], self._probes_without(self.low[: self.size] == 0)[:1]])
+        for i, name in enumerate(self.free, self.size):
+            margin = _TRIM * (self.high[i] - self.low[i])
+            for bounds, inwards in ((self.low, margin), (self.high, -margin)):
+                at_end, beside = inside.copy(), inside.copy()
+                at_end[:, i], beside[:, i] = bounds[i], bounds[i] + inwards
+                defined = [np.isfinite(self.rates.code.linear.raw(self.rates.inputs(u))) for u in (at_end, beside)]
+                if (defined[1] & ~defined[0]).any():
+                    trimmed[name] = float(bounds[i])
+                    bounds[i] += inwards
+        return trimmed
 
     def _require_values(self) -> None:
         values = np.abs(self.rates.value(self._probes, self._probe_times))

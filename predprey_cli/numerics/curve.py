@@ -186,4 +186,12 @@ class Arc:
         curve = self.start.curve
         if self.length < _EXACT_ARC and isinstance(curve, DenseCurve):
             return Point.on(curve, guess, slope if self.length else self.start.tangent)
-        return correct(curve, guess, self.end.u - self.start.u, self.start.scale)
+        scale = self.start.scale
+        point = correct(curve, guess, self.end.u - self.start.u, scale)
+        if point is None or length((point.u - guess) / scale) > 0.05 * self.length + 1e-5:
+            return None
+        expected, found = slope / scale, point.tangent / scale
+        # On a branch point the solved tangent is arbitrary; the cubic's belongs to this branch.
+        if expected @ found < 0.99 * length(expected) * length(found):
+            return Point.on(curve, point.u, slope, extra=point.extra)
+        return point

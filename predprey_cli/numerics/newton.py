@@ -52,13 +52,14 @@ def converge_all(
     """
     low, high = bounds
     u, active = starts.copy(), np.arange(len(starts))
+    memory = np.ones(starts.shape).T * underdetermined
     roots, origins = [starts[:0]], [active[:0]]
     with np.errstate(all="ignore"):
         for _ in range(iterations):
             if not len(active):
                 break
             sizes = np.abs(u) + floors
-            step, residual = _least_steps(linear(u, active), sizes, underdetermined[active])
+            step, residual, memory = _least_steps(linear(u, active), sizes, memory)
             moved = np.abs(step).max(axis=1)
             done = (moved <= _SETTLED) & (residual <= 1e-6)
             target = u + np.clip(step, -_MOST_GROWTH, _MOST_GROWTH) * sizes
@@ -68,26 +69,31 @@ def converge_all(
             u = np.clip(target, np.fmax(low + _MOST_SHRINK * (u - low), low), np.fmin(high - _MOST_SHRINK * (high - u), high))
             lost = ((sizes > horizon[1]) | ((sizes < horizon[0]) & (sizes > 0))).any(axis=1)
             going = (moved > _SETTLED) & ~lost
-            u, active = u[going], active[going]
+            u, active, memory = u[going], active[going], memory[:, going]
     found, numbers = np.concatenate(roots), np.concatenate(origins)
     order = np.argsort(numbers)
     return found[order], numbers[order]
 
 
-def _least_steps(linear: Array, sizes: Array, underdetermined: Array) -> tuple[Array, Array]:
-    """Regularised Gauss-Newton steps relative to `sizes`, and the largest equilibrated residual of each system."""
+def _least_steps(linear: Array, sizes: Array, memory: Array) -> tuple[Array, Array, Array]:
+    """Regularised Gauss-Newton steps relative to `sizes`, each system's largest residual, and the new `memory`.
+
+    An underdetermined system's columns are scaled by their fading past sizes, which `memory` holds. That makes a
+    thin closed loop look round, so that the steps do not zigzag past it.
+    """
     # The long axis goes last, where NumPy's loops are fast.
     matrix = np.ascontiguousarray(linear.transpose(1, 2, 0))
     matrix, residual = matrix[:, :-1] * sizes.T, matrix[:, -1]
     rows = np.abs(matrix).max(axis=1)
     rows[(rows == 0) & (residual == 0)] = 1
     matrix, residual = matrix / rows[:, None], residual / rows
-    columns = np.abs(matrix).max(axis=0)
-    columns[(columns == 0) | underdetermined] = 1
+    columns = np.maximum(np.abs(matrix).max(axis=0), 0.8 * memory)
+    memory = np.where(memory > 0, columns, 0)
+    columns[columns == 0] = 1
     matrix /= columns
     broken = ~np.isfinite(matrix.sum(axis=(0, 1)) + residual.sum(axis=0))
     matrix[..., broken], residual[:, broken] = 0, np.nan
     stacked = np.ascontiguousarray(matrix.transpose(2, 0, 1))
     normal = stacked @ stacked.transpose(0, 2, 1) + 1e-14 * np.eye(len(matrix))
     multipliers = np.linalg.solve(normal, residual.T[..., None])[..., 0].T
-    return (-(matrix * multipliers[:, None]).sum(axis=0) / columns).T, np.abs(residual).max(axis=0)
+    return (-(matrix * multipliers[:, None]).sum(axis=0) / columns).T, np.abs(residual).max(axis=0), memory

@@ -43,21 +43,24 @@ def root_on(arc: Arc, function: Callable[[Point], float], tolerance: float = 1e-
 def _root(piece: _Piece, function: Callable[[Point], float], tolerance: float) -> tuple[float, Point]:
     """Regula falsi with the Anderson-Bjorck damping of a retained end, and bisection when that stalls."""
     values = [function(piece.arc.start), function(piece.arc.end)]
-    weighted, kept = list(values), -1
+    weighted, kept, stalled = list(values), -1, False
     for iteration in range(60):
-        fraction = values[0] / (values[0] - values[1]) if values[0] != values[1] else 0.5
-        if min(fraction, 1 - fraction) * piece.arc.length < tolerance:
+        if piece.arc.length < tolerance or not values[0] * values[1] < 0:
             break
-        fraction = 0.5 if iteration > 8 and iteration % 2 else weighted[0] / (weighted[0] - weighted[1])
-        if not 0 < fraction < 1 or not (halves := piece.split(fraction)):
+        fraction = weighted[0] / (weighted[0] - weighted[1])
+        fraction = 0.5 if stalled or (iteration > 8 and iteration % 2) else min(max(fraction, 1e-9), 1 - 1e-9)
+        if not (halves := piece.split(fraction)):
             break
         value = function(halves[0].arc.end)
         replaced = 0 if value * values[0] > 0 else 1
+        progress = 1 - value / values[replaced]
         if kept == 1 - replaced:
-            damping = 1 - value / values[replaced]
-            weighted[kept] *= damping if damping > 0 else 0.5
+            weighted[kept] *= progress if progress > 0 else 0.5
         values[replaced] = weighted[replaced] = value
-        piece, kept = halves[1 - replaced], 1 - replaced
+        piece, kept, stalled = halves[1 - replaced], 1 - replaced, not progress > 0.1
+        # The secant through the last two points on this side estimates the distance left.
+        if (1 - progress) * halves[replaced].arc.length < tolerance * progress:
+            break
     return (piece.low, piece.arc.start) if abs(values[0]) < abs(values[1]) else (piece.high, piece.arc.end)
 
 
@@ -109,7 +112,7 @@ class _Finder:
             return
         position, point = _root(pieces[0], self.value, self.tolerance)
         size, short = abs(self.value(point)), pieces[0].arc.length < 1e3 * self.tolerance
-        kind = "crossing" if short or size <= 0.01 * max(abs(first), abs(last)) else "jump"
+        kind = "crossing" if short or size <= min(0.01 * max(abs(first), abs(last)), abs(first), abs(last)) else "jump"
         yield self.zero(position, point, kind, last > 0)
 
     def in_dip(self, left: _Piece, right: _Piece) -> Iterator[Zero]:
