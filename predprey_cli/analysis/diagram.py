@@ -1,14 +1,22 @@
 """The bifurcation diagram in one parameter."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..engines.native import trace_equilibria
 from ..engines.search import Extent
-from ..engines.traced import Branch, SpecialPoint
+from ..engines.traced import Branch, Cycle, CycleBranch, SpecialPoint, Traced
 from ..model.model import Interval, Model
 from ..model.system import System
+from .cross_check import CrossCheck
 from .regimes import Region, find_regions
 from .result import Result
+
+
+@dataclass(frozen=True)
+class CycleOptions:
+    doublings: int
+    at: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,34 +32,70 @@ class Diagram(Result):
     regions: tuple[Region, ...]
     kinks: tuple[SpecialPoint, ...]
     search: Extent
+    cycle_options: CycleOptions | None = None
+    cycles: tuple[CycleBranch, ...] = ()
+    cycles_at: tuple[Cycle, ...] = ()
+    cross_check: CrossCheck | None = None
     log: bool = False
+
+    @property
+    def exit_status(self) -> int:
+        return 1 if self.cross_check and not self.cross_check.agree else super().exit_status
 
     @property
     def varied(self) -> tuple[str, ...]:
         return (self.parameter,)
 
 
-def diagram(model: Model, parameter: str, window: Interval, *, log: bool = False) -> Diagram:
+def diagram(
+    model: Model,
+    parameter: str,
+    window: Interval,
+    *,
+    engine: str = "native",
+    cycles: CycleOptions | None = None,
+    log: bool = False,
+) -> Diagram:
     system = System(model, {parameter: window})
-    traced = trace_equilibria(system)
-    warnings = list(traced.warnings)
+    traced = _engine(engine)(system)
+    points, warnings, complete = list(traced.points), list(traced.warnings), traced.complete
     if parameter not in model.dependencies.used:
         warnings.append(f"No equation depends on {parameter}.")
     if parameter in system.undefined_ends:
         end = system.undefined_ends[parameter]
         warnings.append(f"The equations are singular at {parameter} = {end:g}; branches stop a millionth of the range short.")
-    cuts = [point.parameter for point in (*traced.points, *traced.kinks)]
+    families: tuple[CycleBranch, ...] = ()
+    cycles_at: tuple[Cycle, ...] = ()
+    if cycles:
+        from .cycles import follow_cycles
+
+        explorer, cycles_at = follow_cycles(system, traced, cycles.doublings, cycles.at)
+        families, complete = tuple(explorer.branches), complete and explorer.complete
+        points = sorted([*points, *explorer.points], key=lambda point: float(f"{point.parameter:.11e}"))
+        warnings += explorer.warnings
+    cuts = [point.parameter for point in (*points, *traced.kinks)]
     return Diagram(
         model=model,
         parameter=parameter,
         range=window,
-        engine="native",
-        points=traced.points,
+        engine=engine,
+        points=tuple(points),
         branches=traced.branches,
-        regions=find_regions(system, window, traced.branches, cuts),
+        regions=find_regions(system, window, [*traced.branches, *families], cuts, bool(cycles)),
         kinks=traced.kinks,
         search=traced.search,
+        cycle_options=cycles,
+        cycles=families,
+        cycles_at=cycles_at,
         log=log,
         warnings=tuple(warnings),
-        complete=traced.complete,
+        complete=complete,
     )
+
+
+def _engine(name: str) -> Callable[[System], Traced]:
+    if name == "native":
+        return trace_equilibria
+    from ..engines.pydstool import trace_with_pydstool
+
+    return trace_with_pydstool

@@ -4,15 +4,20 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import polynomial
 
+from ..curves.cycle import CycleSpace
+from ..curves.cycle_starts import from_lap
 from ..curves.face import Face, closure
+from ..curves.orbit import NEUTRAL
 from ..engines.search import Search
 from ..numerics.arrays import Array
+from ..numerics.curve import Point
 from .integration import Path, time_scale
 
 SETTLED = 1e-6
+_NEAR_CYCLE = 0.02
 _LONGEST_PATTERN = 24  # peaks in one period
-_LOOK_AHEAD_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,7 @@ class Outcome:
     eventually: "Outcome | None" = None
 
 
-def run_to_outcome(path: Path, search: Search, steps: int) -> Outcome:
+def run_to_outcome(path: Path, search: Search, steps: int, accuracy: float = 1e-9) -> Outcome:
     """Extends the path, by at most `steps` steps, until its fate is clear."""
     last_step = path.steps + steps
     horizon = max(path.time, 5 * time_scale(path.system, path.last))
@@ -43,7 +48,7 @@ def run_to_outcome(path: Path, search: Search, steps: int) -> Outcome:
         if outcome.kind != "unsettled" or path.halt or path.steps >= last_step:
             break
         horizon *= 1.5
-        path.extend(horizon, last_step - path.steps, _LOOK_AHEAD_TOLERANCE)
+        path.extend(horizon, last_step - path.steps, accuracy)
     return judge(path, search, 1e-3) if outcome.kind == "unsettled" else outcome
 
 
@@ -96,8 +101,6 @@ def _equilibrium(path: Path, search: Search, tolerance: float) -> Outcome | None
 
 def peak_times(path: Path) -> tuple[Array, Array]:
     """Times and coordinates of the latest maxima of the coordinate that swings most."""
-    from scipy.interpolate import KroghInterpolator
-
     times, z = path.recent()
     first = min(np.searchsorted(times, times[-1] / 3), len(times) - 1)
     times, z = times[first:], z[first:]
@@ -108,40 +111,80 @@ def peak_times(path: Path) -> tuple[Array, Array]:
         return times[:0], z[:0]
     lead = int(np.argmax(np.ptp(z, axis=0) * (alive & turns)))
     high = z[:-1, lead] > z[:, lead].min() + 1e-3 * np.ptp(z[:, lead])
-    found = []
-    for i in np.flatnonzero((rates[:-1, lead] > 0) & (rates[1:, lead] <= 0) & high)[-3 * _LONGEST_PATTERN :]:
-        nodes = slice(max(i - 1, 0), max(i - 1, 0) + 3)
-        span = times[i + 1] - times[i]
-        data = np.stack([z[nodes], rates[nodes] * span], axis=1).reshape(-1, z.shape[1])
-        quintic = KroghInterpolator(np.repeat((times[nodes] - times[i]) / span, 2), data)
-        at = rates[i, lead] / (rates[i, lead] - rates[i + 1, lead])
-        for _ in range(2):
-            slope, curvature = quintic.derivatives(at, 3)[1:, lead]
-            at = float(np.clip(np.nan_to_num(at - slope / curvature), 0, 1))
-        found.append((times[i] + at * span, quintic(at)))
-    return np.array([time for time, _ in found]), np.array([z for _, z in found])
+    before = np.flatnonzero((rates[:-1, lead] > 0) & (rates[1:, lead] <= 0) & high)[-3 * _LONGEST_PATTERN :]
+    # A quintic through the values and rates at three steps places each peak to about the integrator's accuracy.
+    nodes, spans = np.maximum(before - 1, 0)[:, None] + np.arange(3), (times[before + 1] - times[before])[:, None]
+    places, powers = ((times[nodes] - times[before, None]) / spans)[..., None], np.arange(6)
+    conditions = np.concatenate([places**powers, powers * places ** np.maximum(powers - 1, 0)], axis=1)
+    quintics = np.linalg.solve(conditions, np.concatenate([z[nodes], rates[nodes] * spans[..., None]], axis=1))
+    at, own = rates[before, lead] / (rates[before, lead] - rates[before + 1, lead]), quintics[..., lead].T
+    for _ in range(2):
+        slope, curvature = (polynomial.polyval(at, polynomial.polyder(own, order), tensor=False) for order in (1, 2))
+        at = np.clip(np.nan_to_num(at - slope / curvature), 0, 1)
+    return times[before] + at * spans[:, 0], ((at[:, None] ** powers)[..., None] * quintics).sum(axis=1)
+
+
+class Laps:
+    """How nearly the end of a path repeats itself."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, (self.peaks, z) = path, peak_times(path)
+        self.alive = ~vanishing(path, 1e-4)
+        self._columns = self.alive[path.flow.inner]
+        self._z = z[:, self._columns] if len(z) else z
+        self.lags = range(1, min(_LONGEST_PATTERN, (len(self.peaks) - 1) // 2) + 1)
+
+    def gap(self, lag: int, back: int = 0) -> float:
+        """The distance between a peak and the one `lag` before it, relative to the swing."""
+        times, coordinates = self.path.recent()
+        swing = np.ptp(coordinates[np.searchsorted(times, self.peaks[-1 - lag]) :, self._columns], axis=0).max()
+        return float(np.abs(self._z[-1 - back] - self._z[-1 - back - lag]).max() / swing) if swing > 1e-6 else math.inf
+
+    def remaining(self, lag: int) -> float:
+        """The gaps shrink geometrically, so their sum is the distance still to go: a slow spiral has far to go."""
+        now, before = self.gap(lag), self.gap(lag, lag)
+        if max(now, before) < 1e-6:
+            return max(now, before) / 10
+        return now / (1 - now / before) if now < before < math.inf else math.inf
+
+    def shortest(self, tolerance: float) -> int | None:
+        """The fewest peaks after which the path repeats, to within the tolerance."""
+        lag = next((lag for lag in self.lags if self.remaining(lag) < tolerance), None)
+        return lag and next(d for d in range(1, lag + 1) if lag % d == 0 and self.gap(d) <= max(3 * tolerance, self.gap(lag)))
+
+    def steps(self, lag: int) -> Array:
+        times, start, end = self.path.recent()[0], self.peaks[-1 - lag], self.peaks[-1]
+        return np.concatenate([[start], times[(times > start) & (times < end)], [end]])
+
+    def orbit(self, lag: int, space: CycleSpace, parameter: float = 0.0) -> Point | None:
+        return from_lap(space, self.steps(lag), self.path.sampled, parameter)
 
 
 def _cycle(path: Path, tolerance: float) -> Outcome | None:
-    peaks, z = peak_times(path)
-    if len(peaks) < 3:
+    laps = Laps(path)
+    if not path.system.model.uses_time and (lag := laps.shortest(_NEAR_CYCLE)) and (outcome := _confirmed_cycle(laps, lag)):
+        return outcome
+    # Collocation cannot confirm a forced cycle, nor one of a continuum such as Lotka and Volterra's.
+    if not (lag := laps.shortest(tolerance)):
         return None
-    times, coordinates = path.recent()
-    dying = vanishing(path, 1e-4)
-    alive = ~dying[path.flow.inner]
-    z = z[:, alive]
+    steps = laps.steps(lag)
+    orbit = path.sampled(np.union1d(np.linspace(steps[0], steps[-1], 4000), steps)) * laps.alive
+    return Outcome("cycle", period=float(steps[-1] - steps[0]), min=orbit.min(axis=0), max=orbit.max(axis=0))
 
-    def gap(lag: int, back: int = 0) -> float:
-        swing = np.ptp(coordinates[np.searchsorted(times, peaks[-1 - lag]) :, alive], axis=0).max()
-        return float(np.abs(z[-1 - back] - z[-1 - back - lag]).max() / swing) if swing > 1e-6 else math.inf
 
-    for lag in range(1, min(_LONGEST_PATTERN, (len(peaks) - 1) // 2) + 1):
-        now, before = gap(lag), gap(lag, lag)
-        # The gaps shrink geometrically, so their sum is the distance still to go: a slow spiral has far to go.
-        remaining = now / (1 - now / before) if now < before < math.inf else math.inf
-        if min(remaining, 10 * max(now, before)) < tolerance and (max(now, before) < 1e-6 or remaining < tolerance):
-            lag = next(d for d in range(1, lag + 1) if lag % d == 0 and gap(d) <= max(30 * tolerance, now))
-            orbit = path.sampled(np.union1d(np.linspace(peaks[-1 - lag], peaks[-1], 4000), times[times > peaks[-1 - lag]]))
-            low, high = orbit.min(axis=0) * ~dying, orbit.max(axis=0) * ~dying
-            return Outcome("cycle", period=float(peaks[-1] - peaks[-1 - lag]), min=low, max=high)
-    return None
+def _confirmed_cycle(laps: Laps, lag: int) -> Outcome | None:
+    """The exact orbit beside the last lap, if it attracts every species that the path holds."""
+    path, steps = laps.path, laps.steps(lag)
+    face = Face(path.system, closure(path.system, laps.alive))
+    sizes = np.abs(path.sampled(steps)).max(axis=0)
+    point = laps.orbit(lag, CycleSpace.on(face, np.where(sizes > 0, sizes, 1))) if len(face.inner) > 1 else None
+    if point is None:
+        return None
+    orbit = point.curve.orbit(point)
+    held = [logs for block, logs in zip(orbit.absent_blocks, orbit.invasion_logs, strict=True) if path.flow.present[block].any()]
+    attracts = max(logs[0].real for logs in (orbit.own_logs, *held)) < -100 * NEUTRAL
+    if not attracts or (np.abs(orbit.extremes[1] - path.sampled(steps).max(axis=0)) > 5 * _NEAR_CYCLE * sizes)[face.inner].any():
+        return None
+    if lag % 2 == 0 and np.abs(orbit.mesh.at(orbit.profile, orbit.mesh.nodes + 0.5) - orbit.profile).max() < 1e-4:
+        return _confirmed_cycle(laps, lag // 2)
+    return Outcome("cycle", period=orbit.period, min=orbit.extremes[0], max=orbit.extremes[1], stable=orbit.growth < 0)

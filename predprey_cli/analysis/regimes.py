@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..engines.traced import Branch
+from ..engines.traced import Branch, CycleBranch
 from ..model.model import Interval, Model
 from ..model.system import System
 from ..numerics.arrays import Array, Indices
@@ -78,12 +78,12 @@ def crossings(parameter: Array, value: float) -> Indices:
     return np.flatnonzero((parameter[:-1] < value) != (parameter[1:] < value))
 
 
-def find_regions(system: System, window: Interval, branches: Sequence[Branch], cuts: Iterable[float]) -> tuple[Region, ...]:
+def find_regions(system: System, window: Interval, branches: Sequence[Branch | CycleBranch], cuts: Iterable[float], with_cycles: bool = False) -> tuple[Region, ...]:
     """`cuts` are the located points; the branches' ends and other changes of stability are added to them."""
-    model, edges = system.model, _edges((system.low[-1], system.high[-1]), list(cuts), branches)
+    model, edges = system.model, _edges((system.low[-1], system.high[-1]), list(cuts), branches, with_cycles)
     regions: list[Region] = []
     for low, high in zip(edges, edges[1:], strict=False):
-        attractors, description = _regime(model, branches, low + 0.4863 * (high - low))
+        attractors, description = _regime(model, branches, low + 0.4863 * (high - low), with_cycles)
         if regions and regions[-1].attractors == attractors:
             last = regions.pop()
             low = last.low
@@ -95,27 +95,27 @@ def find_regions(system: System, window: Interval, branches: Sequence[Branch], c
     return tuple(regions)
 
 
-def _edges(window: Interval, located: list[float], branches: Sequence[Branch]) -> list[float]:
+def _edges(window: Interval, located: list[float], branches: Sequence[Branch | CycleBranch], with_cycles: bool) -> list[float]:
     others: list[float] = []
     for branch in branches:
         changes = np.flatnonzero(branch.stable[1:] != branch.stable[:-1])
         others += branch.parameter[[0, -1, *(changes + branch.stable[changes])]].tolist()
-    edges = list(window)
-    for values, tolerance in ((located, 1e-11), (others, 1e-6)):
+    edges = [float(end) for end in window]
+    for values, tolerance in ((located, 1e-6 if with_cycles else 1e-11), (others, 1e-6)):
         for value in values:
             near = tolerance * max(abs(value), 1e-3 * (window[1] - window[0]))
             near = min(near, 1e-6 * (window[1] - window[0]))
             if window[0] < value < window[1] and all(abs(value - edge) > near for edge in edges):
-                edges.append(value)
+                edges.append(float(value))
     return sorted(edges)
 
 
-def _regime(model: Model, branches: Sequence[Branch], value: float) -> tuple[tuple[Attractor, ...], str]:
+def _regime(model: Model, branches: Sequence[Branch | CycleBranch], value: float, with_cycles: bool) -> tuple[tuple[Attractor, ...], str]:
     attractors, otherwise = [], "no feasible equilibrium"
     neutral = False
     for branch in branches:
         for i in crossings(branch.parameter, value):
-            otherwise = "no stable equilibrium"
+            otherwise = "no stable equilibrium" + " or cycle" * with_cycles
             neutral |= bool(branch.neutral[i : i + 2].any())
             if branch.stable[i : i + 2].any():
                 attractors.append(attractor(model, branch.kind, branch.extent(i)))

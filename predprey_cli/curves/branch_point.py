@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 
 from ..numerics.arrays import Array, scattered
-from ..numerics.curve import correct
+from ..numerics.curve import Point, correct
 from ..numerics.newton import newton
-from .equilibrium import EquilibriumCurve
+from .equilibrium import EquilibriumCurve, FaceCurve
 from .face import Face
 from .metric import Metric
 
@@ -22,32 +22,51 @@ def _equilibrated(face: Face, u: Array, scale: Array) -> tuple[Array, Array]:
     return face.linear(u)[:, :-1] * scale / sizes[:, None], sizes
 
 
-def locate_crossing(face: Face, metric: Metric, guess: Array) -> Array | None:
-    """Newton's method on Moore's system F + b psi = 0, F'^T psi = 0, which is regular at a simple branch point."""
-    n, width, scale = face.system.size, len(guess), metric(guess)
-    matrix, sizes = _equilibrated(face, guess, scale)
-    start = np.linalg.svd(matrix)[0][:, -1]
-    moving = np.append(face.present, np.ones(width - n, dtype=bool))
+class CrossingCurve(FaceCurve):
+    """Moore's system F + b psi0 = 0, F'^T psi = 0, which is regular at a simple branch point; b is zero there.
 
-    def linear(z: Array) -> Array:
+    The unknowns are the state, the parameters, psi and b. F' is taken by the state and by the parameter numbered
+    `across`. With a second parameter the solutions are a curve of branch points, if a symmetry keeps them.
+    """
+
+    def __init__(self, face: Face, metric: Metric, u: Array, across: int) -> None:
+        super().__init__(face, metric)
+        n = face.system.size
+        self._columns = np.append(np.arange(n), across)
+        matrix, self._sizes = _equilibrated(face, u, metric(u))
+        self._left = np.linalg.svd(matrix[:, self._columns])[0][:, -1]
+        self.start = np.concatenate([u, self._left, [0.0]])
+        self.low, self.high = np.append(self.low, np.full(n + 1, -np.inf)), np.append(self.high, np.full(n + 1, np.inf))
+
+    def scale(self, u: Array) -> Array:
+        return np.concatenate([self.metric(u[..., : self.width]), np.maximum(np.abs(u[..., self.width :]), 1)], axis=-1)
+
+    def linear(self, z: Array) -> Array:
+        face, n, width, across = self.face, self.system.size, self.width, self._columns[-1]
         u, left, unfolding = z[:width], z[width:-1], z[-1]
-        own = face.linear(u) / sizes[:, None]
-        bends = face.system.growth.bend(np.tile(u, (n, 1)), np.eye(n))
-        hessian = np.zeros((width, width))
-        hessian[:n] = np.einsum("i,jik->jk", (left / sizes)[face.inner], bends[:, face.inner])
-        hessian[n:, :n] = hessian[:n, n:].T
-        # Only the convergence rate depends on the second derivative by the parameter, so a difference will do.
-        nudge = np.eye(width)[n] * scale[n] * 1e-5
-        hessian[n, n] = left / sizes @ (face.linear(u + nudge) - face.linear(u - nudge))[:, n] / (2 * nudge[n])
-        rows = np.zeros((len(z), len(z) + 1))
-        rows[:n, :width], rows[:n, -2], rows[:n, -1] = own[:, :-1], start, own[:, -1] + unfolding * start
-        rows[n:-1, :width] = np.where(moving & moving[:, None], hessian, 0)
-        rows[n:-1, width:-2], rows[n:-1, -1] = own[:, :-1].T, left @ own[:, :-1]
-        rows[-1, width:-2], rows[-1, -1] = start, start @ left - 1
+        own, weights = face.linear(u) / self._sizes[:, None], left / self._sizes
+        bends = self.system.growth.bend(np.tile(u, (n, 1)), np.eye(n))
+        hessian = np.empty((n + 1, width))
+        hessian[:n] = np.einsum("i,jik->jk", weights[face.inner], bends[:, face.inner])
+        # The solution does not depend on the second derivatives by the parameters, so a difference will do.
+        nudge = np.eye(width)[across] * self.metric(u) * 1e-5
+        hessian[n] = weights @ (face.linear(u + nudge) - face.linear(u - nudge))[:, :-1] / (2 * nudge[across])
+        moving = np.append(face.present, np.ones(width - n, dtype=bool))
+        rows = np.zeros((2 * n + 2, len(z) + 1))
+        rows[:n, :width], rows[:n, -2], rows[:n, -1] = own[:, :-1], self._left, own[:, -1] + unfolding * self._left
+        rows[n:-1, :width] = np.where(moving & moving[self._columns, None], hessian, 0)
+        rows[n:-1, width:-2], rows[n:-1, -1] = own[:, self._columns].T, left @ own[:, self._columns]
+        rows[-1, width:-2], rows[-1, -1] = self._left, self._left @ left - 1
         return rows
 
-    found = newton(linear, np.concatenate([guess, start, [0.0]]), np.concatenate([scale, np.ones(n + 1)]))
-    return None if found is None or abs(found[-1]) > 1e-11 else found[:width]
+    def accepts(self, point: Point) -> bool:
+        return bool(abs(point.u[-1]) < 1e-9)
+
+
+def locate_crossing(face: Face, metric: Metric, guess: Array) -> Array | None:
+    curve = CrossingCurve(face, metric, guess, len(guess) - 1)
+    found = newton(curve.linear, curve.start, curve.scale(curve.start))
+    return None if found is None or abs(found[-1]) > 1e-11 else found[: len(guess)]
 
 
 def crossing_kind(face: Face, metric: Metric, u: Array) -> str:

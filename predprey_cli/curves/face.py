@@ -54,6 +54,10 @@ class Face:
         """For each entry of `spectrum`, the number of its block."""
         return np.repeat(np.arange(len(self.blocks)), [len(block) for block in self.blocks])
 
+    def positions(self, block: Indices) -> Indices:
+        """Where a block's eigenvalues stand in `spectrum`."""
+        return np.flatnonzero(self.owners == next(i for i, own in enumerate(self.blocks) if own[0] == block[0]))
+
     def invaders(self, eigenvalue: int) -> Indices:
         """The absent variables that an entry of `spectrum` belongs to, if any."""
         block = self.blocks[self.owners[eigenvalue]]

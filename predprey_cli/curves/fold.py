@@ -10,6 +10,7 @@ import numpy as np
 
 from ..numerics.arrays import Array, Indices, length
 from ..numerics.curve import Point
+from ..numerics.floquet import across
 from .equilibrium import FaceCurve
 from .face import Face
 from .metric import Metric
@@ -47,6 +48,28 @@ class ZeroEigenvalueCurve(FaceCurve):
         gradient = -left[self.block] @ self.field.bend(u, right)[self.block]
         gradient[: self.system.size][~self.face.present] = 0
         return np.vstack([self.face.linear(u), np.append(gradient, value)])
+
+    def tests(self, point: Point) -> Array:
+        """The other eigenvalues' real parts, laid out as in `Face.spectrum`. In place of the zero one, a fold has
+        its quadratic coefficient, which vanishes at a cusp."""
+        u, face = point.u, self.face
+        right, left, _ = self.null_vectors(u)
+        quadratic = 1.0
+        if self.is_fold:
+            terms = left[self.block, None] * self.field.bend(u, right)[self.block[:, None], self.block] * right[self.block]
+            quadratic = terms.sum() * (abs(terms.sum()) > 1e-12 * np.abs(terms).sum())
+        tests = face.spectrum(u).real
+        tests[face.positions(self.block)] = [quadratic, *self.other_eigenvalues(u).real]
+        return tests
+
+    def other_eigenvalues(self, u: Array) -> Array:
+        """Projecting the null vector out keeps them accurate where a second one nears zero."""
+        if len(self.block) == 1:
+            return np.empty(0, dtype=complex)
+        right = self.null_vectors(u)[0][self.block] / self._columns
+        jacobian = self.system.rates.jacobian(u)[self.block[:, None], self.block] * self._columns / self._columns[:, None]
+        values = np.linalg.eigvals(np.nan_to_num(across(jacobian[None], right[None])[0]))
+        return -np.sort_complex(-np.where(np.abs(values.real) > 1e-13 * np.abs(jacobian).max(), values, 1j * values.imag))
 
     def following(self, u: Array) -> Self:
         """The same curve with its borders along the null vectors at u. Their signs carry over."""

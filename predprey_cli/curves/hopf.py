@@ -62,6 +62,20 @@ class HopfCurve(FaceCurve):
         rows[n:, :n][:, ~self.face.present] = 0
         return rows
 
+    def tests(self, point: Point) -> Array:
+        """The other eigenvalues' real parts, laid out as in `Face.spectrum`, with l1 and 1 in place of the critical pair."""
+        u, omega = point.u[:-1], math.sqrt(max(point.u[-1], 0))
+        l1, criticality = first_lyapunov(self.face, self.metric, u, omega) if omega else (0.0, "degenerate")
+        tests = self.face.spectrum(u).real
+        tests[self.face.positions(self.block)] = [0 if criticality == "degenerate" else l1, 1, *self.other_eigenvalues(point.u).real]
+        return tests
+
+    def other_eigenvalues(self, u: Array) -> Array:
+        values = self.face.spectrum(u[:-1])[self.face.positions(self.block)]
+        for target in np.array([1j, -1j]) * math.sqrt(max(u[-1], 0)):
+            values = np.delete(values, np.argmin(np.abs(values - target)))
+        return values
+
     def orientation(self, linearization: object) -> float:
         # Renewing the borders may flip the determinant's sign, so it says nothing.
         return 0.0

@@ -37,7 +37,9 @@ class Kernel:
         if inputs.ndim == 1:
             self._function.unsafe_real(inputs, values := np.empty(width))
         else:
-            values = self._function(inputs).reshape(len(inputs), width) if len(inputs) else np.empty((0, width))
+            values = np.empty((*inputs.shape[:-1], width))
+            if values.size:
+                self._function(inputs.reshape(-1), out=values.reshape(-1, width))
         if not self._sparse:
             return values
         full = np.zeros((*inputs.shape[:-1], self.size))

@@ -17,11 +17,15 @@ DEEPEST, HIGHEST = -340.0, 340.0
 
 
 class Flow:
-    def __init__(self, system: System, present: Mask, magnitudes: Array | None = None) -> None:
+    """With `all_positive`, logarithms also hold populations whose axis is not invariant, which must stay above zero."""
+
+    def __init__(self, system: System, present: Mask, magnitudes: Array | None = None, all_positive: bool = False) -> None:
         self.system, self.present = system, present
         self.inner = np.flatnonzero(present)
         self.size = len(self.inner)
-        self.logged = system.factored[self.inner]
+        self.logged = (system.low[: system.size] == 0 if all_positive else system.factored)[self.inner]
+        self._divided = np.flatnonzero(self.logged & ~system.factored[self.inner])
+        self._plain = bool(self.logged.all() and present.all())
         self.units = np.where(self.logged, 1.0, (system.magnitudes if magnitudes is None else magnitudes)[self.inner])
 
     def coordinates(self, state: Array) -> Array:
@@ -33,22 +37,41 @@ class Flow:
         state[..., self.inner] = np.where(self.logged, np.exp(np.clip(z, deepest, HIGHEST)), z * self.units)
         return state
 
-    def _unknowns(self, z: Array, parameter: float | None) -> Array:
-        state = self.state(z, DEEPEST)
-        return state if parameter is None else np.concatenate([state, np.full((*z.shape[:-1], 1), parameter)], axis=-1)
+    def unknowns(self, z: Array, parameter: float | None = None) -> Array:
+        """The state, followed by the free parameter if there is one."""
+        u = np.empty((*z.shape[:-1], self.system.size + (parameter is not None)))
+        u[..., : self.system.size] = np.exp(np.maximum(z, DEEPEST)) if self._plain else self.state(z, DEEPEST)
+        if parameter is not None:
+            u[..., -1] = parameter
+        return u
 
     def rate(self, z: Array, t: float | Array = 0.0, parameter: float | None = None) -> Array:
-        return self.system.growth.value(self._unknowns(z, parameter), t)[..., self.inner] / self.units
+        u = self.unknowns(z, parameter)
+        rate = self.system.growth.value(u, t)[..., self.inner] / self.units
+        rate[..., self._divided] /= u[..., self.inner[self._divided]]
+        return rate
 
     def linear(self, z: Array, t: float | Array = 0.0, parameter: float | None = None) -> tuple[Array, Array, Array]:
         """The rate of z, its Jacobian, and its derivatives by the free parameters."""
-        u = self._unknowns(z, parameter)
-        rows = self.system.growth.linear(u, t)[..., self.inner, :] / self.units[:, None]
-        stretch = np.where(self.logged, u[..., self.inner], self.units)
-        return rows[..., -1], rows[..., self.inner] * stretch[..., None, :], rows[..., self.system.size : -1]
+        u, n = self.unknowns(z, parameter), self.system.size
+        rows = self.system.growth.linear(u, t)
+        if self._plain:
+            jacobian = rows[..., :n] * u[..., None, :n]
+        else:
+            rows = rows[..., self.inner, :] / self.units[:, None]
+            jacobian = rows[..., self.inner] * np.where(self.logged, u[..., self.inner], self.units)[..., None, :]
+        if len(divided := self._divided):
+            sizes = u[..., self.inner[divided], None]
+            rows[..., divided, :] /= sizes
+            jacobian[..., divided, :] /= sizes
+            jacobian[..., divided, divided] -= rows[..., divided, -1]
+        return rows[..., -1], jacobian, rows[..., n:-1]
 
     def single_rate(self) -> Callable[[float, Array], Array]:
-        """`rate` for one z at a time, with no allocation beyond its result: integrators call it very often."""
+        """`rate` for one z at a time, with no allocation beyond its result: integrators call it very often.
+
+        Not for a flow that is `all_positive`.
+        """
         growth = self.system.growth
         inputs, kernel, slot = growth.inputs(np.zeros(self.system.size)), growth.code.value, growth.time_slot
         inner, logged, units = self.inner, self.logged, self.units

@@ -29,7 +29,7 @@ class Field:
         if u.ndim == 1:
             inputs = self._inputs.copy()
         else:
-            inputs = np.empty((len(u), len(self._inputs)))
+            inputs = np.empty((*u.shape[:-1], len(self._inputs)))
             inputs[:] = self._inputs
         inputs[..., : u.shape[-1]] = u
         inputs[..., self.time_slot] = t

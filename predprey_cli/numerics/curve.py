@@ -56,6 +56,10 @@ class Curve(ABC):
         """Continuous functions whose zeros are special points. A value within rounding error of zero must be 0."""
         return _NO_VALUES
 
+    def accepts(self, point: "Point") -> bool:
+        """False if a converged point is not accurate enough to step to."""
+        return True
+
     def renewed(self, point: "Point") -> "Point":
         """The point to step on from: on a new curve, if meshes or borders are to follow the solution."""
         return point
@@ -178,7 +182,7 @@ class Arc:
         start, end = self.start, self.end
         return start.tangent * self.length, end.tangent * (self.length / length(end.tangent / start.scale))
 
-    def estimate(self, fraction: float) -> tuple[Array, Array]:
+    def estimate(self, fraction: float | Array) -> tuple[Array, Array]:
         return hermite(self.start.u, self.end.u, *self.slopes, fraction)
 
     def at(self, fraction: float) -> Point | None:

@@ -69,6 +69,8 @@ class Trace:
                 self._step = min(1.0, step * min(2.0, 0.75 * curve.max_turn / (turn + 1e-9)))
                 return _arc_with_bend(point, end)
             else:
+                if step == self._step and not isinstance(curve, DenseCurve):
+                    point = _steadied(point)
                 step /= 2
         self.stop = Stop.STEP_TOO_SMALL
         return None
@@ -100,6 +102,15 @@ class Trace:
             return None
         passing = correct(arc.start.curve, _level_with(arc, fraction, start.u), arc.end.u - arc.start.u, arc.start.scale)
         return Arc(arc.start, passing) if passing and length((passing.u - start.u) / start.scale) < 1e-5 else None
+
+
+def _steadied(point: Point) -> Point:
+    """A point that was interpolated onto a new mesh lies slightly off its curve, which would spoil short steps."""
+    corrected = correct(point.curve, point.u, point.tangent, point.scale)
+    if corrected is None:
+        return point
+    corrected.tests = point.tests
+    return corrected
 
 
 def _level_with(arc: Arc, fraction: float, u: Array) -> Array:
@@ -134,7 +145,7 @@ def _accepted_turn(start: Point, end: Point, step: float, limit: int | None = No
     flipped = start.orientation * end.orientation < 0
     if turn > start.curve.max_turn or (flipped and (step > _CROSSING_STEP or limit is not None)):
         return None
-    return turn
+    return turn if start.curve.accepts(end) else None
 
 
 def _angle(cosine: float) -> float:

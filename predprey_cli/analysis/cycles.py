@@ -1,0 +1,89 @@
+"""All families of cycles in a diagram: those born at Hopf points, and those that time series come upon."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import progress
+from ..curves.face import closure
+from ..curves.orbit import NEUTRAL
+from ..engines.cycle_family import orbit_of
+from ..engines.cycles import CycleExplorer
+from ..engines.traced import Cycle, Traced
+from ..model.system import System
+from ..numerics.arrays import Array, scattered
+from .integration import Path, time_scale
+from .outcome import Laps
+from .regimes import crossings, find_regions
+
+# Steps of a run where some attractor is known already, and where none is.
+_GLANCE, _LONG_LOOK = 500, 8_000
+_MOST_VALUES = 7
+
+
+def follow_cycles(system: System, traced: Traced, doublings: int, at: Sequence[float]) -> tuple[CycleExplorer, tuple[Cycle, ...]]:
+    with np.errstate(all="ignore"):
+        explorer = CycleExplorer(system, traced, doublings)
+        explorer.from_hopf_points()
+        if system.size > 1:
+            for value in _values_to_try(system, traced, explorer, at):
+                _scout(system, traced, explorer, value)
+        return explorer, tuple(cycle for value in at for cycle in explorer.cycles_at(value))
+
+
+def _values_to_try(system: System, traced: Traced, explorer: CycleExplorer, at: Sequence[float]) -> list[float]:
+    """The values asked for, the model's own, and one in each of the widest regions, those with no attractor first."""
+    low, high = system.low[-1], system.high[-1]
+    cuts = [point.parameter for point in (*traced.points, *explorer.points)]
+    regions = find_regions(system, (low, high), [*traced.branches, *explorer.branches], cuts)
+    widest = sorted(regions, key=lambda region: (bool(region.attractors), region.low - region.high))[:_MOST_VALUES]
+    shares = (0.2, 0.5, 0.8) if len(regions) < 3 else (0.5,)
+    inside = [region.low + share * (region.high - region.low) for region in widest for share in shares]
+    return [value for value in dict.fromkeys([*at, system.model.values[system.free[0]], *inside]) if low <= value <= high]
+
+
+def _scout(system: System, traced: Traced, explorer: CycleExplorer, value: float) -> None:
+    """Runs from the model's initial state and from far out. Where nothing is known to attract, also from each equilibrium."""
+    progress.report(f"looking for other cycles at {system.free[0]} = {value:.6g}")
+    n, fixed = system.size, System(system.model.with_values({system.free[0]: value}))
+    states = [branch.state[i] for branch in traced.branches for i in crossings(branch.parameter, value)]
+    far = 2.5 * np.abs([*states, fixed.magnitudes]).max(axis=0) * (0.7 + 0.6 * scattered(1, n)[0])
+    beside = [state + 0.05 * (np.abs(state) + 0.1 * far) for state in sorted(states, key=np.count_nonzero)[:-3:-1]]
+    for number, start in enumerate([np.array(fixed.model.initial), far, *beside]):
+        attracted = any(b.stable[i : i + 2].any() for b in (*traced.branches, *explorer.branches) for i in crossings(b.parameter, value))
+        if attracted and number > 1:
+            break
+        path = Path(fixed, np.clip(start, fixed.low, fixed.high))
+        horizon = 1e6 * time_scale(fixed, path.last)
+        for steps in (_GLANCE,) if attracted or number > 1 else (_GLANCE * 2, _LONG_LOOK):
+            path.extend(horizon, steps, 1e-5 if steps <= _GLANCE else 1e-7)
+            if path.halt or _follow_lap(Laps(path), explorer, value):
+                break
+
+
+def _follow_lap(laps: Laps, explorer: CycleExplorer, value: float) -> bool:
+    """True if the run has come to a stable cycle, whose family is then followed unless it is known."""
+    present = closure(explorer.system, laps.alive)
+    lag = laps.shortest(0.05) or (1 if len(laps.peaks) > 1 and laps.gap(1) < 0.05 else None)
+    if not lag or present.sum() < 2:
+        return False
+    steps = laps.steps(lag)
+    if _is_traced(explorer, value, steps[-1] - steps[0], laps.path.sampled(steps)):
+        return True
+    point = laps.orbit(lag, explorer.space(present), value)
+    if point is None or not orbit_of(point).own_logs[0].real < -NEUTRAL:
+        return False
+    explorer.from_orbit(point)
+    return True
+
+
+def _is_traced(explorer: CycleExplorer, value: float, period: float, states: Array) -> bool:
+    """Whether a lap looks like a stable orbit of a known family, which spares solving for it."""
+    swings = np.ptp(states, axis=0) + 1e-3 * np.abs(states).max()
+    for family in explorer.branches:
+        for i in crossings(family.parameter, value):
+            share = (value - family.parameter[i]) / (family.parameter[i + 1] - family.parameter[i])
+            known_period, known_max = (own[i] + share * (own[i + 1] - own[i]) for own in (family.period, family.max))
+            if family.stable[i] and abs(known_period / period - 1) < 0.03 and (abs(known_max - states.max(axis=0)) < 0.03 * swings).all():
+                return True
+    return False
