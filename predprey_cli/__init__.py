@@ -8,6 +8,10 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from .analysis.continuation import continuation as continuation
     from .analysis.equilibria import equilibria as equilibria
+    from .analysis.optimum import optimize as optimize
+    from .analysis.phase import phase as phase
+    from .analysis.stability.analyze import analyze as analyze
+    from .analysis.sweep import sweep as sweep
     from .analysis.trajectory import timeseries as timeseries
     from .errors import InputError as InputError
     from .model.loader import load_model as load_model
@@ -15,15 +19,21 @@ if TYPE_CHECKING:
     from .report.output import save_figure as save_figure
     from .report.output import to_csv as to_csv
     from .report.output import to_json as to_json
+    from .study.batch import batch as batch
 
 # Imported on first use, so that `predprey --help` does not load NumPy.
 _HOMES = {
     "InputError": "errors",
     "Model": "model.model",
+    "analyze": "analysis.stability.analyze",
+    "batch": "study.batch",
     "continuation": "analysis.continuation",
     "equilibria": "analysis.equilibria",
     "load_model": "model.loader",
+    "optimize": "analysis.optimum",
+    "phase": "analysis.phase",
     "save_figure": "report.output",
+    "sweep": "analysis.sweep",
     "timeseries": "analysis.trajectory",
     "to_csv": "report.output",
     "to_json": "report.output",

@@ -20,6 +20,7 @@ from .regimes import Attractor, attractor, describe, in_order
 # from all curves at which a probe's verdict counts.
 _CUT, _GAP, _CLEAR = 1e-7, 2e-4, 2e-4
 _PROBES = 120
+_QUICK, _THOROUGH = 8, 128  # starts for each variable
 Regime = tuple[Attractor, ...]
 
 
@@ -46,22 +47,25 @@ class Partition:
         self.corner, self.size = system.low[-2:], (system.high - system.low)[-2:]
         self.pieces = _cut([(outline - self.corner) / self.size for outline in outlines])
         self.centres = [np.array(polylabel(piece, _precision(piece)).coords[0]) for piece in self.pieces]
-        self.regimes = self._regimes(np.array(self.centres))
+        self.regimes = self._regimes(np.array(self.centres), _THOROUGH)
         self.conflicts: list[Array] = []
         probes = scattered(_PROBES, 2, 7)
-        found = self._regimes(probes)
+        found = self._regimes(probes, _QUICK)
         for number, piece in enumerate(self.pieces):
             inside = np.flatnonzero(shapely.contains_xy(piece, *probes.T))
             inside = inside[shapely.distance(piece.boundary, shapely.points(probes[inside])) > _CLEAR]
+            if len(doubted := [i for i in inside if found[i] != self.regimes[number]]):
+                for i, regime in zip(doubted, self._regimes(probes[doubted], _THOROUGH), strict=True):
+                    found[i] = regime
             votes = Counter([self.regimes[number], *(found[i] for i in inside)])
             usual = votes.most_common(1)[0][0]
             odd = [probes[i] for i in inside if found[i] != usual] + [self.centres[number]] * (self.regimes[number] != usual)
             self.conflicts += [self.corner + self.size * place for place in odd]
             self.regimes[number] = usual
 
-    def _regimes(self, places: Array) -> list[Regime]:
+    def _regimes(self, places: Array, starts: int) -> list[Regime]:
         system, values = self.system, self.corner + self.size * places
-        roots = self.search.distinct(np.concatenate([self.search.find(values, 8) for _ in range(2)]))
+        roots = self.search.find(values, starts)
         stable: list[list[Attractor]] = [[] for _ in values]
         for face, group in grouped_by_face(system, roots):
             if face.is_smooth(group[0]):
@@ -82,11 +86,13 @@ class Partition:
         for (regime, description), pieces in groups.items():
             for polygon in shapely.get_parts(shapely.union_all(pieces).intersection(shapely.box(0, 0, 1, 1))):
                 if polygon.area > 0:
-                    centre = polylabel(polygon, _precision(polygon))
+                    # The roomiest of the merged pieces has a centre that no curve runs through.
+                    own = [pair for pair in zip(self.pieces, shapely.points(self.centres), strict=True) if polygon.contains(pair[1])]
+                    piece, centre = max(own or [(polygon, polygon.representative_point())], key=lambda pair: pair[0].boundary.distance(pair[1]))
                     outline = polygon.simplify(1e-6)
                     rings = tuple(self.corner + self.size * np.array(ring.coords) for ring in (outline.exterior, *outline.interiors))
                     place = self.corner + self.size * np.array(centre.coords[0])
-                    areas.append(Area(regime, description, rings, place, polygon.boundary.distance(centre), polygon.area))
+                    areas.append(Area(regime, description, rings, place, piece.boundary.distance(centre), polygon.area))
         return sorted(areas, key=lambda area: -area.share)
 
     def _without_equilibrium(self, centre: Array) -> str:
@@ -105,7 +111,7 @@ class Partition:
 
 
 def _precision(polygon: Any) -> float:
-    return max(0.2 * polygon.area / polygon.length, 2e-4)
+    return max(0.05 * polygon.area / polygon.length, 2e-4)
 
 
 def _cut(outlines: Sequence[Array]) -> list[Any]:

@@ -21,11 +21,11 @@ _GLANCE, _LONG_LOOK = 500, 8_000
 _MOST_VALUES = 7
 
 
-def follow_cycles(system: System, traced: Traced, doublings: int, at: Sequence[float]) -> tuple[CycleExplorer, tuple[Cycle, ...]]:
+def follow_cycles(system: System, traced: Traced, doublings: int, at: Sequence[float], scout: bool) -> tuple[CycleExplorer, tuple[Cycle, ...]]:
     with np.errstate(all="ignore"):
         explorer = CycleExplorer(system, traced, doublings)
         explorer.from_hopf_points()
-        if system.size > 1:
+        if scout and system.size > 1:
             for value in _values_to_try(system, traced, explorer, at):
                 _scout(system, traced, explorer, value)
         return explorer, tuple(cycle for value in at for cycle in explorer.cycles_at(value))

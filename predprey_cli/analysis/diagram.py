@@ -1,13 +1,16 @@
 """The bifurcation diagram in one parameter."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from ..engines.native import trace_equilibria
 from ..engines.search import Extent
 from ..engines.traced import Branch, Cycle, CycleBranch, SpecialPoint, Traced
 from ..model.model import Interval, Model
 from ..model.system import System
+from ..numerics.arrays import Array
 from .cross_check import CrossCheck
 from .regimes import Region, find_regions
 from .result import Result
@@ -17,6 +20,7 @@ from .result import Result
 class CycleOptions:
     doublings: int
     at: tuple[float, ...] = ()
+    scout: bool = True  # whether time series look for cycles that no Hopf point leads to
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +45,11 @@ class Diagram(Result):
     @property
     def exit_status(self) -> int:
         return 1 if self.cross_check and not self.cross_check.agree else super().exit_status
+
+    def lifted(self, free: Sequence[str], states: Array, values: Array) -> Array:
+        """Equilibria at these values of the diagram's parameter, as rows of state and all the `free` parameters."""
+        columns = [values if name == self.parameter else np.full(len(values), self.model.values[name]) for name in free]
+        return np.column_stack([states, *columns])
 
     @property
     def varied(self) -> tuple[str, ...]:
@@ -69,7 +78,7 @@ def diagram(
     if cycles:
         from .cycles import follow_cycles
 
-        explorer, cycles_at = follow_cycles(system, traced, cycles.doublings, cycles.at)
+        explorer, cycles_at = follow_cycles(system, traced, cycles.doublings, cycles.at, cycles.scout)
         families, complete = tuple(explorer.branches), complete and explorer.complete
         points = sorted([*points, *explorer.points], key=lambda point: float(f"{point.parameter:.11e}"))
         warnings += explorer.warnings
@@ -96,6 +105,6 @@ def diagram(
 def _engine(name: str) -> Callable[[System], Traced]:
     if name == "native":
         return trace_equilibria
-    from ..engines.pydstool import trace_with_pydstool
+    from ..engines.pydstool.engine import trace_with_pydstool
 
     return trace_with_pydstool

@@ -1,7 +1,7 @@
 """Decides where a trajectory ends up: at an equilibrium, on a cycle, outside the feasible range, or nowhere yet."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -9,7 +9,7 @@ from numpy.polynomial import polynomial
 from ..curves.cycle import CycleSpace
 from ..curves.cycle_starts import from_lap
 from ..curves.face import Face, closure
-from ..curves.orbit import NEUTRAL
+from ..curves.orbit import NEUTRAL, Orbit
 from ..engines.search import Search
 from ..numerics.arrays import Array
 from ..numerics.curve import Point
@@ -37,6 +37,7 @@ class Outcome:
     chaotic: bool | None = None
     note: str | None = None
     eventually: "Outcome | None" = None
+    orbit: Orbit | None = field(default=None, repr=False)
 
 
 def run_to_outcome(path: Path, search: Search, steps: int, accuracy: float = 1e-9) -> Outcome:
@@ -187,4 +188,4 @@ def _confirmed_cycle(laps: Laps, lag: int) -> Outcome | None:
         return None
     if lag % 2 == 0 and np.abs(orbit.mesh.at(orbit.profile, orbit.mesh.nodes + 0.5) - orbit.profile).max() < 1e-4:
         return _confirmed_cycle(laps, lag // 2)
-    return Outcome("cycle", period=orbit.period, min=orbit.extremes[0], max=orbit.extremes[1], stable=orbit.growth < 0)
+    return Outcome("cycle", period=orbit.period, min=orbit.extremes[0], max=orbit.extremes[1], stable=orbit.growth < 0, orbit=orbit)

@@ -12,7 +12,6 @@ from ..engines.plane_points import PlanePoint
 from ..engines.search import Search
 from ..model.model import Interval, Model
 from ..model.system import System
-from ..numerics.arrays import Array
 from .areas import Area, Partition
 from .diagram import Diagram, diagram
 from .result import Result
@@ -73,7 +72,7 @@ class _Mapper:
         inside = bool(((self.low <= current) & (current <= self.high)).all())
         through_current = [self.slice(along, current[1 - along]) for along in (0, 1) if inside]
         slices = [self.slice(along, (self.low + share * (self.high - self.low))[1 - along]) for share in _SLICES for along in (0, 1)]
-        states = [self.lifted(one, branch.state, branch.parameter) for one in slices for branch in one.branches]
+        states = [one.lifted(self.names, branch.state, branch.parameter) for one in slices for branch in one.branches]
         explorer = PlaneExplorer(self.system, Metric(self.system, np.concatenate([np.empty((0, self.system.size + 2)), *states])))
         search = Search(self.system)
         for _ in range(_AUDITS):
@@ -107,19 +106,16 @@ class _Mapper:
             self.failures[f"The slice at {other} = {other_value:.6g} is incomplete. {result.warnings[-1]}"] = None
         return result
 
-    def lifted(self, one: Diagram, states: Array, values: Array) -> Array:
-        """A slice's equilibria with both parameters appended."""
-        columns = [values if name == one.parameter else np.full(len(values), one.model.values[name]) for name in self.names]
-        return np.column_stack([states, *columns])
-
     def seed(self, explorer: PlaneExplorer, slices: Sequence[Diagram]) -> None:
         for one in slices:
             low, high = one.range
             for point in (point for point in (*one.points, *one.kinks) if low < point.parameter < high):
-                u = self.lifted(one, point.state[None], np.array([point.parameter]))[0]
+                u = one.lifted(self.names, point.state[None], np.array([point.parameter]))[0]
                 explorer.add_point(point, u, self.system.size + self.names.index(one.parameter))
             for branch in one.branches:
-                explorer.add_ends(branch, self.lifted(one, branch.state, branch.parameter))
+                states = one.lifted(self.names, branch.state, branch.parameter)
+                explorer.add_ends(branch, states)
+                explorer.add_near_misses(states)
         explorer.trace_all()
 
 

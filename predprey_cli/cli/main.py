@@ -13,8 +13,15 @@ _COMMANDS = {
     "continue": "continuation",
     "timeseries": "timeseries",
     "equilibria": "equilibria",
+    "analyze": "analyze",
+    "phase": "phase",
+    "optimize": "optimize",
+    "sweep": "sweep",
+    "batch": "batch",
     "models": "models",
     "init": "init",
+    "import": "import_xpp",
+    "export": "export",
 }
 
 
@@ -54,7 +61,7 @@ class _LazyGroup(click.Group):
 def main() -> None:
     """Complete bifurcation diagrams of ecological models, with nothing to tune.
 
-    MODEL is a YAML file or the name of a bundled model.
+    MODEL is a YAML file, an XPPAUT .ode file or the name of a bundled model.
 
     \b
     Example:

@@ -1,92 +1,65 @@
-"""Finds the special points on one traced branch of equilibria, and lays the branch out with them on it."""
+"""Gathers the special points on one traced branch of equilibria, and lays the branch out with them on it."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from ..curves.equilibrium import EquilibriumCurve
-from ..numerics.arrays import Array, length
+from ..curves.face import Face
+from ..numerics.arrays import Array
 from ..numerics.curve import Arc
-from ..numerics.zeros import Zero, find_zeros
+from ..numerics.zeros import Zero
 from .endings import describe_place
-from .special_points import from_flip, from_zero, point_vector
+from .special_points import point_vector
 from .traced import Branch, End, SpecialPoint
 
 
 class BranchEvents:
-    """`marks` are the positions and places at which stability may change: the special `points`, and the `doubts`,
-    where an eigenvalue only touches the imaginary axis or jumps over it."""
+    """`marks` are the positions along the arcs, and the places, at which stability may change."""
 
     def __init__(self, curve: EquilibriumCurve, arcs: list[Arc], ends: tuple[End, End]) -> None:
         self.curve, self.arcs = curve, arcs
         self.points: list[SpecialPoint] = []
         self.marks: list[tuple[float, Array]] = []
         self.warnings: list[str] = []
-        self.doubts: list[Zero] = []
-        face, middle = curve.face, arcs[len(arcs) // 2].start.u
-        self.singular = not face.is_smooth(middle)
+        self.zeros_at_range_ends: list[Zero] = []
+        self.singular_ends: list[Array] = []
+        middle = arcs[len(arcs) // 2].start.u
+        self.singular = not curve.face.is_smooth(middle)
+        branch = f"branch through {describe_place(curve.system, middle)}"
         if self.singular:
-            self.warnings.append(
-                f"The equations have no Jacobian on the branch through {describe_place(curve.system, middle)}. It is "
-                "marked unstable, but it may attract some starts: try `predprey phase --basins`."
-            )
-            return
-        self._fill_tests(ends)
-        self._add_flips()
-        for zero in (*find_zeros(arcs, watched=self._nearest_zero), *self._zeros_at_range_ends(ends)):
-            self._add_zero(zero)
+            advice = "It is marked unstable, but it may attract some starts: try `predprey phase --basins`."
+            self.warnings.append(f"The equations have no Jacobian on the {branch}. {advice}")
+        elif self._fill_tests(ends):
+            self.warnings.append(f"The {branch} is non-hyperbolic throughout. Eigenvalues cannot show it to be stable.")
 
-    def _fill_tests(self, ends: tuple[End, End]) -> None:
-        """Computes all joints' eigenvalues at once. On a smaller face or a singular limit they belong to others."""
+    def _fill_tests(self, ends: tuple[End, End]) -> bool:
+        """Computes all joints' eigenvalues at once. True if one stays on the imaginary axis as the parameter moves."""
         joints = [self.arcs[0].start, *(arc.end for arc in self.arcs)]
-        table = self.curve.face.spectrum(np.array([joint.u for joint in joints])).real
-        self._range_end_tests = table[[0, -1]].copy()
+        places = np.array([joint.u for joint in joints])
+        table = self.curve.face.spectrum(places).real
         for row, inside, end in ((0, 1, ends[0]), (-1, -2, ends[1])):
-            tiny = np.abs(table[row]) < 1e-7 * np.abs(table[inside])
-            table[row][tiny | (end.reason == "boundary")] = 0
+            vanishing = np.abs(table[row]) < 1e-7 * np.abs(table[inside])
+            if end.reason == "range":
+                position = -row * len(self.arcs)
+                self.zeros_at_range_ends += [
+                    Zero(int(i), position, joints[row], self.arcs[row], "crossing", False) for i in np.flatnonzero(vanishing)
+                ]
+            elif end.reason == "boundary":
+                # On a smaller face eigenvalues vanish because the branch ends, not because they cross.
+                vanishing[:] = True
+                u = np.where(np.abs(places[row]) < 1e-3 * joints[row].scale, 0.0, places[row])
+                if not Face.holding(self.curve.system, u).is_smooth(u):
+                    self.singular_ends.append(u)
+            table[row][vanishing] = 0
         for joint, tests in zip(joints, table, strict=True):
             joint.tests = tests
-        if (table[1:-1] == 0).all(axis=0).any() and len(table) > 4 and np.ptp([joint.u[-1] for joint in joints]) > 1e-9 * joints[0].scale[-1]:
-            place = describe_place(self.curve.system, joints[len(joints) // 2].u)
-            self.warnings.append(f"The branch through {place} is non-hyperbolic throughout. Eigenvalues cannot show it to be stable.")
+        moves = np.ptp(places[:, -1]) > 1e-9 * joints[0].scale[-1]
+        return bool(moves and len(table) > 4 and (table[1:-1] == 0).all(axis=0).any())
 
-    def _nearest_zero(self, table: Array) -> Array:
-        """Within a block only the real parts on either side of zero can be the next to cross it."""
-        same = np.diff(self.curve.face.owners) == 0
-        hidden = np.zeros(table.shape, dtype=bool)
-        hidden[:, 1:] |= same & (table[:, :-1] < 0)
-        hidden[:, :-1] |= same & (table[:, 1:] > table[:, :-1] * 1e-30) & (table[:, 1:] > 0) & (table[:, 1:] != table[:, :-1])
-        return ~hidden
-
-    def _zeros_at_range_ends(self, ends: tuple[End, End]) -> list[Zero]:
-        zeros = []
-        first, last = self.arcs[0], self.arcs[-1]
-        for side, (arc, point, inside) in enumerate(((first, first.start, first.end), (last, last.end, last.start))):
-            if ends[side].reason == "range":
-                vanishing = (np.abs(self._range_end_tests[side]) < 1e-7 * np.abs(inside.tests)) & (inside.tests != 0)
-                zeros += [Zero(int(i), side * len(self.arcs), point, arc, "crossing", False) for i in np.flatnonzero(vanishing)]
-        return zeros
-
-    def _add_flips(self) -> None:
-        for number, arc in enumerate(self.arcs):
-            if arc.start.orientation * arc.end.orientation < 0 and (point := from_flip(arc, self.curve.face, self.curve.metric)):
-                self._add(number + 0.5, point)
-
-    def _add_zero(self, zero: Zero) -> None:
-        u, scale = zero.point.u, zero.point.scale
-        is_real = not self.curve.face.spectrum(u)[zero.test].imag and not len(self.curve.face.invaders(zero.test))
-        if is_real and any(p.type == "BP" and length((point_vector(p) - u) / scale) < 2e-3 for p in self.points):
-            return
-        if zero.kind == "crossing":
-            self._add(zero.position, from_zero(zero, self.curve.face, self.curve.metric))
-        else:
-            self.marks.append((zero.position, u))
-            self.doubts.append(zero)
-
-    def _add(self, position: float, point: SpecialPoint) -> None:
+    def add(self, position: float, point: SpecialPoint) -> None:
         u = self.curve.snapped(point_vector(point))
-        if self.curve.face.present.any():
-            u[:-1][(np.abs(u) < 1e-9 * self.curve.scale(u))[:-1] & (self.curve.low[:-1] < 0)] = 0
+        u[:-1][(np.abs(u) < 1e-9 * self.curve.scale(u))[:-1] & (self.curve.low[:-1] < 0)] = 0
         self.points.append(replace(point, parameter=float(u[-1]), state=u[:-1]))
         self.marks.append((position, u))
 

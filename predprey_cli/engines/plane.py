@@ -17,7 +17,7 @@ from ..curves.metric import Metric
 from ..model.system import System
 from ..numerics.arrays import Array, length
 from ..numerics.coverage import Coverage
-from ..numerics.curve import Arc, Point, correct
+from ..numerics.curve import Arc, Point, correct, fall_onto
 from ..numerics.tracer import trace_both_ways
 from .endings import describe_place, ending, kink_reached
 from .plane_points import PlanePoint, curve_type, points_on
@@ -92,11 +92,23 @@ class PlaneExplorer:
                 elif not holder.is_smooth(u):
                     self._add_limit(face, i, inside)
 
+    def add_near_misses(self, states: Array) -> None:
+        """Where an eigenvalue nears the imaginary axis along a slice and turns back, a small closed curve may lie
+        beside the slice. Newton's method with both parameters free is drawn to it."""
+        face = Face.holding(self.system, states[len(states) // 2])
+        spectra = face.spectrum(states)
+        real, sizes = spectra.real, np.abs(spectra.real)
+        dips = (sizes[1:-1] < 0.9999 * np.minimum(sizes[:-2], sizes[2:])) & (real[:-2] * real[2:] > 0) & (sizes[1:-1] > 1e-6 * sizes[2:])
+        for row, i in np.argwhere(dips & (spectra.imag[1:-1] >= 0))[:3]:
+            curve, u = self._curve_through(face, states[row + 1], i, bool(spectra[row + 1, i].imag))
+            if (found := fall_onto(curve, u)) is not None:
+                self._queue.append((curve.following(found), found, False))
+
     def _add_limit(self, face: Face, limit: int, u: Array) -> None:
         level = FaceCurve.limits(LimitCurve(face, self.metric, limit), u)[limit]
         self._queue.append((LimitCurve(face, self.metric, limit, level), u, False))
 
-    def _curve_through(self, face: Face, u: Array, eigenvalue: int, is_hopf: bool) -> tuple[FaceCurve, Array]:
+    def _curve_through(self, face: Face, u: Array, eigenvalue: int, is_hopf: bool) -> tuple[HopfCurve | ZeroEigenvalueCurve, Array]:
         block = face.blocks[face.owners[eigenvalue]]
         if is_hopf:
             start = np.append(u, face.spectrum(u)[eigenvalue].imag ** 2)
@@ -158,7 +170,7 @@ class PlaneExplorer:
         for larger in {f.key: f for f in (own, *(joined_face(own, own.invaders(i)) for i in critical))}.values():
             values = larger.spectrum(u)
             for i in np.flatnonzero((np.abs(values.real) <= 1e-5 * np.abs(values).max() + 1e-300) & (values.imag >= 0)):
-                for is_hopf in (True, False) if point.type == "BT" else (bool(values[i].imag > 1e-4 * np.abs(values).max()),):
+                for is_hopf in (True, False) if point.type == "BT" and len(larger.positions(larger.blocks[larger.owners[i]])) > 1 else (bool(values[i].imag > 1e-4 * np.abs(values).max()),):
                     yield from self._beside(*self._curve_through(larger, u, i, is_hopf))
 
     def _beside(self, curve: FaceCurve, u: Array) -> Iterator[tuple[FaceCurve, Array, bool]]:

@@ -86,7 +86,9 @@ def _at_end(point: Point, end: End) -> PlanePoint | None:
     if smaller.key == curve.face.key or not smaller.is_smooth(u):
         return None
     omega = math.sqrt(max(point.u[-1], 0)) if isinstance(curve, HopfCurve) and point.u[-1] > 1e-3 * point.scale[-1] else 0
-    return _point(curve_type(curve) + "BP", curve, u, [omega] if omega else [])
+    if omega:
+        return _point("HBP", curve, u, [omega])
+    return _point("BPBP" if curve_type(curve) == "BP" else "LPBP", curve, u, [])
 
 
 def _at_zero(zero: Zero) -> PlanePoint | None:

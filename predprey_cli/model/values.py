@@ -58,3 +58,11 @@ def parameter_range(parameter: Parameter, given: Sequence[Value] | None, option:
         fix = f"Give {option} LO HI, or write {parameter.name}: {{value: ..., range: [LO, HI]}} in the model."
         raise InputError(f"the parameter '{parameter.name}' has no finite range", parameter.place, fix)
     return parameter.range
+
+
+def fields_of(given: str | Sequence[Value], how_many: int, form: str, option: str) -> list[Value]:
+    """The parts of `LO:HI` or `LO:HI:N`, given as that text or as a list."""
+    parts: list[Value] = [*given.split(":")] if isinstance(given, str) else list(given)
+    if len(parts) != how_many:
+        raise InputError(f"expected {form}, not '{given}'", Place(option))
+    return parts

@@ -158,6 +158,26 @@ def correct(curve: Curve, guess: Array, heading: Array, scale: Array, limit: int
     return None
 
 
+def fall_onto(curve: DenseCurve, u: Array) -> Array | None:
+    """The solution that steps of least norm lead to from a distant u, if they stay within the curve's limits."""
+    for _ in range(30):
+        scale = curve.scale(u)
+        try:
+            rows = curve.linear(u)
+            rows = rows / np.abs(rows[:, :-1] * scale).max(axis=1, keepdims=True)
+            step = np.linalg.lstsq(rows[:, :-1] * scale, -rows[:, -1])[0] if np.isfinite(rows).all() else None
+        except np.linalg.LinAlgError:
+            return None
+        if step is None:
+            return None
+        u = u + step * scale * min(1.0, 3 / (length(step) + 1e-300))
+        if (curve.limits(u) < -1e-9 * scale.min()).any():
+            return None
+        if length(step) < CONVERGED:
+            return u
+    return None
+
+
 def hermite(start: Array, end: Array, start_slope: Array, end_slope: Array, fraction: Any) -> tuple[Array, Array]:
     """The value and derivative of the cubic with these ends and end slopes."""
     chord = end - start

@@ -1,7 +1,7 @@
 """Pseudo-arclength continuation: the one tracer behind equilibria, cycles and two-parameter curves."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import Enum, auto
 
 import numpy as np
@@ -56,9 +56,9 @@ class Trace:
             guess = point.u + step * point.tangent
             if point.bend is not None:
                 guess += step**2 / 2 * point.bend
-            end, crossing = None, _first_limit(point, guess)
+            end, crossing = None, first_limit(point, guess)
             if crossing is None and (end := correct(curve, guess, point.tangent, point.scale)):
-                guess, crossing = end.u, _first_limit(point, end.u)
+                guess, crossing = end.u, first_limit(point, end.u)
             if crossing:
                 limit, fraction = crossing
                 arc = self._land(point, point.u + fraction * (guess - point.u), limit, step * fraction)
@@ -81,7 +81,7 @@ class Trace:
             self.stop, self.limit = Stop.LIMIT, limit
             return None
         end = correct(point.curve, guess, point.tangent, point.scale, limit)
-        if end and _first_limit(point, end.u) is None and _accepted_turn(point, end, distance, limit) is not None:
+        if end and first_limit(point, end.u) is None and _accepted_turn(point, end, distance, limit) is not None:
             self.stop, self.limit = Stop.LIMIT, limit
             return Arc(point, end)
         if distance < _TOUCHING:
@@ -119,7 +119,7 @@ def _level_with(arc: Arc, fraction: float, u: Array) -> Array:
     return guess + chord * (((u - guess) / scale) @ (chord / scale) / arc.length**2)
 
 
-def _first_limit(point: Point, u: Array) -> tuple[int, float] | None:
+def first_limit(point: Point, u: Array) -> tuple[int, float] | None:
     """The limit that the chord from the point to u crosses first, and the fraction of the chord at which it does."""
     after = point.curve.limits(u)
     if not after.size or not after.min() < 0:
@@ -159,13 +159,13 @@ def _arc_with_bend(start: Point, end: Point) -> Arc:
     return Arc(start, end)
 
 
-def trace_both_ways(start: Point) -> tuple[list[Arc], Trace, Trace]:
+def trace_both_ways(start: Point, trace: Callable[[Point], Trace] = Trace) -> tuple[list[Arc], Trace, Trace]:
     """The whole curve through `start` in order, with the traces that found its first and its last end."""
-    forward = Trace(start)
+    forward = trace(start)
     ahead = list(forward)
     if forward.stop is Stop.CLOSED:
         return ahead, forward, forward
-    backward = Trace(start.reversed())
+    backward = trace(start.reversed())
     behind = list(backward)
     if not behind:
         return ahead, backward, forward

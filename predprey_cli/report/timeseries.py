@@ -22,7 +22,7 @@ def outcome_entry(model: Model, outcome: Outcome) -> dict[str, Any]:
             return outcome_entry(model, value)
         return by_variable(model, value) if isinstance(value, np.ndarray) else value
 
-    return {key: plain(value) for key, value in vars(outcome).items() if value is not None}
+    return {key: plain(value) for key, value in vars(outcome).items() if value is not None and key != "orbit"}
 
 
 def document(result: TimeSeries) -> dict[str, Any]:

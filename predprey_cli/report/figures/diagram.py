@@ -22,7 +22,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "stable cycle": {"color": CYCLE, "linewidth": 1.7, "zorder": 5},
     "unstable cycle": {"color": UNSTABLE_CYCLE, "linestyle": (0, (1.2, 1.4)), "linewidth": 1.4, "zorder": 3},
 }
-_MARKER: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 4, "color": "black", "zorder": 6, "clip_on": False}
+_MARKER: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 4, "color": "black", "zorder": 6, "clip_on": False, "in_layout": False}
 
 
 def draw(result: Diagram) -> Figure:

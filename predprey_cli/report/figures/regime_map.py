@@ -50,7 +50,7 @@ def draw(result: RegimeMap) -> Figure:
     handles += [Line2D([], [], label=name, **style) for name, style in _STYLES.items() if name in used]
     if result.area_at(result.current) or result.boundaries:
         handles += axes.plot(*result.current, label="current values", zorder=7, clip_on=False, **_STAR)
-    axes.plot(*np.array([p.parameters for p in result.points]).reshape(-1, 2).T, "ko", markersize=4, zorder=6, clip_on=False)
+    axes.plot(*np.array([p.parameters for p in result.points]).reshape(-1, 2).T, "ko", markersize=4, zorder=6, clip_on=False, in_layout=False)
     (first, range1), (second, range2) = result.ranges.items()
     axes.set(xlim=range1, ylim=range2, xlabel=axis_label(result.model.parameter(first)), ylabel=axis_label(result.model.parameter(second)))
     note = "Boundaries of cycles are not drawn." + ("" if result.complete else " Incomplete: see the warnings.")
@@ -75,9 +75,9 @@ def _styled_parts(curve: PlaneCurve) -> Iterator[tuple[str, Array]]:
 
 def _name_area(axes: Axes, area: Area, result: RegimeMap) -> None:
     """An area too small for its name is named by the legend alone."""
-    lines = textwrap.wrap(literal(area.description), 14)
+    lines = textwrap.wrap(literal(area.description), 12, break_long_words=False)
     room = area.clearance * min(axes.bbox.size) * 72 / axes.figure.dpi
-    if room < np.hypot(2.0 * max(map(len, lines)), 5 * len(lines)):
+    if room < max(1.7 * max(map(len, lines)), 6 * len(lines)):
         return
     widths = np.ptp(list(result.ranges.values()), axis=1)
     on_star = (np.abs(area.centre - result.current) < widths * [0.1, 0.03 * (len(lines) + 1)]).all()
