@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .analysis.sweep import sweep as sweep
     from .analysis.trajectory import timeseries as timeseries
     from .errors import InputError as InputError
+    from .exchange.export import export as export
     from .model.loader import load_model as load_model
     from .model.model import Model as Model
     from .report.output import save_figure as save_figure
@@ -29,6 +30,7 @@ _HOMES = {
     "batch": "study.batch",
     "continuation": "analysis.continuation",
     "equilibria": "analysis.equilibria",
+    "export": "exchange.export",
     "load_model": "model.loader",
     "optimize": "analysis.optimum",
     "phase": "analysis.phase",

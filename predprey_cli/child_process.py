@@ -3,11 +3,15 @@
 Each request and each answer is one line of JSON. Whatever else the child prints is thrown away.
 """
 
+import base64
 import json
 import os
+import pickle
+import signal
 import subprocess
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,7 +20,18 @@ from typing import Any, Self
 
 
 class ChildFailed(Exception):
-    pass
+    def __init__(self, cause: str, timed_out: bool = False) -> None:
+        super().__init__(cause)
+        self.timed_out = timed_out
+
+
+def pack(value: Any) -> str:
+    """An object of our own as text, for the private pipe between our two processes."""
+    return base64.b64encode(pickle.dumps(value)).decode()
+
+
+def unpack(text: str) -> Any:
+    return pickle.loads(base64.b64decode(text))
 
 
 class ChildProcess:
@@ -54,14 +69,28 @@ class ChildProcess:
             line = self._child.stdout.readline()
         if not line.endswith("\n"):
             self._timer.join(0.2)
-            raise ChildFailed("its process died" if self._timer.is_alive() else f"it passed its time limit of {self._seconds:g} s")
+            late = not self._timer.is_alive()
+            raise ChildFailed(f"it passed its time limit of {self._seconds:g} s" if late else "its process died", late)
         reply = json.loads(line)
         if "error" in reply:
             raise ChildFailed(reply["error"])
         return reply["answer"]
 
 
+def end_with(parent: int) -> None:
+    """Makes this process leave Ctrl-C to its parent, and end when the parent does, even if that is killed."""
+
+    def watch() -> None:
+        while sys.platform == "win32" or os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def serve(handle: Callable[..., Any]) -> None:
+    end_with(os.getppid())
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     warnings.simplefilter("ignore")

@@ -17,3 +17,5 @@ SERIES_RUNS = 64
 SERIES_POINTS = 1_000_000  # output times of one run
 SERIES_STEPS = 2_000_000  # integration steps of one run
 DOUBLINGS = 8  # period doublings followed in a row
+STUDY_RUNS = 2_000
+JOBS = 1_024

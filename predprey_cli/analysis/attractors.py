@@ -50,6 +50,7 @@ class Attractors:
         self.unstable_cycles: list[Cycle] = []
         self.ellipsoids: list[Ellipsoid] = []
         self.gates: list[Gate] = []
+        self._equilibria = np.array([e.state for e in equilibria]).reshape(-1, system.size)
         self._singular = any(e.type == "singular" for e in equilibria)
         self._rate = VectorizedRate(self.flow)
         self._stepper: Stepper = DormandPrince(self._rates)
@@ -66,7 +67,7 @@ class Attractors:
         self.fates.append(Fate("equilibrium", describe(model, [attractor(model, "equilibrium", state)]), state=state))
         # Without a stable linearisation, only a start that has all but arrived counts.
         tiny = Ellipsoid(label, state, np.diag(1 / (np.where(state == 0, 1e-9, 1e-4) * self.sizes)))
-        self.ellipsoids.append(Ellipsoid.around(label, self.system, state, self.sizes) if hyperbolic else tiny)
+        self.ellipsoids.append(Ellipsoid.around(label, self.system, state, self.sizes, self._equilibria) if hyperbolic else tiny)
         return label
 
     def _add_cycle(self, orbit: Orbit) -> int:
@@ -91,14 +92,12 @@ class Attractors:
         level, corners = float(self.flow.coordinates(ray.focus)[1]), (ray.focus, np.array([ray.reach, ray.focus[1]]))
         self.gates.append(Gate(1, level, 1 if ray.upwards else -1, *corners, np.array(cuts), np.array(labels)))
 
-    def learn(self, outcome: Outcome) -> bool:
-        """Adds the attractor that a run reached. True if it is new."""
-        known = len(self.fates)
+    def learn(self, outcome: Outcome) -> None:
+        """Adds the attractor that a run reached, if it is new."""
         if outcome.orbit and outcome.stable:
             self._add_cycle(outcome.orbit)
         elif outcome.state is not None and outcome.stable is not False and not any(e.holds(outcome.state[:, None])[0] for e in self.ellipsoids):
             self._add_equilibrium(outcome.state, bool(outcome.stable))
-        return len(self.fates) > known
 
     def classify(self, starts: Array) -> Indices:
         """For each start, the number of its fate. A small sample goes first, to find attractors and the effort needed."""
@@ -106,10 +105,17 @@ class Attractors:
         labels, steps = self._follow(pilots, _PILOT_STEPS)
         if (labels == UNSETTLED).mean() > 0.05 and self._is_stiff(pilots):
             self._stepper = Rosenbrock(self._rates, lambda z: self.flow.linear(z)[1])
+        patience = _PILOT_STEPS
         for _ in range(_DISCOVERIES):
-            if not len(open_starts := pilots[labels == UNSETTLED]) or not (self._discover(open_starts) or isinstance(self._stepper, Rosenbrock)):
+            if not len(open_starts := pilots[labels == UNSETTLED]):
                 break
-            labels, steps = self._follow(pilots, _PILOT_STEPS)
+            known, outcomes = len(self.fates), self._discover(open_starts)
+            if len(self.fates) == known:
+                # The runs are slow or chaotic. Slow ones get more steps, once.
+                if patience > _PILOT_STEPS or all(outcome.kind == "unsettled" for outcome in outcomes):
+                    break
+                patience *= 4
+            labels, steps = self._follow(pilots, patience)
         budget = 300 + 3 * steps
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         count = 1 if len(starts) < _BLOCK // 4 else cores * -(-len(starts) // (cores * _BLOCK))
@@ -128,9 +134,12 @@ class Attractors:
             result[left] = self._follow(starts[left], 4 * _PILOT_STEPS)[0]
         return result
 
-    def _discover(self, starts: Array) -> bool:
+    def _discover(self, starts: Array) -> list[Outcome]:
         search = Search(self.system)
-        return any(self.learn(run_to_outcome(Path(self.system, start), search, 12_000, 1e-8)) for start in starts[:: -(-len(starts) // 2)])
+        outcomes = [run_to_outcome(Path(self.system, start), search, 12_000, 1e-8) for start in starts[:: -(-len(starts) // 2)]]
+        for outcome in outcomes:
+            self.learn(outcome)
+        return outcomes
 
     def _is_stiff(self, starts: Array) -> bool:
         rates = np.abs(np.linalg.eigvals(np.nan_to_num(self.system.rates.jacobian(starts), posinf=0.0, neginf=0.0)))

@@ -25,7 +25,7 @@ from .result import Result
 
 REQUIREMENTS = ("stable", "exists")
 _MOST_PARAMETERS = 8
-_CLIMBS, _GRID = 14, 61
+_CLIMBS, _GRID = 14, 45
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ class Samples:
     value: Array
     growth: Array
     coexisting: Mask
+    axes: tuple[Array, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,7 +98,7 @@ def optimize(
         system = System(loaded, ranges)
         lines = [_line(system, ranges, along, base) for along, base in _line_places(system)]
         curves = [_sampled(system, output, line.lifted(system.free, b.state, b.parameter)) for line in lines for b in line.branches]
-        surface = _surface(system, output) if len(ranges) == 2 else None
+        surface = _surface(system, output, lines) if len(ranges) == 2 else None
         metric = Metric(system, np.concatenate([np.empty((0, len(system.low))), *(curve.u for curve in curves)]))
         goal = Goal(system, metric, output.name, least if require == "stable" else None)
         best, reason = _best(goal, [*curves, *filter(None, [surface])], allow_extinction)
@@ -171,16 +172,18 @@ def _sampled(system: System, output: Quantity, u: Array) -> Samples:
     return Samples(u, system.outputs(u)[output.name], growth[[order[row.tobytes()] for row in u]], coexisting)
 
 
-def surface_axes(low: Array, high: Array) -> list[Array]:
-    return [np.linspace(a, b, _GRID) for a, b in zip(low, high, strict=True)]
-
-
-def _surface(system: System, output: Quantity) -> Samples:
+def _surface(system: System, output: Quantity, lines: Sequence[Diagram]) -> Samples:
+    """An even grid, with more rows and columns just beside the lines' special points, where thin strips lie."""
     progress.report("sampling the surface")
-    grid = np.array(list(itertools.product(*surface_axes(system.low[-2:], system.high[-2:]))))
+    axes = []
+    for name, low, high in zip(system.free, system.low[-2:], system.high[-2:], strict=True):
+        special = sorted(point.parameter for line in lines if line.parameter == name for point in line.points)
+        beside = np.add.outer(special[:: 1 + len(special) // 24], np.array([-1e-4, 1e-4]) * (high - low))
+        axes.append(np.union1d(np.linspace(low, high, _GRID), np.clip(beside, low, high)))
+    grid = np.array(list(itertools.product(*axes)))
     search = Search(system)
     search.find(grid[:: len(grid) // 40], 8)
-    return _sampled(system, output, search.find(grid, 3))
+    return replace(_sampled(system, output, search.find(grid, 3)), axes=tuple(axes))
 
 
 def _best(goal: Goal, groups: Sequence[Samples], allow_extinction: bool) -> tuple[Array | None, str | None]:

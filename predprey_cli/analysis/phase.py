@@ -22,7 +22,7 @@ from .outcome import Outcome, run_to_outcome
 from .result import Result
 from .trajectory import feasible_start, with_initial
 
-_DRAWN_STEPS, _DRAWN_TURNS = 2500, 12
+_DRAWN_STEPS, _MARGIN = 2500, 0.25
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def phase(
     with np.errstate(all="ignore"):
         path = Path(system, start)
         outcome = run_to_outcome(path, Search(system), 8000, 1e-8)
-        own = _first_turns(path.history()[1], 2 * _DRAWN_TURNS)
+        own = _first_turns(path.history()[1], 6 if system.size < 3 else 60)
         frame = fitted_window(system, found.equilibria, [start, *([] if outcome.kind == "unbounded" else [*own])], given)
         attractors = Attractors(system, found.equilibria, np.abs(frame).max(axis=1))
         attractors.learn(outcome)
@@ -91,7 +91,7 @@ def phase(
             attractors.classify(np.array([states[0] for states in others]))
         cycles = [fate.cycle for fate in attractors.fates if fate.cycle] + attractors.unstable_cycles + _cycles_by_continuation(loaded)
         if not mapped:
-            frame = fitted_window(system, found.equilibria, [*frame.T / 1.15, *(s for c in cycles for s in (c.min, c.max))], given)
+            frame = fitted_window(system, found.equilibria, [*frame.T / (1 + _MARGIN), *(s for c in cycles for s in (c.min, c.max))], given)
         separatrices = [one for e in found.equilibria for one in _separatrices(system, e, frame)]
     warnings = list(found.warnings)
     if mapped and (share := sum(s for s, fate in zip(mapped.shares, mapped.fates, strict=True) if fate.kind == "unsettled")):
@@ -135,7 +135,7 @@ def fitted_window(system: System, found: Sequence[Equilibrium], states: Sequence
     """Bounds that hold the equilibria and these states with a margin; a population's start at zero."""
     points = np.array([*states, *(equilibrium.state for equilibrium in found)])
     low, high = np.where(system.low == 0, 0, points.min(axis=0)), points.max(axis=0)
-    margin = np.where(high > low, 0.15 * (high - low), system.magnitudes)
+    margin = np.where(high > low, _MARGIN * (high - low), system.magnitudes)
     frame = np.column_stack([np.maximum(low - margin, system.low), np.minimum(high + margin, system.high)])
     for i, ends in given.items():
         frame[i] = ends
@@ -195,7 +195,7 @@ def _separatrices(system: System, saddle: Equilibrium, frame: Array) -> list[Sep
             direction = np.where(np.abs(vectors[:, own[0]]) > 1e-12, vectors[:, own[0]].real, 0) * sizes
             for start in (saddle.state + 1e-5 * direction, saddle.state - 1e-5 * direction):
                 if ((start >= system.low) & (start <= system.high)).all():
-                    states = _trajectory(system, start, frame, sign, _DRAWN_TURNS // 3)
+                    states = _trajectory(system, start, frame, sign, 4)
                     found.append(Separatrix(kind, saddle.state, np.vstack([saddle.state, states])))
     return found
 

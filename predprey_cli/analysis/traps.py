@@ -22,8 +22,11 @@ class Ellipsoid:
     shape: Array
 
     @classmethod
-    def around(cls, label: int, system: System, centre: Array, sizes: Array) -> "Ellipsoid":
-        """Half the largest level set of the linearisation's Lyapunov function in which that was seen to fall."""
+    def around(cls, label: int, system: System, centre: Array, sizes: Array, others: Array) -> "Ellipsoid":
+        """Half the largest level set of the linearisation's Lyapunov function in which that was seen to fall.
+
+        It keeps well clear of the `others` equilibria and of extinction, near which a thin basin could lie unseen.
+        """
         from scipy.linalg import solve_continuous_lyapunov
 
         n, jacobian = system.size, system.rates.jacobian(centre) * sizes / sizes[:, None]
@@ -32,11 +35,13 @@ class Ellipsoid:
         directions = np.tan(3 * (scattered(200 * min(n, 5), n) - 0.5))
         offsets = np.linalg.solve(root, (directions / np.linalg.norm(directions, axis=1, keepdims=True)).T).T
         radius = 1e-7 / np.abs(offsets).max()
-        while radius * np.abs(offsets).max() < 2:
-            states = centre + 1.5 * radius * offsets * sizes
-            feasible = ((states >= system.low) & (states <= system.high)).all(axis=1)
-            slopes = ((offsets @ form) * system.rates.value(states) / sizes).sum(axis=1)
-            if not (slopes[feasible] < 0).all():
+        reach = np.sqrt(np.diag(np.linalg.inv(form))) * sizes
+        gaps = np.linalg.norm((others - centre) / sizes @ root.T, axis=1)
+        largest = min([2 / np.abs(offsets).max(), *(0.6 * gaps[gaps > 0]), *(0.6 * centre / reach)[(system.low == 0) & (centre > 0)]])
+        radius = min(radius, largest)
+        while radius < largest:
+            states = np.clip(centre + 1.5 * radius * offsets * sizes, system.low, system.high)
+            if not (((states - centre) / sizes @ form * system.rates.value(states) / sizes).sum(axis=1) <= 0).all():
                 break
             radius *= 1.5
         return cls(label, centre, root / sizes / (0.7 * radius))

@@ -17,11 +17,10 @@ def command(file: Path, source: str | None) -> None:
       predprey init mine.yaml --from bazykin
     """
     from ..model.bundled import CONFIGS, find_model
-    from ..report.output import writing
+    from ..report.output import write_bytes
 
     if file.exists():
         raise InputError("this file exists already", Place(str(file)), "Give another name: predprey init other.yaml")
     content = (find_model(source) if source else CONFIGS / "templates" / "starter.yaml").read_bytes()
-    with writing(file, binary=True) as target:
-        target.write(content)
+    write_bytes(file, content)
     click.echo(f"Wrote {file}" + ("" if source else f"\nNext: predprey continue {file} --param E"))

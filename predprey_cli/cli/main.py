@@ -18,6 +18,7 @@ _COMMANDS = {
     "optimize": "optimize",
     "sweep": "sweep",
     "batch": "batch",
+    "papers": "papers",
     "models": "models",
     "init": "init",
     "import": "import_xpp",

@@ -74,3 +74,9 @@ def shared_options(*more_formats: str) -> Decorator:
         return function
 
     return decorate
+
+
+def parallel_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    jobs = click.option("--jobs", metavar="N", help="How many processes to use.  [default: one for each core]")
+    scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler. Needs the `cluster` extra.")
+    return jobs(scheduler(function))

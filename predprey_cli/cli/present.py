@@ -48,6 +48,10 @@ def _print(result: Result, format: str) -> None:
         output.write_json(result, sys.stdout)
     elif format == "csv":
         output.write_csv(result, sys.stdout)
+    elif format == "latex":
+        from ..report.latex import write_latex
+
+        write_latex(result, sys.stdout)  # type: ignore[arg-type]
     else:
         from ..report.terminal import print_tables
 

@@ -14,6 +14,10 @@ def bundled_models() -> dict[str, Path]:
     return {path.stem: path for path in sorted(CONFIGS.glob("*.yaml"), key=lambda path: path.stem)}
 
 
+def bundled_studies() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((CONFIGS / "studies").glob("*.yaml"))}
+
+
 def find_model(reference: str | Path, folder: Path = Path(), place: Place | None = None) -> Path:
     """The file that a path relative to `folder`, or a bundled model's name, stands for."""
     bundled = bundled_models()

@@ -15,7 +15,7 @@ class Number:
 @dataclass(frozen=True, slots=True)
 class Name:
     id: str
-    place: Place | None = field(default=None, compare=False)
+    place: Place | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +24,7 @@ class Apply:
 
     operation: str
     arguments: tuple["Expression", ...]
-    place: Place | None = field(default=None, compare=False)
+    place: Place | None = field(default=None, compare=False, repr=False)
 
 
 Expression = Number | Name | Apply

@@ -33,7 +33,12 @@ def load_model(model: ModelLike = None, set: Mapping[str, Value] | None = None) 
     """The model at a path or of a bundled name (by default the first paper's), with the values in `set`."""
     if not isinstance(model, Model):
         path = find_model(DEFAULT_MODELS[0] if model is None else model)
-        model = _read(path, ()).build(path)
+        if path.suffix.lower() == ".ode":
+            from ..exchange.xpp_reader import read_xpp
+
+            model = read_xpp(path)
+        else:
+            model = _read(path, ()).build(path)
     return model.with_values(set)
 
 
@@ -122,16 +127,22 @@ class _Draft:
             raise InputError(cause, self.sections["parameters"][name].key.place, fix)
 
 
+def require_format_version(top: Mapping[str, Node]) -> None:
+    if "format_version" in top and text_of(top["format_version"], "format_version").text.strip() != "1":
+        raise InputError("this release reads format_version 1", top["format_version"].place, "Upgrade predprey.")
+
+
 def _read(path: Path, below: tuple[Path, ...]) -> _Draft:
     top = fields(read_yaml(path), "a model file", (*TEXT_KEYS, *SECTIONS, "extends", "format_version"))
-    if "format_version" in top and text_of(top["format_version"], "format_version").text != "1":
-        raise InputError("this release reads format_version 1", top["format_version"].place, "Upgrade predprey.")
+    require_format_version(top)
     draft = _Draft()
     if "extends" in top:
         reference, chain = text_of(top["extends"], "extends"), (*below, path.resolve())
         base = find_model(reference.text.strip(), path.parent, reference.place)
         if base.resolve() in chain:
             raise InputError("circular `extends`: this file is extended by itself", reference.place)
+        if base.suffix.lower() == ".ode":
+            raise InputError("an XPPAUT file cannot be extended", reference.place, "Convert it first with `predprey import`.")
         if len(chain) > limits.EXTENDS_DEPTH:
             raise InputError(f"`extends` passes the limit of {limits.EXTENDS_DEPTH} files", reference.place)
         draft = _read(base, chain)

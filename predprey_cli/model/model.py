@@ -22,7 +22,7 @@ class Quantity:
     expression: Expression
     label: str = ""
     unit: str = ""
-    place: Place | None = field(default=None, compare=False)
+    place: Place | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Model:
     description: str = ""
     time_unit: str = ""
     engine: str = "native"
-    files: tuple[Path, ...] = field(default=(), compare=False)
+    files: tuple[Path, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         check_names(self)

@@ -74,6 +74,13 @@ def text_of(node: Node, what: str) -> Scalar:
     return node
 
 
+def flag_of(node: Node, what: str) -> bool:
+    word = text_of(node, what).text.strip().lower()
+    if word not in ("true", "yes", "on", "false", "no", "off"):
+        raise InputError(f"{what} must be true or false", node.place)
+    return word in ("true", "yes", "on")
+
+
 def keyed(node: Node, what: str, spelling: Callable[[str], str] = str.strip) -> dict[str, tuple[Scalar, Node]]:
     """A mapping's entries by the `spelling` of their keys, which must not repeat."""
     if is_empty(node):

@@ -114,20 +114,32 @@ def figure_format(path: Path) -> str:
     return suffix
 
 
-def save_figure(result: Result, path: str | Path) -> None:
-    """Draws the result's figure into a .png, .svg or .pdf file."""
+def figure_bytes(result: Result, form: str) -> bytes:
     from .figures.style import render
 
     if not has_figure(result):
         raise InputError(f"a result of `{result.kind}` has no figure")
-    with writing(Path(path), binary=True) as file:
-        render(import_module(f"{__package__}.figures.{result.kind}").draw, result, file, figure_format(Path(path)))
+    render(import_module(f"{__package__}.figures.{result.kind}").draw, result, file := io.BytesIO(), form)
+    return file.getvalue()
+
+
+def save_figure(result: Result, path: str | Path) -> None:
+    """Draws the result's figure into a .png, .svg or .pdf file."""
+    write_bytes(Path(path), figure_bytes(result, figure_format(Path(path))))
+
+
+def safe_name(text: str) -> str:
+    """A file name that cannot point outside its folder."""
+    return re.sub(r"[^\w.=-]+", "-", text).strip(".-")[:60]
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with writing(path, binary=True) as file:
+        file.write(content)
 
 
 def file_stem(result: Result) -> str:
-    """A name for the result's files, which cannot point outside their folder whatever the model is called."""
-    name = re.sub(r"[^\w.-]+", "-", result.model.name).strip(".-")[:60] or "model"
-    return f"{name}-{_presenter(result).stem(result)[:60]}"
+    return f"{safe_name(result.model.name) or 'model'}-{safe_name(_presenter(result).stem(result))}"
 
 
 @contextmanager

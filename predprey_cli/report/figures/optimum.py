@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ...analysis.optimum import Optimization, Samples, surface_axes
+from ...analysis.optimum import Optimization, Samples
 from .diagram import stretches
 from .style import GREY, STABLE, UNSTABLE, axis_label, literal, new_figure, symbol
 
@@ -63,7 +63,7 @@ def _draw_curves(axes: Axes, result: Optimization) -> list[Any]:
 def _draw_surface(figure: Figure, axes: Axes, result: Optimization, surface: Samples, label: str) -> list[Any]:
     """Each node shows its best equilibrium: a stable one if there is any."""
     (first, second), ranges = result.ranges, np.array(list(result.ranges.values()))
-    x, y = surface_axes(*ranges.T)
+    x, y = surface.axes
     values, growth = np.full((2, len(y), len(x)), np.nan)
     usable = np.flatnonzero((surface.coexisting | result.allow_extinction) & np.isfinite(surface.value))
     for i in usable[np.lexsort((surface.value[usable], surface.growth[usable] < 0))]:

@@ -1,6 +1,6 @@
 """The look that all figures share, and the wording of their axes."""
 
-import re
+import threading
 import warnings
 from collections.abc import Callable
 from typing import IO, Any
@@ -10,7 +10,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ...model.model import Quantity
-from ...model.names import GREEK
+from ...model.names import tex_name
 
 STABLE, UNSTABLE, CYCLE, UNSTABLE_CYCLE, GREY = "#1546c7", "#d41f1f", "#12804a", "#c96a00", "#666666"
 # Okabe and Ito's palette, which readers with any colour vision can tell apart.
@@ -30,6 +30,7 @@ _SETTINGS: Any = {
     "xtick.direction": "in",
     "ytick.direction": "in",
     "lines.linewidth": 1.5,
+    "hatch.linewidth": 0.4,
     "legend.frameon": False,
     "legend.fontsize": 10,
     "savefig.dpi": 300,
@@ -40,11 +41,12 @@ _SETTINGS: Any = {
 }
 # Without dates, the same input gives the same bytes.
 _METADATA: Any = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
-_TEX_LACKS = {"omicron"} | {n for n in GREEK if n.istitle()} - set("Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split())
+
+_DRAWING = threading.Lock()  # matplotlib's settings are global
 
 
 def render(draw: Callable[[Any], Figure], result: Any, file: IO[bytes], form: str) -> None:
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+    with _DRAWING, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         draw(result).savefig(file, format=form, metadata=_METADATA[form])
 
@@ -62,18 +64,9 @@ def literal(text: str, longest: int = 60) -> str:
 
 
 def symbol(name: str) -> str:
-    """A name as a paper would set it: `alpha12` and `H_p` get a Greek letter and subscripts."""
-    match = re.fullmatch(r"([A-Za-z]+?)(?:_([A-Za-z0-9]+)|([0-9]+))?", name)
-    if not match:
-        return literal(name)
-    base, index = match[1], match[2] or match[3]
-    if base not in GREEK and len(base) == 2 and base.istitle() and not index:
-        base, index = base
-    if base in GREEK and base not in _TEX_LACKS:
-        base = "\\" + base
-    elif len(base) > 2:
-        return literal(name)
-    return f"${base}_{{{index}}}$" if index else f"${base}$"
+    """A name as mathematics, unless it is a word."""
+    tex = tex_name(name)
+    return literal(name) if "mathit" in tex else f"${tex}$"
 
 
 def axis_label(quantity: Quantity) -> str:

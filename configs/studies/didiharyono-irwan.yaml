@@ -1,0 +1,35 @@
+title: Didiharyono and Irwan, Holling III with harvesting effort
+description: The paper's equilibrium is reproduced. It is unstable, and its profit is negative.
+model: holling3-effort
+runs:
+  - name: stability
+    title: The equilibrium at the paper's efforts
+    analyze:
+    expect:
+      some_equilibria:
+        - state: {N1: 1.184103, N2: 0.167900}
+          type: unstable focus
+          polynomial: [1, -0.072669, 0.054870]
+          outputs: {profit: -0.13153}
+      verdicts: {global_stability: refuted}
+  - name: figures-3-and-4
+    title: From the paper's start the populations move out to a large cycle
+    timeseries: {t_end: 600, log: true}
+    expect:
+      outcome: {kind: cycle, period: 158.483}
+  - name: figures-1-and-2
+    title: The approach to a stable equilibrium, at an effort on the predator for which there is one
+    set: {E2: 0.1}
+    timeseries: {t_end: 200}
+    expect:
+      outcome: {kind: equilibrium, state: {N1: sqrt(0.4*0.54/(1.2 - 0.54))}}
+  - name: best-stable
+    title: The greatest profit at a stable equilibrium
+    optimize: {maximize: profit, over: [E1, E2]}
+    expect:
+      optimum: {value: 0.432412, parameters: {E1: 1.980233, E2: 1.700000}, supremum: stability}
+  - name: best-of-all
+    title: The greatest profit at any equilibrium with both species
+    optimize: {maximize: profit, over: [E1, E2], require: exists}
+    expect:
+      optimum: {value: 1.331549, parameters: {E1: 0.000000, E2: 1.700000}, stable: false}

@@ -1,0 +1,1 @@
+"""Study files: runs with expectations, executed in parallel and resumable."""

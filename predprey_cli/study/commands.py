@@ -1,0 +1,138 @@
+"""For each command that a study can run: its function, its options and what may be expected of it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from .expected import ByName, Flag, Listed, Number, Record, Shape, Text
+
+OptionKind = Literal["value", "flag", "list", "mapping", "mapping of lists"]
+Document = dict[str, Any]
+
+NUMBER, TEXT, FLAG = Number(), Text(), Flag()
+STATE = ByName(NUMBER)
+_EXTREMES: dict[str, Shape] = {"period": NUMBER, "min": STATE, "max": STATE}
+_POINT = Record(
+    {"type": TEXT, "at": NUMBER, "state": STATE, "omega": NUMBER, "l1": NUMBER, "criticality": TEXT}
+    | {"kind": TEXT, "invader": TEXT, "grid": STATE, **_EXTREMES},
+    {"at": "parameter"},
+)
+_PLANE_POINT = Record({"type": TEXT, "at": STATE, "state": STATE, "omega": NUMBER, "coefficients": STATE}, {"at": "parameters"})
+_ATTRACTORS = Listed(Record({"kind": TEXT, "present": Listed(TEXT)}))
+_CYCLE = Record({"at": NUMBER, "stable": FLAG, **_EXTREMES}, {"at": "parameter"})
+_EQUILIBRIUM: dict[str, Shape] = {
+    "state": STATE,
+    "type": TEXT,
+    "stable": FLAG,
+    "kind_3d": TEXT,
+    "eigenvalues": Listed(Listed(NUMBER, "in order")),
+    "polynomial": Listed(NUMBER, "in order"),
+    "outputs": STATE,
+}
+_ANALYZED = Record(_EQUILIBRIUM | {"invasion_rates": STATE, "routh_hurwitz": Listed(NUMBER, "in order")}, {"routh_hurwitz": "minors"})
+_OUTCOME = Record(
+    {"kind": TEXT, "state": STATE, "time": NUMBER, "variable": TEXT, "final": STATE, **_EXTREMES}
+    | {"chaotic": FLAG, "lyapunov_exponent": NUMBER}
+)
+_VERDICTS = Record(dict.fromkeys(("positivity", "boundedness", "permanence", "global_stability"), TEXT))
+
+
+def _with_some(**lists: Shape) -> dict[str, Shape]:
+    """Each list as a whole, and as `some_...` for at least these items."""
+    return {prefix + key: Listed(item, match) for key, item in lists.items() for prefix, match in (("", "any order"), ("some_", "some"))}  # type: ignore[arg-type]
+
+
+def _expect(parts: Mapping[str, Shape]) -> Record:
+    return Record({**parts, "complete": FLAG}, {key: key.removeprefix("some_") for key in parts})
+
+
+def _equilibria(document: Document) -> Document:
+    import numpy as np
+
+    def extended(entry: Document) -> Document:
+        polynomial = np.atleast_1d(np.poly([complex(*value) for value in entry["eigenvalues"]])).real.tolist()
+        return entry | {"polynomial": polynomial, "minors": [condition["value"] for condition in entry.get("routh_hurwitz", ())]}
+
+    return document | {"equilibria": [extended(entry) for entry in document["equilibria"]]}
+
+
+def _analysis(document: Document) -> Document:
+    verdicts = {name: verdict["status"] for name, verdict in document["verdicts"].items()}
+    return _equilibria(document) | {"verdicts": verdicts, "bounds": {name: b and b["value"] for name, b in document["bounds"].items()}}
+
+
+def _portrait(document: Document) -> Document:
+    return _equilibria(document) | {"basins": document["basins"] and document["basins"]["attractors"]}
+
+
+def _series(document: Document) -> Document:
+    outcomes = [run["outcome"] | {"final": {name: values[-1] for name, values in run["state"].items()}} for run in document["runs"]]
+    return document | {"outcomes": outcomes, "outcome": outcomes[0] if len(outcomes) == 1 else None}
+
+
+def _sweep(document: Document) -> Document:
+    points = [point | {"grid": entry["grid"]} for entry in document["diagrams"] for point in entry["points"]]
+    regimes = {region["description"] for entry in document["diagrams"] for region in entry["regions"]}
+    return document | {"points": points, "regimes": sorted(regimes)}
+
+
+def _map(document: Document) -> Document:
+    return document | {"regimes": sorted({area["description"] for area in document["areas"]})}
+
+
+@dataclass(frozen=True)
+class Command:
+    """`function` is its name in the Python API. `view` lays the result's JSON out as `expect` addresses it."""
+
+    function: str
+    options: Mapping[str, OptionKind]
+    expect: Record
+    view: Callable[[Document], Document] = dict
+    required: tuple[str, ...] = ()
+
+
+_CONTINUE: dict[str, OptionKind] = {
+    "param": "value",
+    "range": "list",
+    "param2": "value",
+    "range2": "list",
+    "cycles": "flag",
+    "at": "list",
+    "doublings": "value",
+    "engine": "value",
+    "cross_check": "flag",
+    "log": "flag",
+}
+_REGIONS = Listed(Record({"from": NUMBER, "to": NUMBER, "description": TEXT, "attractors": _ATTRACTORS}), "in order")
+MAP = Command("continuation", _CONTINUE, _expect(_with_some(points=_PLANE_POINT, regimes=TEXT)), _map)
+COMMANDS = {
+    "continue": Command("continuation", _CONTINUE, _expect(_with_some(points=_POINT, cycles_at=_CYCLE) | {"regions": _REGIONS}), required=("param",)),
+    "timeseries": Command(
+        "timeseries",
+        {"t_end": "value", "initial": "mapping", "vary": "mapping of lists", "points": "value", "log": "flag"},
+        _expect({"outcome": _OUTCOME, "outcomes": Listed(_OUTCOME, "in order")}),
+        _series,
+    ),
+    "equilibria": Command("equilibria", {}, _expect(_with_some(equilibria=Record(_EQUILIBRIUM))), _equilibria),
+    "analyze": Command("analyze", {"time_limit": "value"}, _expect(_with_some(equilibria=_ANALYZED) | {"verdicts": _VERDICTS, "bounds": STATE}), _analysis),
+    "phase": Command(
+        "phase",
+        {"basins": "value", "variables": "list", "window": "mapping of lists", "initial": "mapping"},
+        _expect(_with_some(equilibria=Record(_EQUILIBRIUM), cycles=_CYCLE, basins=Record({"kind": TEXT, "state": STATE, "share": NUMBER, "description": TEXT, **_EXTREMES}))),
+        _portrait,
+    ),
+    "optimize": Command(
+        "optimize",
+        {"maximize": "value", "over": "list", "require": "value", "margin": "value", "allow_extinction": "flag"},
+        _expect({"optimum": Record({"value": NUMBER, "parameters": STATE, "state": STATE, "stable": FLAG, "supremum": TEXT})}),
+        required=("maximize", "over"),
+    ),
+    "sweep": Command(
+        "sweep",
+        {"param": "value", "range": "list", "grid": "mapping of lists", "cycles": "flag"},
+        _expect(_with_some(points=_POINT, regimes=TEXT)),
+        _sweep,
+        ("param", "grid"),
+    ),
+    "export": Command("export", {"to": "value"}, _expect({}), required=("to",)),
+}
