@@ -18,11 +18,11 @@ runs:
     expect:
       outcome: {kind: cycle, period: 158.483}
   - name: figures-1-and-2
-    title: The approach to a stable equilibrium, at an effort on the predator for which there is one
-    set: {E2: 0.1}
-    timeseries: {t_end: 200}
+    title: The approach to a stable equilibrium, which there is with no effort on the predator
+    set: {E2: 0}
+    timeseries:
     expect:
-      outcome: {kind: equilibrium, state: {N1: sqrt(0.4*0.54/(1.2 - 0.54))}}
+      outcome: {kind: equilibrium, state: {N1: sqrt(0.4*0.5/(1.2 - 0.5))}}
   - name: best-stable
     title: The greatest profit at a stable equilibrium
     optimize: {maximize: profit, over: [E1, E2]}

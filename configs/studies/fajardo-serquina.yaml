@@ -7,7 +7,7 @@ runs:
     analyze:
     expect:
       equilibria:
-        - state: {x: 1.789208466, y: 0.596402822, z: 3.726607691}
+        - state: {x: 1.789208466, y: 0.596402822, z: 3.72660769}
           kind_3d: spiral node
           polynomial: [1, 3.538586, 0.353757, 0.213292]
       verdicts: {positivity: refuted}

@@ -92,7 +92,13 @@ class Search:
         roots, origins = converge_all(linear, starts, (system.low, system.high), floors, horizon, roaming)
         slack = 1e-12 * (np.abs(roots) + np.append(hints, widths))
         feasible = ((roots >= system.low - slack) & (roots <= system.high + slack)).all(axis=1)
-        return self._cleaned(np.clip(roots[feasible], system.low, system.high)), origins[feasible]
+        roots, origins = np.clip(roots[feasible], system.low, system.high), origins[feasible]
+        # Beside a singularity a huge derivative can make any step tiny; a true root's residual is dwarfed by its neighbours'.
+        nudge = 0.01 * (np.abs(roots) + np.append(hints * ~system.factored, 0 * widths)) * np.append(np.cos(np.arange(n)) ** 2, 0 * widths)
+        with np.errstate(all="ignore"):
+            here, beside = (np.where(present[origins], system.growth.linear(u)[..., -1], 0) for u in (roots, roots + nudge * moving[origins, :-1]))
+        true = ~(np.abs(here) > 0.01 * np.abs(beside - here) + 1e-13 * system.usual_growth).any(axis=1)
+        return self._cleaned(roots[true]), origins[true]
 
     def distinct(self, roots: Array) -> Array:
         n = self.system.size

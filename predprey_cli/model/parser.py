@@ -14,7 +14,7 @@ _SYNONYMS = {"ln": "log"}
 
 def parse(text: str, place: Place | None = None, known: Collection[str] = ()) -> Expression:
     """The tree of `text`, which starts at `place`. The `known` names only sharpen error messages."""
-    return _Parser(text, place or Place("expression", text=text), known).whole()
+    return Parser(text, place or Place("expression", text=text), known).whole()
 
 
 def as_product(word: str, known: Collection[str]) -> str | None:
@@ -27,10 +27,12 @@ def as_product(word: str, known: Collection[str]) -> str | None:
     return "*".join(readings[len(word)]) if len(word) in readings else None
 
 
-class _Parser:
+class Parser:
+    operators: tuple[str, ...] = ()
+
     def __init__(self, text: str, place: Place, known: Collection[str]) -> None:
         self.text, self.place, self.known = text, place, known
-        self.tokens = tokenize(text, place)
+        self.tokens = tokenize(text, place, self.operators)
         self.index = self.depth = 0
 
     @property
@@ -53,15 +55,15 @@ class _Parser:
             raise self.unexpected()
         return expression
 
-    def sum(self) -> Expression:
-        first, terms = self.next, [self.product()]
+    def sum(self, parsed: Expression | None = None) -> Expression:
+        first, terms = self.next, [parsed or self.product()]
         while sign := self.take("+", "-"):
             term = self.product()
             terms.append(term if sign.text == "+" else Apply("neg", (term,)))
         return terms[0] if len(terms) == 1 else Apply("+", tuple(terms), self.at(first))
 
-    def product(self) -> Expression:
-        first, factors = self.next, [self.signed()]
+    def product(self, parsed: Expression | None = None) -> Expression:
+        first, factors = self.next, [parsed or self.signed()]
         while sign := self.take("*", "/"):
             factor = self.signed()
             factors.append(factor if sign.text == "*" else Apply("inv", (factor,), self.at(sign)))
@@ -77,11 +79,13 @@ class _Parser:
             if sign.text != "+":
                 result = Apply("neg" if sign.text == "-" else "sqrt", (result,), self.at(sign))
         else:
-            result = self.atom()
-            if caret := self.take("^"):
-                result = Apply("^", (result, self.signed()), self.at(caret))
+            result = self.power()
         self.depth -= 1
         return result
+
+    def power(self) -> Expression:
+        base = self.atom()
+        return Apply("^", (base, self.signed()), self.at(caret)) if (caret := self.take("^")) else base
 
     def atom(self) -> Expression:
         if opener := self.take(*_CLOSERS):

@@ -97,14 +97,18 @@ class System:
         return np.where(sizes > 0, sizes, np.where(ends > 0, ends / 10, sizes.max() or 1.0))
 
     @cached_property
+    def usual_growth(self) -> Array:
+        """The usual size of each entry of `growth`, which sets the size of its rounding error."""
+        return _middle(np.nan_to_num(np.abs(self.growth.linear(self._probes[::2])[..., -1]), posinf=0.0))
+
+    @cached_property
     def can_leave(self) -> Mask:
         """Which variables can be driven through a lower bound of zero, as under constant-rate harvesting."""
         alone = np.eye(self.size, dtype=bool)
         leaves = np.zeros(self.size, dtype=bool)
         for i in np.flatnonzero(~self.factored):
             for absent in (alone[i], self.low[: self.size] == 0):
-                rates = self.rates.value(self._probes_without(absent), self._probe_times)[:, i]
-                leaves[i] |= (rates < -1e-25 * self._probe_sizes[i]).any()
+                leaves[i] |= (self._rates_without(absent)[:, i] < 0).any()
         return leaves | (self.low[: self.size] != 0)
 
     @property
@@ -141,10 +145,14 @@ class System:
 
     def vanishes(self, absent: Mask) -> Mask:
         """Which equations are zero, whatever the other variables are, while the `absent` ones are zero."""
-        values = np.abs(self.rates.value(self._probes_without(absent), self._probe_times))
-        with np.errstate(invalid="ignore"):
-            # The tolerance admits limits such as x*log(x), which are evaluated just above zero.
-            return (np.isnan(values) | (values <= 1e-25 * self._probe_sizes)).all(axis=0) & (values >= 0).any(axis=0)
+        values = self._rates_without(absent)
+        return (np.isnan(values) | (values == 0)).all(axis=0) & (values == 0).any(axis=0)
+
+    def _rates_without(self, absent: Mask) -> Array:
+        """The rates at the probes. A limit such as x*log(x) is evaluated just above zero, and counts as zero if tiny."""
+        inputs = self.rates.inputs(self._probes_without(absent), self._probe_times)
+        values, limits = self.rates.code.value.raw(inputs), self.rates.code.value(inputs)
+        return np.where(np.isfinite(values), values, np.where(np.abs(limits) <= 1e-20 * self._probe_sizes, 0, limits))
 
     def couplings(self, absent: Mask) -> Mask:
         """Which entries of the Jacobian can be nonzero while the `absent` variables are zero."""
@@ -172,11 +180,13 @@ class System:
         decades = np.where(np.arange(48) % 2, 14.0, 2.0)[:, None]
         probes = np.empty((48, len(self.low)))
         probes[:, :n] = self.magnitudes * 10 ** (decades * (spread[:, :n] - 0.5))
+        probes[:, :n] *= np.where((self.low[:n] < 0) & (scattered(48, n, 1) < 0.5), -1, 1)
         with np.errstate(invalid="ignore"):
             within = self.low + spread[:, :-1] * (self.high - self.low)
         probes[:, n:] = within[:, n:]
         outside = (probes < self.low) | (probes > self.high)
-        return np.where(outside & np.isfinite(within), within, probes), 10 ** (5 * spread[:, -1] - 2)
+        within = np.where(np.isfinite(within), within, np.where(probes < self.low, self.low + np.abs(probes), self.high - np.abs(probes)))
+        return np.where(outside, within, probes), 10 ** (5 * spread[:, -1] - 2)
 
     def _trim_undefined_ends(self) -> dict[str, float]:
         """Moves a range's end slightly inwards if the equations are undefined there, as x/K is at K = 0."""
@@ -195,14 +205,12 @@ class System:
 
     def _require_values(self) -> None:
         values = np.abs(self.rates.value(self._probes, self._probe_times))
-        mirrored = self._probes.copy()
-        mirrored[:, : self.size] *= np.where(self.low[: self.size] < 0, -1, 1)
-        defined = (np.isfinite(values) | np.isfinite(self.rates.value(mirrored, self._probe_times))).any(axis=0)
-        if not (defined := defined | np.isfinite(self.rates.value(self._inputs[: self.size]))).all():
+        defined = np.isfinite(values).any(axis=0) | np.isfinite(self.rates.value(self._inputs[: self.size]))
+        if not defined.all():
             variable = self.model.variables[int(np.argmin(defined))]
             fix = "Look for a parameter that is zero in a denominator, or negative under a root or logarithm."
             raise InputError(f"the equation for '{variable.name}' has no finite value", variable.place, fix)
-        self._probe_sizes = np.where(np.isfinite(values), values, 0).max(axis=0, where=np.arange(48)[:, None] % 2 == 0, initial=0)
+        self._probe_sizes = _middle(np.where(np.isfinite(values), values, 0)[::2])
 
     def _growth(self) -> Field:
         if not self.factored.any():
@@ -214,8 +222,13 @@ class System:
         with np.errstate(all="ignore"):
             rates = self.rates.value(probes, times)
             error = np.abs(growth.linear(probes, times)[..., -1] * probes[:, : self.size] - rates)
-            wrong = (~(error <= 1e-7 * self._probe_sizes) & np.isfinite(rates)).any(axis=0) & self.factored
+            wrong = (~(error <= 1e-7 * (np.abs(rates) + self._probe_sizes)) & np.isfinite(rates)).any(axis=0) & self.factored
         if not wrong.any():
             return growth
         ways = tuple("plainly" if bad else way for way, bad in zip(ways, wrong, strict=True))
         return self._field(code_for(self.symbolic, "equations", ways))
+
+
+def _middle(sizes: Array) -> Array:
+    """Each column's median: a steep term such as exp(x/0.025) would make the largest meaningless."""
+    return np.sort(sizes, axis=0)[len(sizes) // 2]

@@ -3,6 +3,7 @@
 import codecs
 import logging
 import re
+import unicodedata
 from pathlib import Path
 
 from .. import limits
@@ -16,6 +17,7 @@ _MARKS = (
 )
 # A lone high byte as a key is a Greek letter in code page 1253; in 1252 it would be a name such as 'ì'.
 _GREEK_KEY = re.compile(rb"(?m)^[ \t]*[\xe1-\xf9][0-9]*[ \t]*[:=]")
+_CODE_FENCE = re.compile(r"(?m)^```\w* *$")
 _LINE_END = re.compile("\r\r\n|\r\n|[\r\x85\u2028\u2029]")
 _ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000\f]")
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\xad]|\x1a\\s*\\Z")
@@ -32,6 +34,7 @@ def read_text(path: Path) -> str:
     if len(data) > limits.FILE_BYTES:
         raise InputError(f"the file is larger than the limit of {limits.FILE_BYTES // 1024} KB", place)
     text = _INVISIBLE.sub("", _ODD_SPACE.sub(" ", _LINE_END.sub("\n", _decode(data, place))))
+    text = unicodedata.normalize("NFC", _CODE_FENCE.sub("", text))
     if "\0" in text or text.startswith(("{\\rtf", "%PDF")):
         raise InputError("this is not a plain text file", place, "Save it as plain text, in UTF-8.")
     return text
@@ -48,4 +51,6 @@ def _decode(data: bytes, place: Place) -> str:
             raise InputError(f"the file is not valid {encoding.upper()}", place, "Save it as UTF-8 text.") from None
     page = "1253" if _GREEK_KEY.search(data) else "1252"
     logging.getLogger("predprey").warning("%s is not UTF-8; it was read as Windows code page %s.", place, page)
-    return data.removeprefix(codecs.BOM_UTF8).decode(f"cp{page}", errors="replace")
+    # A file may be UTF-8 but for a few bytes that another editor added.
+    mixed = data.decode("utf-8", "surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode(f"cp{page}", "replace"), mixed)

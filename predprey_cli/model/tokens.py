@@ -48,7 +48,8 @@ def _continues_name(character: str) -> bool:
     return not raised and character not in _SYMBOLS and ("a" + canonical(character)).isidentifier()
 
 
-def tokenize(text: str, place: Place) -> list[Token]:
+def tokenize(text: str, place: Place, operators: tuple[str, ...] = ()) -> list[Token]:
+    """`operators` are another language's further symbols, the longest first."""
     tokens: list[Token] = []
     at = 0
     while at < len(text):
@@ -64,6 +65,9 @@ def tokenize(text: str, place: Place) -> list[Token]:
         elif text.startswith("**", at):
             end = at + 2
             tokens.append(Token("symbol", "^", at, end))
+        elif operator := next((own for own in operators if text.startswith(own, at)), None):
+            end = at + len(operator)
+            tokens.append(Token("symbol", operator, at, end))
         elif character in _SYMBOLS:
             tokens.append(Token("symbol", _SYMBOLS[character], at, end))
         elif _continues_name(character) and canonical(character).isidentifier():

@@ -6,6 +6,7 @@ import json
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -14,6 +15,7 @@ from typing import IO, Any
 
 from ..analysis.result import Result
 from ..errors import InputError, Place
+from ..model.names import canonical
 from .table import Cell, Table
 
 FORMAT_VERSION = 1
@@ -129,8 +131,10 @@ def save_figure(result: Result, path: str | Path) -> None:
 
 
 def safe_name(text: str) -> str:
-    """A file name that cannot point outside its folder."""
-    return re.sub(r"[^\w.=-]+", "-", text).strip(".-")[:60]
+    """A file name that cannot point outside its folder, in ASCII, which every file system and locale can hold."""
+    letters = (c for c in unicodedata.normalize("NFKD", canonical(text)) if not unicodedata.combining(c))
+    plain = "".join(f"u{ord(c):x}" if c.isalnum() and not c.isascii() else c for c in letters)
+    return re.sub(r"[^A-Za-z0-9_.=-]+", "-", plain).strip(".-")[:60]
 
 
 def write_bytes(path: Path, content: bytes) -> None:

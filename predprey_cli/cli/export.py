@@ -1,0 +1,25 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .converted import deliver, out_option
+from .options import model_argument, set_option
+
+
+@click.command("export", short_help="Write a model for XPPAUT or MATCONT.")
+@model_argument
+@click.option("--to", required=True, type=click.Choice(["xpp", "matcont"], case_sensitive=False), help="The program.")
+@set_option
+@out_option
+def command(out: Path, **options: Any) -> None:
+    """Print a model as an XPPAUT .ode file or a MATCONT system file, and save it.
+
+    \b
+    Example:
+      predprey export bazykin --to xpp
+    """
+    from ..exchange.export import export
+
+    exported = export(**options)
+    deliver(exported.text, exported.file_name, out)
