@@ -25,7 +25,7 @@ runs:
       equilibria:
         - state: {x: 2.413517522, y: 0.804505841, z: 3.637726269}
           kind_3d: spiral saddle index 2
-          polynomial: [1, 3.1, -0.017373, 0.2]
+          polynomial: [1, 3.096118, -0.017373, 0.240279]
   - name: figure-3-4
     title: The oscillation grows until the predator is gone
     set: *heavy
