@@ -20,3 +20,10 @@ def listening(listener: Listener | None) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+def note(message: str) -> None:
+    """Says how a file was read. That is no property of the result, so it is logged, to stderr by default."""
+    import logging
+
+    logging.getLogger("predprey").warning("Note: %s", message)

@@ -11,7 +11,7 @@ from .. import progress
 from ..curves.orbit import Orbit
 from ..engines.cycles import as_cycle
 from ..engines.search import Search
-from ..engines.traced import Cycle
+from ..engines.traced_cycles import Cycle
 from ..model.flow import Flow
 from ..model.system import System
 from ..model.vectorized import VectorizedRate

@@ -11,7 +11,6 @@ from ..model.model import Interval, Model, Value
 from ..model.names import canonical
 from ..model.system import System
 from ..model.values import count, number, parameter_range
-from .cross_check import compare
 from .diagram import CycleOptions, Diagram, diagram
 
 if TYPE_CHECKING:
@@ -108,6 +107,8 @@ def _map(model: Model, name: str, window: Interval, param2: str, range2: Sequenc
 
 
 def _cross_checked(model: Model, name: str, window: Interval, engine: str, log: bool) -> Diagram:
+    from .cross_check import compare
+
     both = {own: diagram(model, name, window, engine=own, log=log) for own in ENGINES}
     check = compare(both["native"].points, both["pydstool"].points, window, System(model).magnitudes)
     warnings = tuple(dict.fromkeys(warning for one in both.values() for warning in one.warnings))

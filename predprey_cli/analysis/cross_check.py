@@ -33,6 +33,7 @@ class Pair:
 @dataclass(frozen=True)
 class CrossCheck:
     pairs: tuple[Pair, ...]
+    tolerance: float = TOLERANCE
 
     @property
     def agree(self) -> bool:

@@ -9,7 +9,8 @@ from ..curves.face import closure
 from ..curves.orbit import NEUTRAL
 from ..engines.cycle_family import orbit_of
 from ..engines.cycles import CycleExplorer
-from ..engines.traced import Cycle, Traced
+from ..engines.traced import Traced
+from ..engines.traced_cycles import Cycle
 from ..model.system import System
 from ..numerics.arrays import Array, scattered
 from .integration import Path, time_scale
@@ -17,7 +18,7 @@ from .outcome import Laps
 from .regimes import crossings, find_regions
 
 # Steps of a run where some attractor is known already, and where none is.
-_GLANCE, _LONG_LOOK = 500, 8_000
+_GLANCE, _LONG_LOOK = 350, 8_000
 _MOST_VALUES = 7
 
 
@@ -55,7 +56,7 @@ def _scout(system: System, traced: Traced, explorer: CycleExplorer, value: float
             break
         path = Path(fixed, np.clip(start, fixed.low, fixed.high))
         horizon = 1e6 * time_scale(fixed, path.last)
-        for steps in (_GLANCE,) if attracted or number > 1 else (_GLANCE * 2, _LONG_LOOK):
+        for steps in (_GLANCE,) if attracted or number > 1 else (_GLANCE * 3, _LONG_LOOK):
             path.extend(horizon, steps, 1e-5 if steps <= _GLANCE else 1e-7)
             if path.halt or _follow_lap(Laps(path), explorer, value):
                 break

@@ -1,23 +1,28 @@
 """The bifurcation diagram in one parameter."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..engines.native import trace_equilibria
 from ..engines.search import Extent
-from ..engines.traced import Branch, Cycle, CycleBranch, SpecialPoint, Traced
+from ..engines.traced import Branch, SpecialPoint, Traced
 from ..model.model import Interval, Model
 from ..model.system import System
 from ..numerics.arrays import Array
-from .cross_check import CrossCheck
 from .regimes import Region, find_regions
 from .result import Result
 
+if TYPE_CHECKING:
+    from ..engines.traced_cycles import Cycle, CycleBranch
+    from .cross_check import CrossCheck
 
-@dataclass(frozen=True)
-class CycleOptions:
+
+class CycleOptions(NamedTuple):
     doublings: int
     at: tuple[float, ...] = ()
     scout: bool = True  # whether time series look for cycles that no Hopf point leads to

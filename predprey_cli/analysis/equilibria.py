@@ -60,7 +60,7 @@ def _find(model: Model) -> Equilibria:
         roots = search.distinct(np.concatenate([roots, search.find(_NO_PARAMETERS, 96 if search.exhaustive else 24)]))
         known = len(found)
         found = [e for face, group in grouped_by_face(system, roots) for e in _on_face(search, face, group)]
-        if settled := round_number > 0 and len(found) == known:
+        if settled := search.cut_short or (round_number > 0 and len(found) == known):
             break
     found.sort(key=lambda e: (int((e.state != 0).sum()), tuple(e.state == 0), tuple(float(f"{x:.9e}") for x in e.state)))
     warnings = [warning for equilibrium in found if (warning := _caveat(system, equilibrium))]

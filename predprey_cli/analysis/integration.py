@@ -98,7 +98,7 @@ class Path:
             self._append([until], [self._coordinates[-1][-1]])
             return
         solver = self._solver(until, tolerance, max_step)
-        floor, ceiling = self._fences()
+        lows, highs = (fence.tolist() for fence in self._fences())
         times: list[float] = []
         coordinates: list[Array] = []
         while solver.status == "running" and self.steps < last_step:
@@ -107,7 +107,7 @@ class Path:
             self.steps += 1
             z = solver.y
             stuck = solver.status == "failed" or solver.t - before <= 1e-14 * before
-            if stuck or not ((z >= floor) & (z <= ceiling)).all():
+            if stuck or not all(low <= value <= high for low, value, high in zip(lows, z.tolist(), highs, strict=True)):
                 self._append(times, coordinates)
                 self._handle(solver, z_before, stuck or not np.isfinite(z).all())
                 return

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import limits, progress
 from ..engines.search import Search
-from ..engines.traced import Cycle
+from ..engines.traced_cycles import Cycle
 from ..errors import InputError, Place
 from ..model.loader import ModelLike, load_model
 from ..model.model import Model, Value

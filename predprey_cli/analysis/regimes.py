@@ -1,15 +1,21 @@
 """Divides a parameter's range into regions with the same attractors, and says in words what happens in each."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..engines.traced import Branch, CycleBranch
+from ..engines.traced import Branch
 from ..model.model import Interval, Model
 from ..model.system import System
 from ..numerics.arrays import Array, Indices
+
+if TYPE_CHECKING:
+    from ..engines.traced_cycles import CycleBranch
 
 _NUMERALS = ((100, "C"), (90, "XC"), (50, "L"), (40, "XL"), (10, "X"), (9, "IX"), (5, "V"), (4, "IV"), (1, "I"))
 

@@ -1,5 +1,6 @@
 """The `predprey` command: gathers the subcommands and ends every failure with one message and its exit status."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -77,4 +78,9 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    main(prog_name="predprey")
+    # Imports create many objects and no garbage; collecting during them, and at exit, would cost a tenth of a short run.
+    gc.set_threshold(200_000)
+    try:
+        main(prog_name="predprey")
+    finally:
+        gc.freeze()

@@ -26,6 +26,8 @@ class Face:
         self.inner = np.flatnonzero(present)
         n, width = system.size, len(system.low) + 1
         self._kept = present[:, None] & np.concatenate([present, np.ones(width - n, dtype=bool)])
+        self._moving = np.append(self.inner, np.arange(n, width - 1))
+        self._lone_absent = system.factored & ~present
         self._pinned = np.eye(n, width) * ~present[:, None]
 
     @classmethod
@@ -70,11 +72,13 @@ class Face:
         """
         system = self.system
         jacobian = system.rates.jacobian(u)
-        broken = ~np.isfinite(jacobian).all(axis=(-1, -2))
+        broken = ~np.isfinite(jacobian.sum(axis=(-1, -2)))
         jacobian[broken] = 0
-        # A per-capita rate is a difference of terms, whose size shows in its sensitivity to the other quantities.
-        terms = np.abs(np.where(self._kept.any(axis=0)[:-1], system.growth.linear(u)[..., :-1], 0))
-        terms = np.nan_to_num((terms * np.abs(u)[..., None, :]).sum(axis=-1), posinf=0.0) * (system.factored & ~self.present)
+        terms = np.zeros(jacobian.shape[:-1])
+        if self._lone_absent.any():
+            # A per-capita rate is a difference of terms, whose size shows in its sensitivity to the other quantities.
+            terms = (np.abs(system.growth.linear(u)[..., self._moving]) @ np.abs(u)[..., self._moving, None])[..., 0]
+            terms = np.where(self._lone_absent & (terms < np.inf), terms, 0)
         parts = []
         for block in self.blocks:
             if len(block) == 1:

@@ -8,9 +8,8 @@ from typing import Self
 
 import numpy as np
 
-from ..numerics.arrays import Array, Indices, length
+from ..numerics.arrays import Array, Indices, across, length
 from ..numerics.curve import Point
-from ..numerics.floquet import across
 from .equilibrium import FaceCurve
 from .face import Face
 from .metric import Metric

@@ -5,8 +5,8 @@ import numpy as np
 from ..model.system import System
 from ..numerics.arrays import Array
 
-_RELATIVE_STEP = 0.3
-_STEPS_ACROSS_RANGE = 32
+_VARIABLE_STEP, _PARAMETER_STEP = 0.3, 0.5
+_STEPS_ACROSS_RANGE = 25
 _STEPS_ACROSS_VALUES = 12
 # A branch that passes this multiple of the usual magnitude is taken to be unbounded.
 _HORIZON = 1e7
@@ -22,6 +22,7 @@ class Metric:
             self.typical[i], self.floors[i] = _magnitudes(system, equilibria, i)
         widths = system.high[n:] - system.low[n:]
         self.typical[n:], self.floors[n:] = widths, widths * [1e-6 if name in system.undefined_ends else 1e-3 for name in system.free]
+        self._relative = np.where(np.arange(len(self.floors)) < n, _VARIABLE_STEP, _PARAMETER_STEP)
         self._caps = np.concatenate([self.typical[:n] / _STEPS_ACROSS_VALUES, widths / _STEPS_ACROSS_RANGE])
         # Only a variable's cap gives way at large values, so that an unbounded branch ends in few steps.
         self._outgrown = np.concatenate([self.typical[:n], np.full(len(widths), np.inf)])
@@ -32,7 +33,7 @@ class Metric:
 
     def __call__(self, u: Array) -> Array:
         size = np.abs(u)
-        relative = _RELATIVE_STEP * np.maximum(size, self.floors)
+        relative = self._relative * np.maximum(size, self.floors)
         return np.minimum(relative, np.maximum(self._caps, 0.5 * (size - self._outgrown)))
 
 

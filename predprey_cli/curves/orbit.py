@@ -1,19 +1,20 @@
 """One periodic orbit: its extremes, its Floquet multipliers and the test functions made of them."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..model.flow import Flow
 from ..numerics.arrays import Array, Indices
-from ..numerics.collocation import Mesh, extremes
+from ..numerics.collocation import DEGREE, Mesh, extremes
 from ..numerics.floquet import across, log_multipliers, transfers
 from .face import Face
 
 FOLD_TEST, DOUBLING_TEST, TORUS_TEST, FIRST_INVASION_TEST = range(4)
 # A multiplier this close to the unit circle cannot be told from one on it.
 NEUTRAL = 2e-8
+_MIDDLE = DEGREE // 2
 
 
 @dataclass(eq=False)
@@ -67,7 +68,7 @@ class Orbit:
         def jacobian(times: Array) -> Array:
             return self.period * self.flow.linear(self.mesh.at(self.profile, times), parameter=self.parameter)[1]
 
-        times, matrices = transfers(self.mesh, self._stiffness, jacobian)
+        times, matrices = transfers(self.mesh, self._linear[1][:, _MIDDLE] * self.period, jacobian)
         logs = log_multipliers(across(matrices, self.flow.rate(self.mesh.at(self.profile, times), parameter=self.parameter)))
         if abs(np.sin(logs[-1].imag)) < 1e-12 and logs[-1].real < -9 and logs[-2].real > logs[0].real - 23:
             logs[-1] = complex(total - logs[:-1].real.sum(), np.pi * (np.cos(logs[:-1].imag.sum()) < 0))
@@ -90,8 +91,7 @@ class Orbit:
             if len(block) == 1:
                 logs.append(self.mesh.mean(jacobians).astype(complex))
             else:
-                stiffness = np.abs(jacobians).sum(axis=3).max(axis=(1, 2)) * self.mesh.widths
-                logs.append(log_multipliers(transfers(self.mesh, stiffness, lambda t, b=block: self.invasion_jacobian(b, t))[1]))  # type: ignore[misc]
+                logs.append(log_multipliers(transfers(self.mesh, jacobians[:, _MIDDLE], partial(self.invasion_jacobian, block))[1]))
         return logs
 
     @cached_property

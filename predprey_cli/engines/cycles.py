@@ -18,8 +18,9 @@ from ..numerics.curve import Point
 from .cycle_family import Event, Leg, Row, orbit_of, points_at, same_orbit
 from .infinite_period import infinite_period
 from .search import Search
-from .special_points import point_vector
-from .traced import Cycle, CycleBranch, End, SpecialPoint, Traced
+from .special_points import joined_face, point_vector
+from .traced import End, SpecialPoint, Traced
+from .traced_cycles import Cycle, CycleBranch
 
 # No further family is started once this many orbits, each weighted by its size, have been computed.
 WORK_BUDGET = 12_000
@@ -47,7 +48,7 @@ class CycleExplorer:
 
     def space(self, present: Mask) -> CycleSpace:
         def parameter_step(value: float) -> float:
-            return 1.3 * float(self.metric(np.append(self.metric.typical[:-1], value))[-1])
+            return float(self.metric(np.append(self.metric.typical[:-1], value))[-1])
 
         return CycleSpace.on(Face(self.system, present), self.metric.typical[:-1], parameter_step)
 
@@ -174,8 +175,9 @@ class CycleExplorer:
             self._outwards(starts.doubled(event.point), event.special, doublings)
 
     def _from_invasion(self, event: Event, doublings: int) -> None:
+        assert event.invaders is not None
         orbit = orbit_of(event.point)
-        larger = self.space(closure(self.system, orbit.face.present | np.isin(np.arange(self.system.size), event.invaders)))
+        larger = self.space(joined_face(orbit.face, event.invaders).present)
         if not self._was_reached(event):
             self._outwards(starts.on_other_face(orbit, larger, event.invaders), event.special, doublings)
 

@@ -66,7 +66,7 @@ class Explorer(ABC):
         # The regimes found so far show where to look again: a missed branch would make some regime's count wrong.
         for _ in range(_AUDITS):
             known = len(self.branches)
-            if self.work <= WORK_BUDGET:
+            if self.work <= WORK_BUDGET and not self.search.cut_short:
                 self.explore(self.search.find(audit_slices(self.system, self.branches, self.points), 4, 16))
             if len(self.branches) == known:
                 break
@@ -190,7 +190,7 @@ class Explorer(ABC):
         if point.type == "BP":
             u = point_vector(point)
             critical = np.abs(face.spectrum(u)) <= 1e3 * np.abs(face.spectrum(u)).min() + 1e-12
-            for block in np.unique(face.owners[critical]):
+            for block in sorted({*face.owners[critical].tolist()}):
                 larger = joined_face(face, face.blocks[block])
                 self.enqueue(larger, stepping_off(larger, self.metric, u))
 

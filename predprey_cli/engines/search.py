@@ -7,11 +7,11 @@ import numpy as np
 from .. import progress
 from ..curves.face import closure
 from ..model.system import System
-from ..numerics.arrays import Array, Indices, Mask, scattered
+from ..numerics.arrays import Array, Indices, Mask, first_of_each, scattered
 from ..numerics.newton import converge_all
 
 ALL_FACES_LIMIT = 256
-FACE_BUDGET = 1500
+FACE_BUDGET = 15_000  # faces searched, times the number of variables
 _BATCH_ENTRIES = 1_000_000
 
 
@@ -38,6 +38,7 @@ class Search:
         self.system, self.magnitudes = system, system.magnitudes
         self._round = 0
         self._found = np.empty((0, len(system.low)))
+        self._worthwhile: dict[bytes, bool] = {}
         self._closures: dict[bytes, Mask] = {}
         self.faces = self._all_faces()
         self.exhaustive, self.cut_short = len(self.faces) <= ALL_FACES_LIMIT, False
@@ -58,8 +59,9 @@ class Search:
         found = [self._on_faces(self.faces, slices, starts, roaming)]
         searched = {face.tobytes() for face in self.faces}
         while not self.exhaustive and (fresh := self._neighbours(found[-1], searched)):
-            self.cut_short |= len(self.faces) + len(fresh) > FACE_BUDGET
-            fresh = fresh[: FACE_BUDGET - len(self.faces)]
+            spent = sum(self._worthwhile.values()) + np.cumsum([self._is_worth_searching(face) for face in fresh])
+            self.cut_short = bool(spent[-1] * self.system.size > FACE_BUDGET)
+            fresh = fresh[: int((spent * self.system.size <= FACE_BUDGET).sum())]
             self.faces += fresh
             progress.report(f"searching for equilibria: {len(self.faces)} combinations of species")
             found.append(self._on_faces(fresh, slices, starts, roaming, np.concatenate(found)))
@@ -104,7 +106,7 @@ class Search:
         n = self.system.size
         floors = np.append(self.magnitudes * np.where(self.system.low[:n] == 0, 1e-30, 1e-2), (self.system.high - self.system.low)[n:])
         cells = np.round(np.arcsinh(roots / floors) * 1e6 + 0.137)
-        return roots[np.sort(np.unique(cells, axis=0, return_index=True)[1])] if len(roots) else roots
+        return roots[first_of_each(cells + 0.0)]
 
     def _cleaned(self, roots: Array) -> Array:
         """Puts exact zeros where a group of species has converged to extinction."""
@@ -138,7 +140,7 @@ class Search:
     def _neighbours(self, roots: Array, searched: set[bytes]) -> list[Mask]:
         """The faces not yet searched that differ by one species from a face with one of these equilibria."""
         fresh = []
-        for face in np.unique(roots[:, : self.system.size] != 0, axis=0) if len(self.faces) < FACE_BUDGET else ():
+        for face in np.unique(roots[:, : self.system.size] != 0, axis=0) if not self.cut_short else ():
             for changed in face ^ np.eye(len(face), dtype=bool):
                 if (neighbour := self._closure(changed)).tobytes() not in searched:
                     searched.add(neighbour.tobytes())
@@ -149,12 +151,17 @@ class Search:
         found, pending = [self._found[:0]], []
         near = self._found if near is None else np.concatenate([self._found, near])
         for number, face in enumerate(faces):
-            if not self.system.never_balanced(face):
+            if self._is_worth_searching(face):
                 pending.append(self._starts(face, slices, starts, roaming, near))
             if pending and (number == len(faces) - 1 or sum(p[0].size for p in pending) * len(face) > _BATCH_ENTRIES):
                 found.append(self.settle(*map(np.concatenate, zip(*pending, strict=True)))[0])
                 pending = []
         return np.concatenate(found)
+
+    def _is_worth_searching(self, face: Mask) -> bool:
+        if (key := face.tobytes()) not in self._worthwhile:
+            self._worthwhile[key] = not (self.system.never_balanced(face) or (not self.exhaustive and self.system.seems_doomed(face)))
+        return self._worthwhile[key]
 
     def _starts(self, face: Mask, slices: Array, starts: int, roaming: int, near: Array) -> tuple[Array, Mask, Mask]:
         system, n, dimension = self.system, self.system.size, int(face.sum())

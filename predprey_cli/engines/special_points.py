@@ -22,7 +22,9 @@ _POLISH_REACH = 1e-3
 
 
 def joined_face(face: Face, invaders: Indices) -> Face:
-    return Face(face.system, closure(face.system, face.present | np.isin(np.arange(len(face.present)), invaders)))
+    present = face.present.copy()
+    present[invaders] = True
+    return Face(face.system, closure(face.system, present))
 
 
 def _nearby(found: Array | None, guess: Array, scale: Array) -> Array:
@@ -61,7 +63,7 @@ def _invasion_side(face: Face, metric: Metric, u: Array, invaders: Indices) -> s
     tangent = np.linalg.svd(face.linear(u)[:, :-1] * metric(u))[2][-1] * metric(u)
     tangent[:-1][~face.present] = 0
     probes = u + np.outer([-1e-4, 0, 1e-4], tangent * (np.sign(tangent[-1]) or 1))
-    rates = face.spectrum(probes).real[:, [len(np.intersect1d(face.invaders(i), invaders)) > 0 for i in range(len(u) - 1)]]
+    rates = face.spectrum(probes).real[:, face.positions(invaders)]
     below, at, above = rates.max(axis=1)
     if at > 10 * abs(above - below):
         return None

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from ..numerics.arrays import Array, Mask
 from .search import Extent
@@ -36,38 +36,6 @@ class Branch:
 
 
 @dataclass(frozen=True)
-class CycleBranch:
-    """A family of cycles, laid out like a `Branch`. It was reached through `doublings` period doublings."""
-
-    kind: ClassVar[str] = "cycle"
-    parameter: Array
-    period: Array
-    min: Array
-    max: Array
-    stable: Mask
-    ends: tuple[End, End]
-    neutral: Mask
-    doublings: int
-
-    def extent(self, segment: int) -> Array:
-        return (abs(self.min) + abs(self.max))[segment : segment + 2].max(axis=0)
-
-
-@dataclass(frozen=True)
-class Cycle:
-    """One orbit. `multipliers` leaves out the trivial one; `state` has a row for each time `t` of one lap."""
-
-    parameter: float | None
-    period: float
-    min: Array
-    max: Array
-    stable: bool
-    multipliers: Array
-    t: Array
-    state: Array
-
-
-@dataclass(frozen=True)
 class SpecialPoint:
     """`details` holds what its type adds: `omega`, `l1` and `criticality` for H, `kind` and `invader` for BP."""
 
@@ -77,8 +45,7 @@ class SpecialPoint:
     details: Mapping[str, Any] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Traced:
+class Traced(NamedTuple):
     branches: tuple[Branch, ...]
     points: tuple[SpecialPoint, ...]
     kinks: tuple[SpecialPoint, ...]

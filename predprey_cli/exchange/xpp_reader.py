@@ -1,12 +1,12 @@
 """Reads an XPPAUT .ode file as a model."""
 
-import logging
 import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from .. import progress
 from ..errors import InputError, Place
 from ..model.expression import Apply, Expression, Name, Number
 from ..model.model import Interval, Model, Parameter, Quantity, Variable
@@ -179,6 +179,6 @@ def _with_populations(model: Model, given: dict[str, Interval]) -> Model:
             break
         chosen -= leaving
     if free := [name for name in model.names if name not in chosen and name.lower() not in given]:
-        message = "%s can become negative, so negative values count as feasible. `predprey import` lets you set ranges."
-        logging.getLogger("predprey").warning(message, ", ".join(free[:8]) + ", ..." * (len(free) > 8))
+        names = ", ".join(free[:8]) + ", ..." * (len(free) > 8)
+        progress.note(f"Negative values of {names} count as feasible. `predprey import` gives a file where you can set ranges.")
     return trial

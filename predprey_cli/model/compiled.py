@@ -1,5 +1,6 @@
 """Machine code for a list of expressions and their exact derivatives, compiled on first use and cached."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
@@ -49,8 +50,7 @@ class Kernel:
     def __call__(self, inputs: Array) -> Array:
         """Like `raw`, but with the limit from above where a formula fails because a variable is exactly zero."""
         values = self.raw(inputs)
-        finite = np.isfinite(values)
-        if finite.all():
+        if math.isfinite(values @ values if values.ndim == 1 else values.sum()) or (finite := np.isfinite(values)).all():
             return values
         nudged = inputs.copy()
         state = nudged[..., : self._variables]
@@ -63,6 +63,7 @@ class Code:
 
     def __init__(self, model: SymbolicModel, expressions: Sequence[Symbolic]) -> None:
         self.model, self.expressions = model, expressions
+        self.is_small = len(expressions) <= 4
         self._forms: dict[int, Kernel] = {}
 
     @cached_property

@@ -7,18 +7,18 @@ from dataclasses import dataclass, field
 from ..errors import Place
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Number:
     value: float
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Name:
     id: str
     place: Place | None = field(default=None, compare=False, repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Apply:
     """`+` and `*` of any number of arguments, `neg` (-a), `inv` (1/a), `^`, or one of FUNCTIONS."""
 

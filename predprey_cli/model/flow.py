@@ -72,20 +72,21 @@ class Flow:
 
         Not for a flow that is `all_positive`.
         """
-        growth = self.system.growth
-        inputs, kernel, slot = growth.inputs(np.zeros(self.system.size)), growth.code.value, growth.time_slot
-        inner, logged, units = self.inner, self.logged, self.units
-        all_logged = bool(logged.all())
+        growth, n = self.system.growth, self.system.size
+        inputs, kernel, slot = growth.inputs(np.zeros(n)), growth.code.value, growth.time_slot
+        state, plain = inputs[:n], self._plain
 
         def rate(t: float, z: Array) -> Array:
-            exponentials = np.exp(np.minimum(np.maximum(z, DEEPEST), HIGHEST))
-            inputs[inner] = exponentials if all_logged else np.where(logged, exponentials, z * units)
             inputs[slot] = t
-            result = kernel.raw(inputs)[inner]
-            if math.isnan(result @ result):
-                # A trial step has left the feasible range, where a formula such as sqrt(x) may be undefined.
-                inputs[inner] = np.clip(inputs[inner], self.system.low[inner], self.system.high[inner])
-                result = kernel(inputs)[inner]
-            return result if all_logged else result / units
+            if plain:
+                np.exp(z, out=state)
+            else:
+                state[self.inner] = np.where(self.logged, np.exp(z), z * self.units)
+            result = kernel.raw(inputs)
+            if not math.isfinite(result.dot(result)):
+                # A population has underflowed, or a trial step has gone where a formula such as sqrt(x) is undefined.
+                state[:] = np.clip(self.state(z, DEEPEST), self.system.low[:n], self.system.high[:n])
+                result = kernel(inputs)
+            return result if plain else result[self.inner] / self.units
 
         return rate

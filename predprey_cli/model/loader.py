@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from .. import limits
 from ..errors import InputError, Place, suggestion
@@ -50,8 +51,7 @@ def model_with_parameter(model: ModelLike, parameter: str) -> ModelLike:
     return next((default for default in defaults if canonical(parameter) in default.values), None)
 
 
-@dataclass
-class _Entry:
+class _Entry(NamedTuple):
     key: Scalar
     fields: dict[str, Node]
 

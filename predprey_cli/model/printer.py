@@ -1,7 +1,7 @@
 """Prints a parsed expression as infix text, for people or for another program."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from .expression import Apply, Expression, Name, Number
 
@@ -17,8 +17,7 @@ def call_text(function: str, arguments: list[str]) -> str:
     return f"{function}({', '.join(arguments)})"
 
 
-@dataclass(frozen=True)
-class Dialect:
+class Dialect(NamedTuple):
     """How a language spells names, numbers, calls and powers."""
 
     name: Callable[[str], str] = str

@@ -1,15 +1,13 @@
 """A model as SymEngine expressions in generated symbols, ready to be differentiated and compiled."""
 
 import math
-from dataclasses import dataclass
 from functools import lru_cache, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import symengine as se
 
 from .expression import Apply, Expression, Name, Number, apply, names_in
 from .model import Model
-from .printer import to_text
 
 Symbolic = Any  # SymEngine ships no type information
 
@@ -23,8 +21,7 @@ _SMOOTH = {
 } | {name: getattr(se, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")}
 
 
-@dataclass(frozen=True)
-class Structure:
+class Structure(NamedTuple):
     """All of a model that compiled code depends on. Values of the independent parameters are not part of it."""
 
     variables: tuple[str, ...]
@@ -49,8 +46,7 @@ class Structure:
         )
 
 
-@dataclass(frozen=True)
-class Kink:
+class Kink(NamedTuple):
     """A place where abs, min, max or heaviside changes formula: where `switch` changes sign."""
 
     switch: Symbolic
@@ -109,6 +105,8 @@ class SymbolicModel:
         return self._cases(first, se.Integer(1), se.Integer(0), node)
 
     def _cases(self, switch: Symbolic, above: Symbolic, below: Symbolic, node: Apply) -> Symbolic:
+        from .printer import to_text
+
         if switch.is_Number:
             return above if switch.is_real and float(switch) >= 0 else below
         if switch not in self._kinks and se.expand(-switch, deep=False) in self._kinks:

@@ -36,7 +36,16 @@ class Field:
         return inputs
 
     def value(self, u: Array, t: float | Array = 0.0) -> Array:
+        if self.code.is_small and u.size < 1000:
+            # Compiling a second kernel would take longer than computing the derivatives for nothing.
+            return self.linear(u, t)[..., -1]
         return self.code.value(self.inputs(u, t))
+
+    def raw_value(self, u: Array, t: float | Array = 0.0) -> Array:
+        """NaN wherever a formula is undefined, even if it has a limit there."""
+        if self.code.is_small:
+            return self.code.linear.raw(self.inputs(u, t))[..., self._shape[1] :: self._shape[1] + 1]
+        return self.code.value.raw(self.inputs(u, t))
 
     def linear(self, u: Array, t: float | Array = 0.0) -> Array:
         """The Jacobian by u, with the value as one more column."""
@@ -53,6 +62,9 @@ class Field:
 
     def form(self, u: Array, *directions: Array) -> Array:
         """The derivative of order len(directions) at one u, applied to these real or complex directions."""
+        if len(directions) == 2:
+            one, other = directions
+            return (self.bend(u, one.real) + (1j * self.bend(u, one.imag) if np.iscomplexobj(one) else 0))[:, : len(other)] @ other
         parts = [((1, d.real), (1j, d.imag)) if np.iscomplexobj(d) else ((1, d),) for d in directions]
         choices = list(itertools.product(*parts))
         inputs = self.inputs(u)
@@ -150,8 +162,10 @@ class System:
 
     def _rates_without(self, absent: Mask) -> Array:
         """The rates at the probes. A limit such as x*log(x) is evaluated just above zero, and counts as zero if tiny."""
-        inputs = self.rates.inputs(self._probes_without(absent), self._probe_times)
-        values, limits = self.rates.code.value.raw(inputs), self.rates.code.value(inputs)
+        probes = self._probes_without(absent)
+        if np.isfinite(values := self.rates.raw_value(probes, self._probe_times)).all():
+            return values
+        limits = self.rates.value(probes, self._probe_times)
         return np.where(np.isfinite(values), values, np.where(np.abs(limits) <= 1e-20 * self._probe_sizes, 0, limits))
 
     def couplings(self, absent: Mask) -> Mask:
@@ -165,6 +179,21 @@ class System:
         """
         rates = self.growth.value(self._probes_without(~present))[:, present]
         return bool(((rates == rates[0]).all(axis=0) & (rates[0] != 0)).any()) and not self.kinks
+
+    def seems_doomed(self, present: Mask) -> bool:
+        """Whether a present species declines by itself at every density tried, and no other present one helps it."""
+        jacobians = self.growth.linear(self._probes_without(~present))[..., :-1]
+        helped = ((jacobians[..., : self.size] > 0).any(axis=0) & ~np.eye(self.size, dtype=bool))[:, present].any(axis=1)
+        steered = (jacobians[..., self.size :] != 0).any(axis=(0, 2))
+        return bool((present & self._declines_alone & ~helped & ~steered).any()) and not self.kinks
+
+    @cached_property
+    def _declines_alone(self) -> Mask:
+        declines = np.zeros(self.size, dtype=bool)
+        for i in np.flatnonzero(self.factored):
+            states = np.outer(np.geomspace(1e-8, 1e8, 400), self.magnitudes * (np.arange(self.size) == i))
+            declines[i] = (self.growth.value(states)[:, i] < 0).all()
+        return declines
 
     def _probes_without(self, absent: Mask) -> Array:
         probes = self._probes.copy()

@@ -1,12 +1,11 @@
 """Reads a user's text file in whichever encoding their editor saved it."""
 
 import codecs
-import logging
 import re
 import unicodedata
 from pathlib import Path
 
-from .. import limits
+from .. import limits, progress
 from ..errors import InputError, Place
 
 _MARKS = (
@@ -50,7 +49,7 @@ def _decode(data: bytes, place: Place) -> str:
         if encoding:
             raise InputError(f"the file is not valid {encoding.upper()}", place, "Save it as UTF-8 text.") from None
     page = "1253" if _GREEK_KEY.search(data) else "1252"
-    logging.getLogger("predprey").warning("%s is not UTF-8; it was read as Windows code page %s.", place, page)
+    progress.note(f"{place} is not UTF-8; it was read as Windows code page {page}.")
     # A file may be UTF-8 but for a few bytes that another editor added.
     mixed = data.decode("utf-8", "surrogateescape")
     return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode(f"cp{page}", "replace"), mixed)

@@ -5,8 +5,8 @@ No scalar is given a type here, so `on`, `n` and `1e-3` mean what the reader of 
 
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import yaml
 
@@ -20,20 +20,17 @@ _FORMULA_SECTION = re.compile(r"(?i)(equations|definitions|outputs) *: *(#.*)?")
 _NO_SPACE_FIX = "Write each entry as `name: value`, with a colon and a space after it."
 
 
-@dataclass(frozen=True)
-class Scalar:
+class Scalar(NamedTuple):
     text: str
     place: Place
 
 
-@dataclass(frozen=True)
-class Items:
+class Items(NamedTuple):
     items: tuple["Node", ...]
     place: Place
 
 
-@dataclass(frozen=True)
-class Entries:
+class Entries(NamedTuple):
     pairs: tuple[tuple[Scalar, "Node"], ...]
     place: Place
 
@@ -136,8 +133,7 @@ def _protect_formulas(lines: list[str]) -> list[str]:
     return protected
 
 
-@dataclass
-class _Open:
+class _Open(NamedTuple):
     """A list or mapping whose end has not been read yet."""
 
     event: yaml.CollectionStartEvent

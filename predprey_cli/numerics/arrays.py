@@ -1,5 +1,6 @@
 """Array types and small helpers that all the numerics share."""
 
+import math
 from functools import lru_cache
 from typing import Any
 
@@ -28,10 +29,21 @@ def scattered(count: int, dimensions: int, round_number: int = 0) -> Array:
 
 def length(vector: Array) -> float:
     """The Euclidean norm, several times faster than numpy.linalg.norm on short vectors."""
-    return float(vector @ vector) ** 0.5
+    return math.sqrt(vector.dot(vector))
 
 
-def unit_rows(matrix: Array) -> Array:
-    """Each row divided by its largest entry, which removes the units of the equations."""
-    sizes = np.abs(matrix).max(axis=-1, keepdims=True, initial=0.0)
-    return matrix / np.where(sizes > 0, sizes, 1.0)
+def first_of_each(rows: Array) -> Indices:
+    """Where each distinct row first stands. numpy.unique would do, but loads numpy.ma, which slows start-up."""
+    firsts: dict[bytes, int] = {}
+    for i, row in enumerate(rows):
+        firsts.setdefault(row.tobytes(), i)
+    return np.array(list(firsts.values()), dtype=int)
+
+
+def across(matrices: Array, directions: Array) -> Array:
+    """The transfers between the complements of directions that they map onto each other."""
+    directions = directions / np.linalg.norm(directions, axis=1, keepdims=True)
+    mirror = directions.copy()
+    mirror[:, 0] += np.where(directions[:, 0] < 0, -1, 1)
+    bases = np.eye(mirror.shape[1])[:, 1:] - mirror[:, :, None] * (mirror[:, 1:] / np.abs(mirror[:, :1]))[:, None]
+    return np.roll(bases, -1, axis=0).swapaxes(1, 2) @ matrices @ bases

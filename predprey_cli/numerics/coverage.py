@@ -25,6 +25,8 @@ class Coverage:
             return covered
         scales = self.scale(points)
         for nearest in self._nearest_arcs(points, scales):
+            if covered.all():
+                break
             distances, feet = self._feet(points, scales, nearest)
             covered |= distances < _SURELY_ON
             for i in np.flatnonzero(~covered & (distances < _SURELY_OFF)):

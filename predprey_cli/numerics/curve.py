@@ -78,16 +78,16 @@ class DenseCurve(Curve):
     def linearize(self, u: Array, row: Array, scale: Array) -> Linearization | None:
         try:
             linear = self.linear(u)
-            matrix, sides = np.empty((len(u), len(u))), np.zeros((len(u), 2))
-            matrix[:-1], matrix[-1] = linear[:, :-1], row
+            size = len(u)
+            system = np.zeros((size, size + 2))
+            system[:-1, :-1], system[-1, :size], system[-1, -1] = linear, row, 1.0
+            matrix = system[:, :size]
             matrix *= scale
-            sides[:-1, 0], sides[-1, 1] = -linear[:, -1], 1.0
-            sizes = np.abs(matrix).max(axis=1)[:, None]
-            matrix /= sizes
-            solution = np.linalg.solve(matrix, sides / sizes).T * scale
+            system /= np.abs(matrix).max(axis=1, keepdims=True)
+            solution = np.linalg.solve(matrix, system[:, size:]).T * scale
         except np.linalg.LinAlgError:
             return None
-        return Linearization(solution[0], solution[1], extra=matrix)
+        return Linearization(-solution[0], solution[1], extra=matrix)
 
     def limits(self, u: Array) -> Array:
         return np.concatenate([u - self.low, self.high - u])
@@ -108,7 +108,7 @@ class DenseCurve(Curve):
         return right[-1] * scale if singular[-1] > 1e-11 else None
 
     def orientation(self, linearization: Linearization) -> float:
-        return float(np.linalg.slogdet(linearization.extra)[0])
+        return math.copysign(1.0, np.linalg.det(linearization.extra))
 
 
 @dataclass(eq=False)
@@ -151,7 +151,7 @@ def correct(curve: Curve, guess: Array, heading: Array, scale: Array, limit: int
         if size < CONVERGED or (size < 1e-3 and previous < math.inf and size**3 < curve.tolerance * previous**2):
             sign = 1.0 if limit is None else math.copysign(1.0, (solved.tangent / scale) @ (heading / scale))
             orientation = curve.orientation(solved) if isinstance(curve, DenseCurve) else solved.orientation
-            return Point.on(curve, u, sign * solved.tangent, sign * orientation, solved.extra)
+            return Point.on(curve, u, solved.tangent if sign > 0 else -solved.tangent, sign * orientation)
         if not size < min(0.75 * previous, 4.0):
             return None
         previous = size

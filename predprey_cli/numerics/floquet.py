@@ -8,28 +8,24 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, across
 from .collocation import RADAU, Mesh
 
 _STIFFNESS_PER_PIECE, _MOST_PIECES = 4.0, 24
 _DWARFS = np.log(1e4)
 
 
-def transfers(mesh: Mesh, stiffness: Array, jacobian: Callable[[Array], Array]) -> tuple[Array, Array]:
-    """The pieces' start times and transfer matrices. `stiffness` is each interval's fastest rate times its width."""
-    pieces = mesh.subdivided(np.clip(np.ceil(np.nan_to_num(stiffness) / _STIFFNESS_PER_PIECE), 1, _MOST_PIECES).astype(int))
+def transfers(mesh: Mesh, samples: Array, jacobian: Callable[[Array], Array]) -> tuple[Array, Array]:
+    """The pieces' start times and transfer matrices. `samples` holds one Jacobian from each interval.
+
+    Intervals are cut into pieces short enough for the leading modes. Modes that decay far faster need only be damped.
+    """
+    rates = np.abs(np.sort_complex(np.linalg.eigvals(np.nan_to_num(samples))))
+    stiffness = np.minimum(rates.max(axis=1), 4 * rates[:, -2:].max(axis=1)) * mesh.widths
+    pieces = mesh.subdivided(np.clip(np.ceil(stiffness / _STIFFNESS_PER_PIECE), 1, _MOST_PIECES).astype(int))
     matrices = jacobian(pieces.edges[:-1, None] + pieces.widths[:, None] * RADAU.nodes[1:])
     matrices = matrices * pieces.widths[:, None, None, None]
     return pieces.edges[:-1], RADAU.solve(matrices, np.empty((*matrices.shape[:3], 0)))[1]
-
-
-def across(matrices: Array, directions: Array) -> Array:
-    """The transfers between the complements of directions that they map onto each other."""
-    directions = directions / np.linalg.norm(directions, axis=1, keepdims=True)
-    mirror = directions.copy()
-    mirror[:, 0] += np.where(directions[:, 0] < 0, -1, 1)
-    bases = np.eye(mirror.shape[1])[:, 1:] - mirror[:, :, None] * (mirror[:, 1:] / np.abs(mirror[:, :1]))[:, None]
-    return np.roll(bases, -1, axis=0).swapaxes(1, 2) @ matrices @ bases
 
 
 def log_multipliers(matrices: Array) -> Array:

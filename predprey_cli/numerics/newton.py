@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays import Array, Indices, length
 
-_MOST_SHRINK, _MOST_GROWTH = 0.03, 30.0
+_MOST_SHRINK, _MOST_GROWTH, _WANDERING = 0.03, 30.0, 20
 # A double root cannot be approached more closely than the square root of the rounding error.
 _SETTLED = 3e-8
 
@@ -53,23 +53,27 @@ def converge_all(
     low, high = bounds
     u, active = starts.copy(), np.arange(len(starts))
     memory = np.ones(starts.shape).T * underdetermined
+    strikes = np.zeros(len(starts), dtype=int)
     roots, origins = [starts[:0]], [active[:0]]
     with np.errstate(all="ignore"):
-        for _ in range(iterations):
+        for iteration in range(iterations):
             if not len(active):
                 break
             sizes = np.abs(u) + floors
             step, residual, memory = _least_steps(linear(u, active), sizes, memory)
             moved = np.abs(step).max(axis=1)
             done = (moved <= _SETTLED) & (residual <= 1e-6)
-            target = u + np.clip(step, -_MOST_GROWTH, _MOST_GROWTH) * sizes
+            target = u + np.minimum(np.maximum(step, -_MOST_GROWTH), _MOST_GROWTH) * sizes
             if done.any():
                 roots.append(target[done])
                 origins.append(active[done])
-            u = np.clip(target, np.fmax(low + _MOST_SHRINK * (u - low), low), np.fmin(high - _MOST_SHRINK * (high - u), high))
+            held = np.minimum(np.maximum(target, np.fmax(low + _MOST_SHRINK * (u - low), low)), np.fmin(high - _MOST_SHRINK * (high - u), high))
             lost = ((sizes > horizon[1]) | ((sizes < horizon[0]) & (sizes > 0))).any(axis=1)
+            # A start is also dropped if it presses on a bound or, late on, still wanders.
+            strikes = (strikes + 1) * ((held != target).any(axis=1) & (moved > 1e-4)) + (moved > 0.55) * (iteration >= _WANDERING) * 9
+            u, lost = held, lost | (strikes > 8)
             going = (moved > _SETTLED) & ~lost
-            u, active, memory = u[going], active[going], memory[:, going]
+            u, active, memory, strikes = u[going], active[going], memory[:, going], strikes[going]
     found, numbers = np.concatenate(roots), np.concatenate(origins)
     order = np.argsort(numbers)
     return found[order], numbers[order]

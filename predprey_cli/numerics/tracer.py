@@ -9,7 +9,7 @@ import numpy as np
 from .arrays import Array, length
 from .curve import Arc, Curve, DenseCurve, Point, correct
 
-_FIRST_STEP, _SMALLEST_STEP = 0.25, 1e-8
+_FIRST_STEP, _SMALLEST_STEP = 0.5, 1e-8
 # The determinant changes sign at a branch point, but also on a jump to a nearby branch. Only a step this short
 # may change it, so that near misses are followed round their corner.
 _CROSSING_STEP = 1e-3
@@ -92,7 +92,7 @@ class Trace:
     def _closing(self, arc: Arc) -> Arc | None:
         """The arc cut at the start of the trace, if it passes through it."""
         start = self.start
-        if not isinstance(start.curve, DenseCurve):
+        if not isinstance(start.curve, DenseCurve) or abs(start.u[-1] - arc.start.u[-1]) > 3 * arc.start.scale[-1]:
             return None
         offset = (start.u - arc.start.u) / arc.start.scale
         if length(offset) > 1.01 * arc.length or (start.tangent / start.scale) @ (arc.end.tangent / start.scale) <= 0:
@@ -136,12 +136,12 @@ def first_limit(point: Point, u: Array) -> tuple[int, float] | None:
 
 def _accepted_turn(start: Point, end: Point, step: float, limit: int | None = None) -> float | None:
     """The angle through which the curve turned, or None if the step may have left it."""
-    chord, before, after = (v / start.scale for v in (end.u - start.u, start.tangent, end.tangent))
+    chord, before, after = (end.u - start.u) / start.scale, start.tangent / start.scale, end.tangent / start.scale
     distance = length(chord)
     if not 0 < distance < 2 * step + 1e-6:
         return None
     # The chord exposes an S-bend between parallel tangents.
-    turn = max(_angle(before @ after / length(after)), 1.5 * _angle(before @ chord / distance))
+    turn = max(_angle(before.dot(after) / length(after)), 1.5 * _angle(before.dot(chord) / distance))
     flipped = start.orientation * end.orientation < 0
     if turn > start.curve.max_turn or (flipped and (step > _CROSSING_STEP or limit is not None)):
         return None

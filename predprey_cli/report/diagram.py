@@ -1,17 +1,22 @@
 """Tables, JSON and CSV of a bifurcation diagram."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..analysis.cross_check import TOLERANCE, CrossCheck
 from ..analysis.diagram import Diagram
 from ..analysis.regimes import Region
-from ..engines.traced import Branch, Cycle, CycleBranch, SpecialPoint
+from ..engines.traced import Branch, SpecialPoint
 from ..model.model import Model
 from .table import Cell, Table, assignments, by_variable, state_cells, state_columns
+
+if TYPE_CHECKING:
+    from ..analysis.cross_check import CrossCheck
+    from ..engines.traced_cycles import Cycle, CycleBranch
 
 
 _CYCLE_POINTS = {"LPC": "fold of cycles", "PD": "period doubling", "NS": "torus", "BPC": "branch point of cycles"}
@@ -77,7 +82,7 @@ def _cross_check_entry(check: CrossCheck) -> dict[str, Any]:
         }
         for pair in check.pairs
     ]
-    return {"agree": check.agree, "tolerance": TOLERANCE, "points": points}
+    return {"agree": check.agree, "tolerance": check.tolerance, "points": points}
 
 
 def document(result: Diagram) -> dict[str, Any]:
@@ -133,7 +138,7 @@ def tables(result: Diagram) -> Iterator[Table]:
         pairs: list[list[Cell]] = [
             [p.type, *(q and f"{q.parameter:.12g}" for q in (p.native, p.pydstool)), p.difference, p.verdict] for p in check.pairs
         ]
-        verdict = f"The engines {'agree' if check.agree else 'DISAGREE'} (tolerance {TOLERANCE:g}, relative)."
+        verdict = f"The engines {'agree' if check.agree else 'DISAGREE'} (tolerance {check.tolerance:g}, relative)."
         yield Table("Cross-check", ["type", "native", "pydstool", "difference", ""], pairs, "Neither engine finds a point.", verdict, 2)
 
 

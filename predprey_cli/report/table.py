@@ -1,16 +1,14 @@
 """Tables as plain data, and the wording of numbers in them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..model.model import Model
 
 Cell = str | float | int | bool | None
 
 
-@dataclass(frozen=True)
-class Table:
+class Table(NamedTuple):
     """`empty` is said in place of a table without rows. `rows` may be a stream that can be read only once."""
 
     title: str

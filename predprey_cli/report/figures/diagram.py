@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...analysis.diagram import Diagram
-from ...engines.traced import Branch, CycleBranch
+from ...engines.traced import Branch
+from ...engines.traced_cycles import CycleBranch
 from ...numerics.arrays import Array, Mask
 from .labels import Label, freeze_layout, place_labels
 from .style import CYCLE, GREY, MOST_PANELS, STABLE, UNSTABLE, UNSTABLE_CYCLE, axis_label, literal, new_figure

@@ -1,0 +1,39 @@
+"""What the search for cycles returns, as plain data."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ..numerics.arrays import Array, Mask
+from .traced import End
+
+
+@dataclass(frozen=True)
+class CycleBranch:
+    """A family of cycles, laid out like a `Branch`. It was reached through `doublings` period doublings."""
+
+    kind: ClassVar[str] = "cycle"
+    parameter: Array
+    period: Array
+    min: Array
+    max: Array
+    stable: Mask
+    ends: tuple[End, End]
+    neutral: Mask
+    doublings: int
+
+    def extent(self, segment: int) -> Array:
+        return (abs(self.min) + abs(self.max))[segment : segment + 2].max(axis=0)
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """One orbit. `multipliers` leaves out the trivial one; `state` has a row for each time `t` of one lap."""
+
+    parameter: float | None
+    period: float
+    min: Array
+    max: Array
+    stable: bool
+    multipliers: Array
+    t: Array
+    state: Array
