@@ -1,0 +1,130 @@
+import json
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import predprey_cli as predprey
+from predprey_cli.model.bundled import bundled_studies
+
+from .helpers import invoke, model_text
+
+STUDY = """model: holling2-harvest
+runs:
+  - name: harvest
+    continue: {param: mu}
+    expect:
+      points: [{type: H, at: 3.0, tolerance: 1e-4}, {type: BP, at: 23.0}]
+  - name: overfished
+    set: {mu: 35}
+    timeseries: {t_end: 50}
+"""
+
+
+def batch(text, *options):
+    Path("study.yaml").write_text(text)
+    return invoke("batch", "study.yaml", "--out", "out", "--jobs", "1", "--no-plot", *options)
+
+
+def statuses():
+    return [run["status"] for run in json.loads(Path("out/summary.json").read_text())["runs"]]
+
+
+@pytest.mark.parametrize("name", bundled_studies())
+def test_a_papers_study_passes_and_draws_its_figures(name):
+    result = predprey.batch(name, out="out", jobs=1)
+    assert result.exit_status == 0, [(run.run.name, run.message, run.failures) for run in result.runs if run.status != "passed"]
+    figures = len(list(Path("out").rglob("figure.png")))
+    assert figures >= 3 and Path("out/report.html").read_text().count('src="data:image/png') == figures
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("at: 23.0", "at: 23.1", ["points[2].at", "23.1 ± 0.05", "-0.1"]),
+        ("at: 3.0,", "at: 3.001,", ["points[1].at"]),
+        (", {type: BP, at: 23.0}", "", ["extra", "BP"]),
+        ("at: 23.0}", "at: 23.0}, {type: LP, at: 9}", ["missing", "LP"]),
+        ("type: H", "type: LP", ["points[1].type"]),
+    ],
+)
+def test_a_changed_expectation_fails_and_is_named(old, new, words):
+    assert batch(STUDY).exit_code == 0
+    result = batch(STUDY.replace(old, new))
+    assert result.exit_code == 1 and all(word in result.stdout for word in ["study/harvest", *words])
+    cases = ElementTree.parse("out/junit.xml").findall(".//testcase")
+    assert [case.find("failure") is not None for case in cases] == [True, False]
+
+
+@pytest.mark.parametrize(("written", "status"), [("2", 0), ("2.00", 0), ("2.000", 1), ("2.0011", 0), ("2.0012", 1), ("20011e-4", 0), ("2.1, tolerance: 5%", 0)])
+def test_a_value_is_held_to_the_digits_as_written(written, status):
+    """The Hopf point is at 2.0011235."""
+    assert batch(f"runs: [{{continue: {{param: k}}, expect: {{some_points: [{{type: H, at: {written}}}]}}}}]").exit_code == status
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("points:", "pionts:", "Did you mean 'points'?"),
+        ("tolerance:", "tolerence:", "Did you mean 'tolerance'?"),
+        ("param: mu", "parm: mu", "Did you mean 'param'?"),
+        ("name: overfished", "name: ../../outside", "cannot name a folder"),
+        ("name: overfished", "name: /tmp/outside", "cannot name a folder"),
+        ("name: overfished", "name: Harvest", "share a folder"),
+        ("    timeseries: {t_end: 50}\n", "", "exactly one command"),
+    ],
+)
+def test_a_faulty_study_is_refused_before_anything_runs(old, new, words):
+    result = batch(STUDY.replace(old, new))
+    assert result.exit_code == 2 and words in result.stderr and not Path("out").exists()
+
+
+def test_one_runs_error_or_time_out_does_not_stop_the_others():
+    more = "  - {name: slow, timeout: 0.5, sweep: {param: mu, grid: {k: '1:9:9000'}}}\n  - {name: wrong, continue: {param: nu}}\n"
+    more += "  - {name: quick, timeout: 100, equilibria: {}}\n"
+    assert batch(STUDY + more).exit_code == 2
+    assert statuses() == ["passed", "passed", "timed out", "invalid", "passed"]
+
+
+def test_the_other_commands_and_their_expectations():
+    text = """runs:
+  - continue: {param: mu, cross_check: true}
+  - model: bazykin
+    continue: {param: alpha, param2: delta, range: [0.4, 0.5], range2: [0.1, 0.2]}
+    expect: {points: [{type: BT, at: {alpha: 0.453624, delta: 0.175128}}]}
+  - sweep: {param: mu, grid: {k: [1, 2, 2]}}
+    expect: {points: [{type: BP, at: 32.000, grid: {k: 1}}, {type: H, at: 3.000}, {type: BP, at: 23.000}]}
+  - optimize: {maximize: catch, over: {mu: [0, 2]}}
+    expect: {optimum: null}
+  - export: {to: xpp}
+"""
+    assert batch(text).exit_code == 0 and Path("out/study/5-export/holling2-harvest.ode").exists()
+
+
+def test_only_changed_runs_are_redone_and_nothing_foreign_is_deleted():
+    Path("m.yaml").write_text(model_text({"x": "x*(a - x)"}, a=1))
+    Path("study.yaml").write_text(STUDY + "  - {name: own, model: m.yaml, equilibria: {}}\n")
+
+    def redone():
+        return [run.run.name for run in predprey.batch("study.yaml", out="out", jobs=1, no_plot=True).runs if not run.reused]
+
+    assert len(redone()) == 3 and not redone()
+    Path("out/study/own/notes.txt").write_text("mine")
+    Path("m.yaml").write_text(model_text({"x": "x*(a - x)"}, a=2))
+    Path("out/study/harvest/result.csv").write_text("damaged")
+    assert redone() == ["harvest", "own"] and Path("out/study/own/notes.txt").read_text() == "mine"
+    assert "m.yaml" in json.loads(Path("out/manifest.json").read_text())["inputs"]
+
+
+def test_a_link_cannot_lead_the_output_elsewhere():
+    Path("elsewhere").mkdir()
+    Path("out").mkdir()
+    Path("out/study").symlink_to("../elsewhere")
+    assert batch(STUDY).exit_code == 2 and not list(Path("elsewhere").iterdir())
+
+
+def test_users_text_stays_text_in_the_reports():
+    assert batch(STUDY.replace("name: harvest", 'name: "=<b>x"\n    title: <script>alert(1)</script>')).exit_code == 0
+    page = Path("out/report.html").read_text()
+    assert "<script" not in page and "<b>" not in page and "&lt;script&gt;" in page and "http" not in page.replace("http-equiv", "")
+    assert "'=<b>x" in Path("out/summary.csv").read_text() and ElementTree.parse("out/junit.xml").find(".//testcase").get("name") == "=<b>x"
