@@ -44,7 +44,9 @@ def spread(
                     break
             if not waiting:
                 return
-            done = wait([waiting[0][1]] if in_order else [future for _, future in waiting], return_when=FIRST_COMPLETED).done
+            done = wait(
+                [waiting[0][1]] if in_order else [future for _, future in waiting], return_when=FIRST_COMPLETED
+            ).done
             number = next(i for i, (_, future) in enumerate(waiting) if future in done)
             task, future = waiting[number]
             del waiting[number]
@@ -65,7 +67,9 @@ class _LocalPool:
     def _start(self, workers: int) -> Any:
         import loky
 
-        return loky.ProcessPoolExecutor(workers, initializer=end_with, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"})
+        return loky.ProcessPoolExecutor(
+            workers, initializer=end_with, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
+        )
 
     def submit(self, function: Callable[[Task], Answer], task: Task) -> "Future[Answer]":
         try:
@@ -113,15 +117,21 @@ def _cluster(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("Dask is not installed", place, 'Install the extra: pip install ".[cluster]" in a checkout.') from None
+        raise InputError(
+            "Dask is not installed", place, 'Install the extra: pip install ".[cluster]" in a checkout.'
+        ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a scheduler at '{address}' ({error})", place, "Start one with `dask scheduler`.") from None
+        raise InputError(
+            f"cannot reach a scheduler at '{address}' ({error})", place, "Start one with `dask scheduler`."
+        ) from None
     with client:
         progress.report("waiting for a worker")
         try:
             client.wait_for_workers(1, _WORKER_SECONDS)
         except TimeoutError:
-            raise InputError(f"no worker joined within {_WORKER_SECONDS} s", place, f"Start one with `dask worker {address}`.") from None
+            raise InputError(
+                f"no worker joined within {_WORKER_SECONDS} s", place, f"Start one with `dask worker {address}`."
+            ) from None
         yield _ClusterPool(client)

@@ -34,7 +34,15 @@ PERIOD_AT_10 = 5.5907873900
 
 def compared(work: str, ours: Measured, peer_name: str, peer: Measured, target: float) -> Row:
     ratio = peer.seconds / ours.seconds
-    return work, str(ours), peer_name, str(peer), f"{ratio:.3g}", f"{target:.3g}", "holds" if ratio >= target else "LOST"
+    return (
+        work,
+        str(ours),
+        peer_name,
+        str(peer),
+        f"{ratio:.3g}",
+        f"{target:.3g}",
+        "holds" if ratio >= target else "LOST",
+    )
 
 
 def require_points(points: list[tuple[str, float]], who: str) -> None:
@@ -84,7 +92,11 @@ def cycles() -> Iterator[Row]:
                 break
         else:
             require(False, "AUTO's periods never reach ours")
-        runs = (lambda: family(False), lambda: family(True), lambda: Measured(auto.cycle_family(folder, intervals, values)[0]))
+        runs = (
+            lambda: family(False),
+            lambda: family(True),
+            lambda: Measured(auto.cycle_family(folder, intervals, values)[0]),
+        )
         alone, scouted, theirs = best_in_turn(7, *runs)
     peer = f"AUTO-07p's own time ({intervals} intervals, {orbits} orbits)"
     yield compared("cycle family in k, with its equilibria, warm", alone, peer, theirs, 1)
@@ -111,19 +123,35 @@ def basins() -> Iterator[Row]:
     mapped, arrived.terminal = measured.result, True  # type: ignore[attr-defined]
     ends, cells = [fate.state.tolist() for fate in mapped.fates], np.random.default_rng(0).integers(side, size=(400, 2))
     starts = [[mapped.axes[0][i], mapped.axes[1][j]] for i, j in cells]
-    loop = call(lambda: [solve_ivp(rates, (0, 1e4), s, rtol=TOLERANCE, atol=1e-3 * TOLERANCE, events=arrived).y[:, -1] for s in starts])
+    loop = call(
+        lambda: [
+            solve_ivp(rates, (0, 1e4), s, rtol=TOLERANCE, atol=1e-3 * TOLERANCE, events=arrived).y[:, -1]
+            for s in starts
+        ]
+    )
     labels = [int(np.argmin([math.dist(last, end) for end in ends])) for last in loop.result]
     require(labels == mapped.labels[cells[:, 1], cells[:, 0]].tolist(), "solve_ivp puts some start in another basin")
-    yield compared("basins, 300 by 300", measured, "a loop over solve_ivp (from 400 starts)", Measured(loop.seconds * side**2 / len(starts)), 200)
+    yield compared(
+        "basins, 300 by 300",
+        measured,
+        "a loop over solve_ivp (from 400 starts)",
+        Measured(loop.seconds * side**2 / len(starts)),
+        200,
+    )
 
 
 def start_up() -> Iterator[Row]:
-    ours, theirs = best_in_turn(15, lambda: command([PREDPREY, "--help"]), lambda: command([sys.executable, "-c", "import click"]))
+    ours, theirs = best_in_turn(
+        15, lambda: command([PREDPREY, "--help"]), lambda: command([sys.executable, "-c", "import click"])
+    )
     yield compared("`predprey --help`", ours, '`python -c "import click"`', theirs, 1 / 3)
 
 
 def two_cores() -> Iterator[Row]:
-    one, two = (command([PREDPREY, "sweep", "--param", "mu", "--grid", "k=0.5:20:1000", "--format", "csv", "--jobs", jobs]) for jobs in "12")
+    one, two = (
+        command([PREDPREY, "sweep", "--param", "mu", "--grid", "k=0.5:20:1000", "--format", "csv", "--jobs", jobs])
+        for jobs in "12"
+    )
     require(one.result == two.result, "the sweep differs between one core and two")
     yield compared("sweep of 1,000 diagrams, two cores", two, "one core", one, 1.6)
 
@@ -153,8 +181,18 @@ def growth() -> Iterator[Row]:
                 (path := Path(name, "model.yaml")).write_text(write(size))
                 measured = predprey_json("continue", str(path), "--param", "K")
                 result, search = measured.result, measured.result["search"]
-                extent = "cut short" if search["cut_short"] else "all faces" if search["exhaustive"] else f"{search['faces']} faces"
-                yield f"{family}, {size} variables", str(measured), f"{len(result['branches'])} branches, {len(result['points'])} points, {extent}"
+                extent = (
+                    "cut short"
+                    if search["cut_short"]
+                    else "all faces"
+                    if search["exhaustive"]
+                    else f"{search['faces']} faces"
+                )
+                yield (
+                    f"{family}, {size} variables",
+                    str(measured),
+                    f"{len(result['branches'])} branches, {len(result['points'])} points, {extent}",
+                )
     for t_end in ("1000", "10000"):
         measured = predprey_json("timeseries", "--set", "k=10", "--t-end", t_end)
         yield f"time series to t = {t_end}", str(measured), f"{len(measured.result['runs'][0]['t'])} rows"
@@ -165,7 +203,10 @@ def growth() -> Iterator[Row]:
 
 COMPARISON = ("work", "ours", "beside", "theirs", "theirs / ours", "target", "")
 SECTIONS = {section.__name__: (section, COMPARISON) for section in (diagrams, cycles, basins, start_up, two_cores)}
-SECTIONS |= {"commands": (commands, ("command", "usual", "cold")), "growth": (growth, ("work", "whole command", "result"))}
+SECTIONS |= {
+    "commands": (commands, ("command", "usual", "cold")),
+    "growth": (growth, ("work", "whole command", "result")),
+}
 
 if __name__ == "__main__":
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}")

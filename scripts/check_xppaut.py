@@ -28,7 +28,9 @@ def xppaut_trajectory(source: Path, folder: Path) -> np.ndarray | None:
     text = re.sub(r"(?im)^\s*(set|only)\s(.*\\\s*\n)*.*$", "", text)
     text = re.sub(r"(?i)\b(fold|output|poimap|poivar|range\w*)=[^\s,]+", "xlo=0", text)
     (folder / "peer.ode").write_text(f"{text}\n{ACCURATE}done\n")
-    subprocess.run(["xppaut", "peer.ode", "-silent"], cwd=folder, capture_output=True, timeout=300, stdin=subprocess.DEVNULL)
+    subprocess.run(
+        ["xppaut", "peer.ode", "-silent"], cwd=folder, capture_output=True, timeout=300, stdin=subprocess.DEVNULL
+    )
     output = folder / "output.dat"
     return np.loadtxt(output, ndmin=2) if output.exists() and output.stat().st_size else None
 

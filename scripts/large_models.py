@@ -2,7 +2,12 @@
 
 
 def _file(variables: dict[str, float], parameters: str, equations: dict[str, str]) -> str:
-    lines = ["variables:", *(f"  {name}: {value}" for name, value in variables.items()), f"parameters: {parameters}", "equations:"]
+    lines = [
+        "variables:",
+        *(f"  {name}: {value}" for name, value in variables.items()),
+        f"parameters: {parameters}",
+        "equations:",
+    ]
     return "\n".join([*lines, *(f"  {name}: {rate}" for name, rate in equations.items())]) + "\n"
 
 
@@ -30,7 +35,9 @@ def patches(variables: int) -> str:
     equations = {}
     for i in range(1, count + 1):
         eaten = f"n{i}*p{i}/(1 + n{i})" if i <= sizes["p"] else ""
-        equations[f"n{i}"] = f"n{i}*(1 - n{i}/({1 + 0.5 * i / count:.4f}*K))" + (eaten and f" - {eaten}") + moves("n", i)
+        equations[f"n{i}"] = (
+            f"n{i}*(1 - n{i}/({1 + 0.5 * i / count:.4f}*K))" + (eaten and f" - {eaten}") + moves("n", i)
+        )
         if eaten:
             equations[f"p{i}"] = f"{eaten} - 0.4*p{i}{moves('p', i)}"
     return _file(dict.fromkeys(equations, 0.5), "{K: {value: 2, range: [0.1, 4]}}", equations)

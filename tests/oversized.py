@@ -22,7 +22,9 @@ FILES = {
     "tower.yaml": _model("9^9^9*x"),
     "exponent.yaml": _model("((2*x)^999)^999"),
     "number.yaml": _model("1e999*x"),
-    "variables.yaml": "".join(f"{section}:\n" + "".join(f"  x{i}: 1\n" for i in range(5000)) for section in ("variables", "equations")),
+    "variables.yaml": "".join(
+        f"{section}:\n" + "".join(f"  x{i}: 1\n" for i in range(5000)) for section in ("variables", "equations")
+    ),
     "parameters.yaml": _model(more="parameters:\n" + "".join(f"  p{i}: 1\n" for i in range(6000))),
     "array.ode": "x[0..999999999]'=1\n",
     "functions.ode": "f0(a)=a\n" + "".join(f"f{i + 1}(a)=f{i}(a)+f{i}(a)\n" for i in range(40)) + "x'=f40(x)\n",

@@ -24,7 +24,9 @@ def test_the_first_papers_formulas_hold_at_other_values():
     scope = dict(zip(("alpha", "beta", "v", "k", "mu"), values, strict=True))
     x = (1 + mu) / (v - k - k * mu)
     y = (alpha * (1 - x) - beta) * (1 + k * x)
-    assert {name: evaluate(parse(text), scope) for name, text in coexistence["closed_form"].items()} == approx({"X": x, "Y": y})
+    assert {name: evaluate(parse(text), scope) for name, text in coexistence["closed_form"].items()} == approx(
+        {"X": x, "Y": y}
+    )
     coefficients = [x * (alpha - k * y / (1 + k * x) ** 2), v * x * y / (1 + k * x) ** 3]
     assert [evaluate(parse(text), scope) for text in coexistence["coefficient_formulas"]] == approx(coefficients)
     assert evaluate(parse(coexistence["feasibility"][0]["positive"]), scope) == v - k - k * mu
@@ -37,7 +39,10 @@ def test_the_fifth_papers_bistability_comes_with_a_start_that_shows_it():
     start = dict(zip(("N1", "N2"), result.verdicts["global_stability"].start, strict=True))
     assert min(start.values()) > 0
     assert predprey.timeseries("holling2-logistic-predator", initial=start).runs[0].outcome.state == approx([0, 10])
-    assert [one.invasion_rates for one in result.equilibria[1:3]] == [approx({"N2": 0.4 + 6.666 / 101}), approx({"N1": -0.1})]
+    assert [one.invasion_rates for one in result.equilibria[1:3]] == [
+        approx({"N2": 0.4 + 6.666 / 101}),
+        approx({"N1": -0.1}),
+    ]
     assert result.equilibria[-1].closed_form is None and "no closed form" in result.equilibria[-1].note
 
 
@@ -67,7 +72,9 @@ def test_routh_hurwitz_agrees_with_the_eigenvalues(n):
         found = conditions(eigenvalues)
         assert all(condition.holds for condition in found) == (eigenvalues.real < 0).all()
         scope = {f"A{i}": value for i, value in enumerate(np.poly(eigenvalues).real)}
-        assert all(c.value == approx(evaluate(parse(c.expression), scope)) for c in found if not c.expression.startswith("D"))
+        assert all(
+            c.value == approx(evaluate(parse(c.expression), scope)) for c in found if not c.expression.startswith("D")
+        )
 
 
 def test_algebra_that_takes_too_long_gives_way_to_numbers():
@@ -80,10 +87,14 @@ def test_algebra_that_takes_too_long_gives_way_to_numbers():
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_latex_compiles_alone_and_within_a_paper():
-    odd = model_text({"x_a_b": "x_a_b*(λ - x_a_b - ж)", "ж": "ж*(x_a_b - Omicron)"}, **{"λ": 2, "Omicron": 1})
+    odd = model_text({"x_a_b": "x_a_b*(λ - x_a_b - ж)", "ж": "ж*(x_a_b - Omicron)"}, λ=2, Omicron=1)
     Path("odd.yaml").write_text(odd + r'name: "50% \\input{x} $ & #"', encoding="utf-8")
-    Path("paper.tex").write_text(r"\documentclass{article}\usepackage{amsmath}\begin{document}\input{part}\end{document}")
+    Path("paper.tex").write_text(
+        r"\documentclass{article}\usepackage{amsmath}\begin{document}\input{part}\end{document}"
+    )
     for model, main in (("holling2-harvest", "part.tex"), ("odd.yaml", "paper.tex")):
         Path("part.tex").write_text(invoke("analyze", model, "--format", "latex").stdout)
-        done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", main], capture_output=True, text=True)
+        done = subprocess.run(
+            ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", main], capture_output=True, text=True
+        )
         assert done.returncode == 0 and Path(main).with_suffix(".pdf").exists(), done.stdout

@@ -19,19 +19,54 @@ CASES = {
     "undefined at the range's end": (RM, {}, (0, 5), RM_POINTS),
     "nine decades of range": (RM, {}, (1e-3, 1e6), RM_POINTS),
     "points on the range's ends": (RM, {}, (2 / 3, 7 / 3), RM_POINTS),
-    "a death rate of zero": ({"x": "x*(1 - x/3) - x*y/(1 + x)", "y": "y*(x/(1 + x) - p)"}, {}, (0, 1), [("H", 0.5), ("BP", 0.75)]),
+    "a death rate of zero": (
+        {"x": "x*(1 - x/3) - x*y/(1 + x)", "y": "y*(x/(1 + x) - p)"},
+        {},
+        (0, 1),
+        [("H", 0.5), ("BP", 0.75)],
+    ),
     "a trickle of immigrants": (RM | {"y": RM["y"] + " + 1e-12"}, {}, (0.1, 5), [("H", 7 / 3)]),
     "square root": ({"x": "x*(1 - x) - sqrt(x)*y", "y": "y*(sqrt(x) - p)"}, {}, (0, 1.3), [("H", 3**-0.5), ("BP", 1)]),
-    "ratio dependence": ({"x": "x*(1 - x) - p*x*y/(x + y)", "y": "y*(0.5*x/(x + y) - 0.25)"}, {}, (0.1, 3), [("H", 1.5)]),
-    "theta-logistic": ({"x": "x*(1 - (x/2)^0.5) - x*y/(1 + x)", "y": "y*(x/(1 + x) - p)"}, {}, (0.05, 0.9), [("BP", 2 / 3)]),
+    "ratio dependence": (
+        {"x": "x*(1 - x) - p*x*y/(x + y)", "y": "y*(0.5*x/(x + y) - 0.25)"},
+        {},
+        (0.1, 3),
+        [("H", 1.5)],
+    ),
+    "theta-logistic": (
+        {"x": "x*(1 - (x/2)^0.5) - x*y/(1 + x)", "y": "y*(x/(1 + x) - p)"},
+        {},
+        (0.05, 0.9),
+        [("BP", 2 / 3)],
+    ),
     "Gompertz with a quota": ({"x": "x*log(2/x) - p"}, {}, (0, 3), [("LP", 2 / math.e)]),
-    "invasion as a group": ({"S": "0.1 - p*S*I - 0.1*S", "E": "p*S*I - 0.6*E", "I": "0.5*E - 0.4*I"}, {}, (0, 3), [("BP", 0.48)]),
+    "invasion as a group": (
+        {"S": "0.1 - p*S*I - 0.1*S", "E": "p*S*I - 0.6*E", "I": "0.5*E - 0.4*I"},
+        {},
+        (0, 3),
+        [("BP", 0.48)],
+    ),
     "crossing off the axes": ({"x": "(x - 1)*(p - x)"}, {}, (0.2, 2), [("BP", 1)]),
-    "an invariant upper bound": ({"x": "x*(1 - x)*(p - x)"}, {"x": {"range": [0, 1]}}, (-0.5, 1.5), [("BP", 0), ("BP", 1)]),
+    "an invariant upper bound": (
+        {"x": "x*(1 - x)*(p - x)"},
+        {"x": {"range": [0, 1]}},
+        (-0.5, 1.5),
+        [("BP", 0), ("BP", 1)],
+    ),
     "subcritical pitchfork": ({"x": "p*x + x^3 - x^5"}, FREE, (-1, 1), [("LP", -0.25), ("LP", -0.25), ("BP", 0)]),
     "imperfect pitchfork": ({"x": "p*x - x^3 + 1e-6"}, FREE, (-1, 1), [("LP", 3 * 5e-7 ** (2 / 3))]),
-    "beside a cusp": ({"x": "p + 1e-4*(x - 2) - (x - 2)^3"}, {}, (-1, 1), [("LP", s * 2 * (1e-4 / 3) ** 1.5) for s in (-1, 1)]),
-    "a narrow window": ({"x": "x*(2*exp(-100*(p - 17)^2) - 1 - x)"}, {}, (0, 40), [("BP", 17 + s * math.log(2) ** 0.5 / 10) for s in (-1, 1)]),
+    "beside a cusp": (
+        {"x": "p + 1e-4*(x - 2) - (x - 2)^3"},
+        {},
+        (-1, 1),
+        [("LP", s * 2 * (1e-4 / 3) ** 1.5) for s in (-1, 1)],
+    ),
+    "a narrow window": (
+        {"x": "x*(2*exp(-100*(p - 17)^2) - 1 - x)"},
+        {},
+        (0, 40),
+        [("BP", 17 + s * math.log(2) ** 0.5 / 10) for s in (-1, 1)],
+    ),
     "a neutral saddle": ({"x": "(1 + p)*x + y", "y": "x - y"}, dict.fromkeys("xy", ANY_SIGN), (-0.5, 0.5), []),
     "a centre": ({"x": "x*(p - y)", "y": "y*(x - 1)"}, {}, (0.5, 2), []),
     "abs turns without a fold": ({"x": "p - abs(x)"}, FREE, (-1, 1), []),
@@ -51,7 +86,11 @@ def test_points_are_all_found_and_none_is_false(name):
 def test_kinks_are_reported_and_bound_regions():
     result = predprey.continuation(make(CASES["a capped harvest"][0], p=(0, 1.5)), param="p")
     assert [(kink.parameter, *kink.state) for kink in result.kinks] == [approx((0.2, 0.8)), approx((0.8, 0.2))]
-    assert [(region.high, len(region.attractors)) for region in result.regions] == [approx((0.8, 1)), approx((1, 2)), (1.5, 2)]
+    assert [(region.high, len(region.attractors)) for region in result.regions] == [
+        approx((0.8, 1)),
+        approx((1, 2)),
+        (1.5, 2),
+    ]
 
 
 def test_a_jump_is_reported():
@@ -92,7 +131,10 @@ def test_a_search_that_is_cut_short_says_so(monkeypatch):
 
 def test_each_level_of_a_long_chain_invades_where_it_should():
     """A level can invade when the one below reaches 1; the levels further down follow by recursion."""
-    chain = {f"x{i}": f"x{i}*({'p - x1' if i == 1 else f'x{i - 1} - 1 - x{i}'} - {f'x{i + 1}' if i < 10 else 0})" for i in range(1, 11)}
+    chain = {
+        f"x{i}": f"x{i}*({'p - x1' if i == 1 else f'x{i - 1} - 1 - x{i}'} - {f'x{i + 1}' if i < 10 else 0})"
+        for i in range(1, 11)
+    }
     result = predprey.continuation(make(chain, p=(0.1, 100)), param="p")
     above, top, thresholds = 0, 1, []
     while top + above < 100:

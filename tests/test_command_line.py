@@ -32,9 +32,14 @@ def test_the_papers_commands_need_nothing_else(arguments, model, words):
 
 
 def test_json_is_the_apis_and_the_same_every_time_and_writes_no_file():
-    texts = [run_process("continue", "--param", "k", "--format", "json", env=os.environ | {"PYTHONHASHSEED": seed}).stdout for seed in "12"]
+    texts = [
+        run_process("continue", "--param", "k", "--format", "json", env=os.environ | {"PYTHONHASHSEED": seed}).stdout
+        for seed in "12"
+    ]
     assert texts[0] == texts[1] == predprey.to_json(predprey.continuation(param="k"))
-    assert {"format_version", "model", "parameters", "warnings", "cycles_at"} <= json.loads(texts[0]).keys() and not os.listdir()
+    assert {"format_version", "model", "parameters", "warnings", "cycles_at"} <= json.loads(
+        texts[0]
+    ).keys() and not os.listdir()
 
 
 def test_csv_marks_the_special_points():
@@ -45,7 +50,9 @@ def test_csv_marks_the_special_points():
 @pytest.mark.parametrize(("suffix", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF")])
 def test_plot_and_out(suffix, start):
     assert invoke_json("continue", "--param", "mu", "--plot", f"a/b.{suffix}", "--out", "data")["complete"]
-    assert Path(f"a/b.{suffix}").read_bytes().startswith(start) and sorted(p.suffix for p in Path("data").iterdir()) == [".csv", ".json"]
+    assert Path(f"a/b.{suffix}").read_bytes().startswith(start) and sorted(
+        p.suffix for p in Path("data").iterdir()
+    ) == [".csv", ".json"]
 
 
 BAD_FILES = {
@@ -99,10 +106,15 @@ def test_init_writes_a_model_that_works_and_models_lists_the_bundled():
 
 def test_labels_stay_text_everywhere():
     label = r"=1+1 [red]$\bad{$ <b>"
-    Path("m.yaml").write_text(model_text({"x": "x*(p - x)", "y": "y*(1 - y)"}, {"x": {"label": label}}, p=(-1, 1), q=1) + "name: ../../up\n")
+    Path("m.yaml").write_text(
+        model_text({"x": "x*(p - x)", "y": "y*(1 - y)"}, {"x": {"label": label}}, p=(-1, 1), q=1) + "name: ../../up\n"
+    )
     assert f"{label} extinct" in invoke("continue", "m.yaml", "--param", "p", "--plot", "a.svg").stdout
     assert "&lt;b&gt;" in Path("a.svg").read_text() and "<b>" not in Path("a.svg").read_text()
-    assert f"'{label} extinct" in invoke("sweep", "m.yaml", "--param", "p", "--grid", "q=1:1:1", "--jobs", "1", "--format", "csv").stdout
+    assert (
+        f"'{label} extinct"
+        in invoke("sweep", "m.yaml", "--param", "p", "--grid", "q=1:1:1", "--jobs", "1", "--format", "csv").stdout
+    )
     assert "Saved up-continue-p.png" in invoke("continue", "m.yaml", "--param", "p").stdout
 
 
@@ -112,14 +124,22 @@ def test_a_terminal_without_unicode():
 
 
 def test_a_closed_pipe_ends_quietly():
-    with subprocess.Popen(command_line("continue", "--param", "mu", "--format", "csv"), stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        command_line("continue", "--param", "mu", "--format", "csv"), stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
         process.stdout.close()
         assert process.stderr.read() == b"" and process.wait() == 141
 
 
 def test_ctrl_c_ends_quietly():
     arguments = command_line("sweep", "--param", "mu", "--grid", "k=1:20:100000", "--jobs", "2")
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+    with subprocess.Popen(
+        arguments,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         assert "sweep" in process.stderr.readline()
         os.killpg(process.pid, signal.SIGINT)
         assert process.stderr.read().strip() == "Interrupted." and process.wait() == 130
@@ -136,7 +156,13 @@ def test_help_loads_nothing_heavy():
     assert "click" in loaded and not {"numpy", "yaml", "rich"} & set(loaded)
 
 
-@pytest.mark.parametrize(("words", "offered"), [("con", "continue"), ("continue baz", "bazykin"), ("continue bazykin --param de", "delta")])
+@pytest.mark.parametrize(
+    ("words", "offered"), [("con", "continue"), ("continue baz", "bazykin"), ("continue bazykin --param de", "delta")]
+)
 def test_shell_completion(words, offered):
-    request = {"_PREDPREY_COMPLETE": "bash_complete", "COMP_WORDS": f"predprey {words}", "COMP_CWORD": str(len(words.split()))}
+    request = {
+        "_PREDPREY_COMPLETE": "bash_complete",
+        "COMP_WORDS": f"predprey {words}",
+        "COMP_CWORD": str(len(words.split())),
+    }
     assert run_process(env=os.environ | request).stdout == f"plain,{offered}\n"

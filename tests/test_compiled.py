@@ -25,7 +25,9 @@ def test_per_capita_rates_keep_their_accuracy_near_zero(rate):
     system = System(make({"x": rate}))
     with mpmath.workdps(80):
         for x in (1e-40, 1e-12, 1e-5, 5e-4, 7e-4, 0.004, 0.3, 7.0):
-            assert system.growth.value(np.array([x]))[0] == approx(float(HIDDEN_FACTORS[rate](mpmath.mpf(x)) / x), rel=1e-12)
+            assert system.growth.value(np.array([x]))[0] == approx(
+                float(HIDDEN_FACTORS[rate](mpmath.mpf(x)) / x), rel=1e-12
+            )
 
 
 @pytest.mark.parametrize("rate", ["x - 0.1", "1e-30 - x", "32 - exp(40*x)", "max(0, x - 1) - heaviside(x)"])
@@ -43,13 +45,17 @@ def test_derivatives_are_exact_to_third_order():
 
     for order in (2, 3):
         assert system.rates.form(u, *[direction] * order)[0] == approx(complex(mpmath.diff(along, 0, order)), rel=1e-10)
-    assert system.rates.linear(u)[0] == approx([0.7 * np.exp(0.21) - 0.54, 0.3 * np.exp(0.21), -0.027, np.exp(0.21) - 0.054])
+    assert system.rates.linear(u)[0] == approx(
+        [0.7 * np.exp(0.21) - 0.54, 0.3 * np.exp(0.21), -0.027, np.exp(0.21) - 0.054]
+    )
 
 
 @pytest.mark.parametrize("count", [2, 5, 37, 128, 151])
 def test_the_block_solver_solves_its_system(count):
     random = np.random.default_rng(count).normal
-    own, following, tail, border, corner = (random(size=s) for s in [(count, 3, 3)] * 2 + [(count, 3, 3), (2, count, 3), (2, 3)])
+    own, following, tail, border, corner = (
+        random(size=s) for s in [(count, 3, 3)] * 2 + [(count, 3, 3), (2, count, 3), (2, 3)]
+    )
     x, y = solve_cyclic(own, following, tail, border, corner)
     assert own @ x + following @ np.roll(x, -1, axis=0) + tail[..., :2] @ y == approx(tail[..., 2:], abs=1e-8)
     assert np.einsum("kjn,jnr->kr", border, x) + corner[:, :2] @ y == approx(corner[:, 2:], abs=1e-8)

@@ -24,7 +24,9 @@ def circle(growth, turning="1", window=(-1, 1), populations="", **others):
 
 @pytest.mark.parametrize("orbit", REFERENCE["orbits"], ids=lambda orbit: f"{orbit['model']}-{orbit['at']}")
 def test_reference_orbit(orbit):
-    result = predprey.continuation(reference_model(orbit["model"]), param=orbit["parameter"], at=[orbit["at"]], set=orbit.get("set"))
+    result = predprey.continuation(
+        reference_model(orbit["model"]), param=orbit["parameter"], at=[orbit["at"]], set=orbit.get("set")
+    )
     (cycle,) = as_json(result)["cycles_at"]
     assert result.complete and cycle["stable"] == orbit["stable"]
     assert cycle["period"] == approx(orbit["period"], rel=1e-6)
@@ -44,26 +46,47 @@ def test_a_family_between_two_hopf_points_is_traced_once():
     result = predprey.continuation(param="k", cycles=True)
     (family,) = result.cycles
     assert family.parameter[[0, -1]] == approx([2.00112350092, 18.2773469895]) and family.stable[1:-1].all()
-    assert [region.description for region in result.regions] == ["coexistence", "oscillation", "coexistence", "predator extinct"]
+    assert [region.description for region in result.regions] == [
+        "coexistence",
+        "oscillation",
+        "coexistence",
+        "predator extinct",
+    ]
 
 
 def test_a_fold_of_cycles_and_both_its_orbits():
     result = predprey.continuation(circle("p + s - s^2"), param="p", at=[-0.16])
     assert of_cycles(result) == [("LPC", approx(-0.25, abs=1e-8))]
     cycles = sorted(result.cycles_at, key=lambda cycle: cycle.max[0])
-    assert [(cycle.max[0] ** 2, cycle.stable) for cycle in cycles] == [(approx(0.2, rel=1e-4), False), (approx(0.8, rel=1e-4), True)]
-    assert [cycle.multipliers[0] for cycle in cycles] == approx([math.exp(4 * math.pi * s * (1 - 2 * s)) for s in (0.2, 0.8)], rel=1e-7)
-    assert [(region.high, len(region.attractors)) for region in result.regions] == [approx((-0.25, 1)), approx((0, 2), abs=1e-9), (1, 1)]
+    assert [(cycle.max[0] ** 2, cycle.stable) for cycle in cycles] == [
+        (approx(0.2, rel=1e-4), False),
+        (approx(0.8, rel=1e-4), True),
+    ]
+    assert [cycle.multipliers[0] for cycle in cycles] == approx(
+        [math.exp(4 * math.pi * s * (1 - 2 * s)) for s in (0.2, 0.8)], rel=1e-7
+    )
+    assert [(region.high, len(region.attractors)) for region in result.regions] == [
+        approx((-0.25, 1)),
+        approx((0, 2), abs=1e-9),
+        (1, 1),
+    ]
 
 
 def test_period_doubling():
     """(u, v) lies on a band with a half twist, and grows at the rate p along it."""
-    twisted = {"u": "(p - 1)*u + x*u + y*v - 0.5*v - u*(u^2 + v^2)", "v": "(p - 1)*v + y*u - x*v + 0.5*u - v*(u^2 + v^2)"}
+    twisted = {
+        "u": "(p - 1)*u + x*u + y*v - 0.5*v - u*(u^2 + v^2)",
+        "v": "(p - 1)*v + y*u - x*v + 0.5*u - v*(u^2 + v^2)",
+    }
     result = predprey.continuation(circle("1 - s", window=(-1, 0.8), **twisted), param="p", at=[0.25])
     assert of_cycles(result) == [("PD", approx(0, abs=1e-7))]
-    assert [(cycle.period, cycle.stable) for cycle in result.cycles_at] == [(approx(2 * math.pi), False), (approx(4 * math.pi), True)]
+    assert [(cycle.period, cycle.stable) for cycle in result.cycles_at] == [
+        (approx(2 * math.pi), False),
+        (approx(4 * math.pi), True),
+    ]
     assert result.cycles_at[1].max[2] == approx(0.5, rel=1e-4)
-    assert len(predprey.continuation(circle("1 - s", window=(-1, 0.8), **twisted), param="p", doublings=0).cycles) == 1
+    shallow = predprey.continuation(circle("1 - s", window=(-1, 0.8), **twisted), param="p", doublings=0)
+    assert [family.doublings for family in result.cycles] == [0, 1] and "depth 0" in shallow.warnings[0]
 
 
 def test_a_torus_bifurcation():
@@ -72,7 +95,10 @@ def test_a_torus_bifurcation():
     assert (point.parameter, point.details["angle"]) == approx((0, 0.6 * math.pi), abs=1e-7)
 
 
-@pytest.mark.parametrize(("rate", "populations", "levels"), [("z*(p - z^2)", "", [-0.5, 0, 0.5]), ("z*(p - z)", "", [0, 0.25]), ("z*(p - z)", "z", [0, 0.25])])
+@pytest.mark.parametrize(
+    ("rate", "populations", "levels"),
+    [("z*(p - z^2)", "", [-0.5, 0, 0.5]), ("z*(p - z)", "", [0, 0.25]), ("z*(p - z)", "z", [0, 0.25])],
+)
 def test_a_branch_point_of_cycles_leads_to_the_other_family(rate, populations, levels):
     result = predprey.continuation(circle("1 - s", populations=populations, z=rate), param="p", at=[0.25])
     assert of_cycles(result) == [("BPC", approx(0, abs=1e-7))]
@@ -98,7 +124,9 @@ def test_a_saddle_node_on_a_cycle():
     assert result.cycles_at[0].period == approx(2 * math.pi / math.sqrt(1.25**2 - 1), rel=1e-8)
 
 
-@pytest.mark.parametrize(("name", "parameter", "kind"), [("group-defence", "K", "homoclinic"), ("fish-quota", "quota", "heteroclinic")])
+@pytest.mark.parametrize(
+    ("name", "parameter", "kind"), [("group-defence", "K", "homoclinic"), ("fish-quota", "quota", "heteroclinic")]
+)
 def test_the_limit_of_infinite_period_is_described(name, parameter, kind):
     points = predprey.continuation(reference_model(name), param=parameter, cycles=True).points
     assert [point.details["kind"] for point in points if point.type == "HOM"] == [kind]

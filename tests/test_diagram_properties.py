@@ -81,3 +81,11 @@ def test_a_close_pair_of_hopf_points_is_found(place, gap):
     equations = {"x": f"{growth}*x - y - x^3", "y": "x"}
     result = predprey.continuation(make(equations, dict.fromkeys("xy", ANY_SIGN), p=(0, 1.01)), param="p")
     assert found(result) == [("H", approx(place, abs=1e-9)), ("H", approx(place + gap, abs=1e-9))]
+
+
+def test_a_fold_between_two_hopf_points_within_one_step_is_found():
+    """Along the parabola p = (u - 2)^2 the eigenvalues are 4 - 2u and (u - 1.999)(u - 2.002) +- i."""
+    growth = "(u - 1.999)*(u - 2.002)"
+    equations = {"u": "p - (u - 2)^2", "x": f"{growth}*x - y", "y": f"{growth}*y + x"}
+    result = predprey.continuation(make(equations, dict.fromkeys("xy", ANY_SIGN), p=(-1, 1)), param="p")
+    assert found(result) == [("LP", approx(0, abs=1e-12)), ("H", approx(1e-6)), ("H", approx(4e-6))]

@@ -28,7 +28,9 @@ def test_the_eight_kinds_in_three_dimensions(pair, spirals, third, kind, name):
     equations = {"x": f"{pair}*x - {int(spirals)}*y", "y": f"{pair}*y + 4*x", "z": f"{third}*z"}
     (equilibrium,) = predprey.equilibria(make(equations, dict.fromkeys("xyz", ANY_SIGN))).equilibria
     assert (equilibrium.kind_3d, equilibrium.type) == (kind, name)
-    assert np.sort_complex(equilibrium.eigenvalues) == approx(np.sort_complex([pair + 2j * spirals, pair - 2j * spirals, third]))
+    assert np.sort_complex(equilibrium.eigenvalues) == approx(
+        np.sort_complex([pair + 2j * spirals, pair - 2j * spirals, third])
+    )
 
 
 def test_lotka_volterra_has_a_centre():
@@ -39,7 +41,12 @@ def test_lotka_volterra_has_a_centre():
 
 @pytest.mark.parametrize(
     ("model", "values", "count", "critical"),
-    [(None, {"mu": 23}, 2, 1), (None, {"mu": 3}, 3, 1), (reference_model("lorenz"), {"rho": 1}, 1, 1), (None, {"mu": 3.00001}, 3, 0)],
+    [
+        (None, {"mu": 23}, 2, 1),
+        (None, {"mu": 3}, 3, 1),
+        (reference_model("lorenz"), {"rho": 1}, 1, 1),
+        (None, {"mu": 3.00001}, 3, 0),
+    ],
 )
 def test_an_equilibrium_at_a_bifurcation_is_listed_once_as_non_hyperbolic(model, values, count, critical):
     found = types(predprey.equilibria(model, set=values))

@@ -38,27 +38,49 @@ def rates(model, *state):
 
 def test_an_ordinary_file():
     model = from_text(FISHERY, ".ode")
-    assert (model.names, model.initial, model.values) == (("N", "p"), (3, 1), {"r": 1.5, "K": 10, "E": 0.2, "q": 2, "half": 5})
+    assert (model.names, model.initial, model.values) == (
+        ("N", "p"),
+        (3, 1),
+        {"r": 1.5, "K": 10, "E": 0.2, "q": 2, "half": 5},
+    )
     assert rates(model, 3, 1) == approx([1.5 * 3 * 0.7 - 3 / 8 - 1.2, 3 / 8 - 0.2])
-    assert model.parameter("r").range == (0.1, 4) and all(variable.range == (0, math.inf) for variable in model.variables)
+    assert model.parameter("r").range == (0.1, 4) and all(
+        variable.range == (0, math.inf) for variable in model.variables
+    )
 
 
 def test_commands_take_it_directly_and_import_gives_the_same():
     Path("fishery.ode").write_text(FISHERY)
     assert invoke("import", "fishery.ode").stdout == Path("fishery.yaml").read_text()
-    assert invoke_json("continue", "fishery.ode", "--param", "r") == invoke_json("continue", "fishery.yaml", "--param", "r")
+    assert invoke_json("continue", "fishery.ode", "--param", "r") == invoke_json(
+        "continue", "fishery.yaml", "--param", "r"
+    )
     Path("fishery.yaml").write_text("my edits")
     assert invoke("import", "fishery.ode").exit_code == 2 and Path("fishery.yaml").read_text() == "my edits"
 
 
 def test_a_variable_that_can_turn_negative_may():
-    assert [variable.range[0] for variable in from_text("x'=y\ny'=-x\nz'=x^2-z", ".ode").variables] == [-math.inf, -math.inf, 0]
+    assert [variable.range[0] for variable in from_text("x'=y\ny'=-x\nz'=x^2-z", ".ode").variables] == [
+        -math.inf,
+        -math.inf,
+        0,
+    ]
 
 
 # The values are those that XPPAUT 6.11 prints.
 @pytest.mark.parametrize(
     ("formula", "value"),
-    {"2^3^2": 64, "-2^2": -4, "1+2<3": 2, "3>2+5": 6, "1|0+5": 6, "1&2*3": 3, "mod(-1,3)": 2, "sign(0)+heav(0)": 1, "atan2(1,-2)+flr(-1.5)": 0.67794502}.items(),
+    {
+        "2^3^2": 64,
+        "-2^2": -4,
+        "1+2<3": 2,
+        "3>2+5": 6,
+        "1|0+5": 6,
+        "1&2*3": 3,
+        "mod(-1,3)": 2,
+        "sign(0)+heav(0)": 1,
+        "atan2(1,-2)+flr(-1.5)": 0.67794502,
+    }.items(),
 )
 def test_xppauts_own_precedence_and_functions(formula, value):
     assert rates(from_text(f"x'={formula}", ".ode"), 0) == approx([value])
@@ -119,4 +141,6 @@ def test_xppaut_runs_an_exported_file_as_we_do():
     Path("ours.ode").write_text(predprey.export(to="xpp", set={"mu": 12}).text)
     subprocess.run(["xppaut", "ours.ode", "-silent"], capture_output=True, check=True, stdin=subprocess.DEVNULL)
     theirs = np.loadtxt("output.dat")
-    assert theirs[:, 1:3] == approx(predprey.timeseries(set={"mu": 12}, t_end=100, points=len(theirs)).runs[0].state, rel=1e-5)
+    assert theirs[:, 1:3] == approx(
+        predprey.timeseries(set={"mu": 12}, t_end=100, points=len(theirs)).runs[0].state, rel=1e-5
+    )

@@ -33,7 +33,22 @@ def test_a_long_chain_of_extends_is_refused():
     assert "limit" in invoke("equilibria", "0.yaml").stderr
 
 
-PIECES = [*"xyk0123456789+-*/^()[],.: ", "exp(", "min(", "sqrt(", "log(", "abs(", "heaviside(", "1e308", "²", "μ", "−", "**", "pi", "t"]
+PIECES = [
+    *"xyk0123456789+-*/^()[],.: ",
+    "exp(",
+    "min(",
+    "sqrt(",
+    "log(",
+    "abs(",
+    "heaviside(",
+    "1e308",
+    "²",
+    "μ",
+    "−",
+    "**",
+    "pi",
+    "t",
+]
 FORMULAS = st.lists(st.sampled_from(PIECES), max_size=14).map("".join)
 WELL_FORMED = st.recursive(
     st.sampled_from(["x", "y", "k", "0", "1", "-2", "0.5", "1e200", "(x - x)"]),
@@ -44,7 +59,9 @@ WELL_FORMED = st.recursive(
     ),
     max_leaves=7,
 )
-YAML = "variables: {x: 1, y: {initial: 2, range: [0, 5]}}\nparameters:\n  k: &a 2\nequations:\n  x: k - x\n  y: FORMULA\n"
+YAML = (
+    "variables: {x: 1, y: {initial: 2, range: [0, 5]}}\nparameters:\n  k: &a 2\nequations:\n  x: k - x\n  y: FORMULA\n"
+)
 XPP = "par k=2\nf(a,b)=a*b\nx'=f(k,x)-if(x>1)then(1)else(0)\nz[1..2]=[j]\ny'=FORMULA\ninit x=1\n@ parmax=3\ndone\n"
 
 
@@ -73,7 +90,9 @@ def test_any_formula_compiles_or_is_refused(formula):
 @given(data=st.data())
 def test_the_file_readers_raise_only_our_error(template, suffix, data):
     content = template.replace("FORMULA", data.draw(st.just("-y") | FORMULAS)).encode()
-    inserts = st.binary(max_size=3) | st.sampled_from([s.encode() for s in [*"{}[]&*!|>'\"%@#\n\t\\=?-", "<<: ", "*a", "---\n", "..", "(0)"]])
+    inserts = st.binary(max_size=3) | st.sampled_from(
+        [s.encode() for s in [*"{}[]&*!|>'\"%@#\n\t\\=?-", "<<: ", "*a", "---\n", "..", "(0)"]]
+    )
     for _ in range(data.draw(st.integers(0, 3))):
         at = data.draw(st.integers(0, len(content)))
         content = content[:at] + data.draw(inserts) + content[at + data.draw(st.integers(0, 3)) :]

@@ -39,7 +39,9 @@ def test_encodings_and_line_ends(encoding, line_end):
 
 
 def test_greek_in_its_own_code_page():
-    assert fingerprint(from_text(CLEAN.replace("é", "e").replace("mu", "μ").encode("cp1253"))) == fingerprint(from_text(CLEAN))
+    assert fingerprint(from_text(CLEAN.replace("é", "e").replace("mu", "μ").encode("cp1253"))) == fingerprint(
+        from_text(CLEAN)
+    )
 
 
 @pytest.mark.parametrize(
@@ -124,7 +126,18 @@ def test_any_identifier_means_only_what_the_file_says():
 
 @pytest.mark.parametrize(
     ("text", "value"),
-    [("-2^2", -4), ("2^-1", 0.5), ("2^3^2", 512), ("8/4/2", 1), ("1 - 2 - 3", -4), ("3/10", 0.3), ("ln(exp(2))", 2), ("max(1, 5, 3)", 5), ("2*pi", math.tau), ("√4·3", 6)],
+    [
+        ("-2^2", -4),
+        ("2^-1", 0.5),
+        ("2^3^2", 512),
+        ("8/4/2", 1),
+        ("1 - 2 - 3", -4),
+        ("3/10", 0.3),
+        ("ln(exp(2))", 2),
+        ("max(1, 5, 3)", 5),
+        ("2*pi", math.tau),
+        ("√4·3", 6),
+    ],
 )
 def test_precedence(text, value):
     assert evaluate(parse(text), {}) == value
@@ -148,7 +161,9 @@ def test_extends_changes_only_the_keys_given():
     assert [model.parameter(name).range for name in ("k", "mu")] == [(0.1, 25), (1, 2)]
 
 
-@pytest.mark.parametrize(("text", "words"), [("extends: model.yaml", "circular"), ("extends: bazykin\nparameters: {alfa: 1}", "'alpha'")])
+@pytest.mark.parametrize(
+    ("text", "words"), [("extends: model.yaml", "circular"), ("extends: bazykin\nparameters: {alfa: 1}", "'alpha'")]
+)
 def test_mistakes_with_extends(text, words):
     with pytest.raises(InputError, match=words):
         from_text(text)

@@ -19,7 +19,9 @@ from predprey_cli.parallel import spread
 
 from .helpers import command_line, invoke
 
-STUDY = "runs:\n" + "".join(f"  - {{set: {{k: {1 + i / 2}}}, continue: {{param: mu, cycles: true}}}}\n" for i in range(10))
+STUDY = "runs:\n" + "".join(
+    f"  - {{set: {{k: {1 + i / 2}}}, continue: {{param: mu, cycles: true}}}}\n" for i in range(10)
+)
 GRID = {"param": "mu", "grid": {"k": "1:20:12", "v": "80:88:2"}}
 
 
@@ -36,7 +38,11 @@ def wait_for(condition):
 
 def start(stack, arguments, **options):
     """A process whose whole group is killed at the end of the test."""
-    process = stack.enter_context(subprocess.Popen(arguments, start_new_session=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options))
+    process = stack.enter_context(
+        subprocess.Popen(
+            arguments, start_new_session=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options
+        )
+    )
     stack.callback(kill, process)
     return process
 
@@ -64,11 +70,35 @@ def test_a_killed_parallel_batch_resumes_to_the_same_files(serial):
 def test_a_cluster_that_loses_a_worker_gives_the_same_files(serial):
     dask = [sys.executable, "-m", "dask"]
     with ExitStack() as stack:
-        start(stack, [*dask, "scheduler", "--host", "127.0.0.1", "--port", "0", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", "s.json"])
+        start(
+            stack,
+            [
+                *dask,
+                "scheduler",
+                "--host",
+                "127.0.0.1",
+                "--port",
+                "0",
+                "--no-dashboard",
+                "--dashboard-address",
+                "127.0.0.1:0",
+                "--scheduler-file",
+                "s.json",
+            ],
+        )
         wait_for(lambda: Path("s.json").exists() and Path("s.json").read_text().endswith("}"))
         address = json.loads(Path("s.json").read_text())["address"]
         Path("another-disk").mkdir()
-        options = ["--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        options = [
+            "--host",
+            "127.0.0.1",
+            "--nthreads",
+            "1",
+            "--no-nanny",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+        ]
         doomed = start(stack, [*dask, "worker", address, *options], cwd="another-disk")
         client = start(stack, command_line("batch", "study.yaml", "--out", "out", "--scheduler", address, "--no-plot"))
         wait_for(lambda: list(Path("out").rglob(".predprey-run")))
@@ -76,7 +106,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_files(serial):
         assert client.poll() is None
         start(stack, [*dask, "worker", address, *options], cwd="another-disk")
         assert client.wait(120) == 0 and contents("out") == serial
-        assert predprey.to_json(predprey.sweep(**GRID, scheduler=address)) == predprey.to_json(predprey.sweep(**GRID, jobs=1))
+        assert predprey.to_json(predprey.sweep(**GRID, scheduler=address)) == predprey.to_json(
+            predprey.sweep(**GRID, jobs=1)
+        )
 
 
 def test_a_sweep_follows_the_closed_form_on_any_number_of_cores():
@@ -84,12 +116,19 @@ def test_a_sweep_follows_the_closed_form_on_any_number_of_cores():
     assert predprey.to_csv(one) == predprey.to_csv(two)
     thresholds = [row for row in csv.DictReader(io.StringIO(predprey.to_csv(two))) if row["type"] == "BP"]
     assert len(thresholds) == 24
-    assert [float(row["mu"]) for row in thresholds] == approx([0.6 * float(r["v"]) / (1 + 0.6 * float(r["k"])) - 1 for r in thresholds])
+    assert [float(row["mu"]) for row in thresholds] == approx(
+        [0.6 * float(r["v"]) / (1 + 0.6 * float(r["k"])) - 1 for r in thresholds]
+    )
 
 
 def test_a_node_that_fails_is_marked_and_the_rest_go_on():
-    result = invoke("sweep", "holling3-effort", "--param", "E2", "--grid", "K=0:1000:2", "--jobs", "1", "--format", "json")
-    assert result.exit_code == 3 and [entry["complete"] for entry in json.loads(result.stdout)["diagrams"]] == [False, True]
+    result = invoke(
+        "sweep", "holling3-effort", "--param", "E2", "--grid", "K=0:1000:2", "--jobs", "1", "--format", "json"
+    )
+    assert result.exit_code == 3 and [entry["complete"] for entry in json.loads(result.stdout)["diagrams"]] == [
+        False,
+        True,
+    ]
 
 
 def test_a_task_that_kills_its_worker_loses_only_itself():

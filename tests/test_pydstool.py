@@ -16,11 +16,16 @@ CASES = reference("equilibria")
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['model']}-{case['parameter']}")
 def test_reference_case(case):
-    native, result = (predprey.continuation(reference_model(case["model"]), param=case["parameter"], engine=own) for own in ("native", "pydstool"))
+    native, result = (
+        predprey.continuation(reference_model(case["model"]), param=case["parameter"], engine=own)
+        for own in ("native", "pydstool")
+    )
     assert result.complete and result.engine == "pydstool"
     assert found(result) == [(point["type"], approx(point["parameter"], rel=1e-6)) for point in case["points"]]
     assert [region.attractors for region in result.regions] == [region.attractors for region in native.regions]
-    assert [point.keys() for point in as_json(result)["points"]] == [point.keys() for point in as_json(native)["points"]]
+    assert [point.keys() for point in as_json(result)["points"]] == [
+        point.keys() for point in as_json(native)["points"]
+    ]
 
 
 def test_our_own_numpy_is_untouched_and_the_child_gets_only_generated_names(monkeypatch):
@@ -42,7 +47,9 @@ def test_our_own_numpy_is_untouched_and_the_child_gets_only_generated_names(monk
 )
 def test_the_cross_check_notices_a_point_that_is_moved_or_dropped(monkeypatch, tamper, verdicts):
     trace = engine.trace_with_pydstool
-    monkeypatch.setattr(engine, "trace_with_pydstool", lambda system: (own := trace(system))._replace(points=tamper(own.points)))
+    monkeypatch.setattr(
+        engine, "trace_with_pydstool", lambda system: (own := trace(system))._replace(points=tamper(own.points))
+    )
     document = invoke_json("continue", "--param", "mu", "--cross-check", status=int(verdicts != ["agree"] * 2))
     assert [point["verdict"] for point in document["cross_check"]["points"]] == verdicts
 

@@ -33,7 +33,9 @@ def statuses():
 @pytest.mark.parametrize("name", bundled_studies())
 def test_a_papers_study_passes_and_draws_its_figures(name):
     result = predprey.batch(name, out="out", jobs=1)
-    assert result.exit_status == 0, [(run.run.name, run.message, run.failures) for run in result.runs if run.status != "passed"]
+    assert result.exit_status == 0, [
+        (run.run.name, run.message, run.failures) for run in result.runs if run.status != "passed"
+    ]
     figures = len(list(Path("out").rglob("figure.png")))
     assert figures >= 3 and Path("out/report.html").read_text().count('src="data:image/png') == figures
 
@@ -56,10 +58,16 @@ def test_a_changed_expectation_fails_and_is_named(old, new, words):
     assert [case.find("failure") is not None for case in cases] == [True, False]
 
 
-@pytest.mark.parametrize(("written", "status"), [("2", 0), ("2.00", 0), ("2.000", 1), ("2.0011", 0), ("2.0012", 1), ("20011e-4", 0), ("2.1, tolerance: 5%", 0)])
+@pytest.mark.parametrize(
+    ("written", "status"),
+    [("2", 0), ("2.00", 0), ("2.000", 1), ("2.0011", 0), ("2.0012", 1), ("20011e-4", 0), ("2.1, tolerance: 5%", 0)],
+)
 def test_a_value_is_held_to_the_digits_as_written(written, status):
     """The Hopf point is at 2.0011235."""
-    assert batch(f"runs: [{{continue: {{param: k}}, expect: {{some_points: [{{type: H, at: {written}}}]}}}}]").exit_code == status
+    assert (
+        batch(f"runs: [{{continue: {{param: k}}, expect: {{some_points: [{{type: H, at: {written}}}]}}}}]").exit_code
+        == status
+    )
 
 
 @pytest.mark.parametrize(
@@ -106,7 +114,9 @@ def test_only_changed_runs_are_redone_and_nothing_foreign_is_deleted():
     Path("study.yaml").write_text(STUDY + "  - {name: own, model: m.yaml, equilibria: {}}\n")
 
     def redone():
-        return [run.run.name for run in predprey.batch("study.yaml", out="out", jobs=1, no_plot=True).runs if not run.reused]
+        return [
+            run.run.name for run in predprey.batch("study.yaml", out="out", jobs=1, no_plot=True).runs if not run.reused
+        ]
 
     assert len(redone()) == 3 and not redone()
     Path("out/study/own/notes.txt").write_text("mine")
@@ -126,5 +136,13 @@ def test_a_link_cannot_lead_the_output_elsewhere():
 def test_users_text_stays_text_in_the_reports():
     assert batch(STUDY.replace("name: harvest", 'name: "=<b>x"\n    title: <script>alert(1)</script>')).exit_code == 0
     page = Path("out/report.html").read_text()
-    assert "<script" not in page and "<b>" not in page and "&lt;script&gt;" in page and "http" not in page.replace("http-equiv", "")
-    assert "'=<b>x" in Path("out/summary.csv").read_text() and ElementTree.parse("out/junit.xml").find(".//testcase").get("name") == "=<b>x"
+    assert (
+        "<script" not in page
+        and "<b>" not in page
+        and "&lt;script&gt;" in page
+        and "http" not in page.replace("http-equiv", "")
+    )
+    assert (
+        "'=<b>x" in Path("out/summary.csv").read_text()
+        and ElementTree.parse("out/junit.xml").find(".//testcase").get("name") == "=<b>x"
+    )

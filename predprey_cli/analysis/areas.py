@@ -59,7 +59,9 @@ class Partition:
                     found[i] = regime
             votes = Counter([self.regimes[number], *(found[i] for i in inside)])
             usual = votes.most_common(1)[0][0]
-            odd = [probes[i] for i in inside if found[i] != usual] + [self.centres[number]] * (self.regimes[number] != usual)
+            odd = [probes[i] for i in inside if found[i] != usual] + [self.centres[number]] * (
+                self.regimes[number] != usual
+            )
             self.conflicts += [self.corner + self.size * place for place in odd]
             self.regimes[number] = usual
 
@@ -71,7 +73,9 @@ class Partition:
             if face.is_smooth(group[0]):
                 for u in group[face.spectrum(group).real.max(axis=1) < 0]:
                     state = u[:-2] * ((system.low[:-2] == 0) | (np.abs(u[:-2]) > 1e-9 * system.magnitudes))
-                    stable[int(np.argmin(np.abs((values - u[-2:]) / self.size).sum(axis=1)))].append(attractor(system.model, "equilibrium", state))
+                    stable[int(np.argmin(np.abs((values - u[-2:]) / self.size).sum(axis=1)))].append(
+                        attractor(system.model, "equilibrium", state)
+                    )
         return [in_order(own) for own in stable]
 
     def areas(self) -> list[Area]:
@@ -87,10 +91,20 @@ class Partition:
             for polygon in shapely.get_parts(shapely.union_all(pieces).intersection(shapely.box(0, 0, 1, 1))):
                 if polygon.area > 0:
                     # The roomiest of the merged pieces has a centre that no curve runs through.
-                    own = [pair for pair in zip(self.pieces, shapely.points(self.centres), strict=True) if polygon.contains(pair[1])]
-                    piece, centre = max(own or [(polygon, polygon.representative_point())], key=lambda pair: pair[0].boundary.distance(pair[1]))
+                    own = [
+                        pair
+                        for pair in zip(self.pieces, shapely.points(self.centres), strict=True)
+                        if polygon.contains(pair[1])
+                    ]
+                    piece, centre = max(
+                        own or [(polygon, polygon.representative_point())],
+                        key=lambda pair: pair[0].boundary.distance(pair[1]),
+                    )
                     outline = polygon.simplify(1e-6)
-                    rings = tuple(self.corner + self.size * np.array(ring.coords) for ring in (outline.exterior, *outline.interiors))
+                    rings = tuple(
+                        self.corner + self.size * np.array(ring.coords)
+                        for ring in (outline.exterior, *outline.interiors)
+                    )
                     place = self.corner + self.size * np.array(centre.coords[0])
                     areas.append(Area(regime, description, rings, place, piece.boundary.distance(centre), polygon.area))
         return sorted(areas, key=lambda area: -area.share)
@@ -119,6 +133,15 @@ def _cut(outlines: Sequence[Array]) -> list[Any]:
     square = shapely.box(0, 0, 1, 1)
     # A curve ends on another only to within the error of their interpolation; short ties close the gap.
     ends = [shapely.Point(outline[i]) for outline in outlines for i in (0, -1)]
-    ties = [shapely.shortest_line(end, line) for end in ends for line in (*lines, square.boundary) if 0 < line.distance(end) < _GAP]
+    ties = [
+        shapely.shortest_line(end, line)
+        for end in ends
+        for line in (*lines, square.boundary)
+        if 0 < line.distance(end) < _GAP
+    ]
     cuts = shapely.union_all([line.buffer(_CUT, quad_segs=1, cap_style="square") for line in (*lines, *ties)])
-    return [piece for piece in shapely.get_parts(square.difference(cuts)) if piece.area > 1e-8 and piece.area > 2e-6 * piece.length]
+    return [
+        piece
+        for piece in shapely.get_parts(square.difference(cuts))
+        if piece.area > 1e-8 and piece.area > 2e-6 * piece.length
+    ]

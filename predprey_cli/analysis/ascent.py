@@ -33,7 +33,10 @@ class Goal:
     def _rate(self, face: Face, u: Array) -> float:
         """How much the least stable eigenvalue changes over a step: the yardstick for being on the boundary."""
         steps = np.diag(0.05 * self.metric(u) * np.append(face.present, [1] * len(self.system.free)))
-        return float(np.nanmax(np.abs(face.spectrum(u + steps).real.max(axis=1) - face.spectrum(u).real.max()))) * 20 + 1e-300
+        return (
+            float(np.nanmax(np.abs(face.spectrum(u + steps).real.max(axis=1) - face.spectrum(u).real.max()))) * 20
+            + 1e-300
+        )
 
     def is_on_stability_limit(self, u: Array) -> bool:
         face = Face.holding(self.system, u)

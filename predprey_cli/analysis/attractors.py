@@ -46,7 +46,11 @@ class Attractors:
     def __init__(self, system: System, equilibria: Sequence[Equilibrium], sizes: Array) -> None:
         self.system, self.sizes = system, sizes
         self.flow = Flow(system, np.ones(system.size, dtype=bool), sizes)
-        self.fates = [Fate("unsettled", "unsettled"), Fate("collapse", "collapse"), Fate("unbounded", "unbounded growth")]
+        self.fates = [
+            Fate("unsettled", "unsettled"),
+            Fate("collapse", "collapse"),
+            Fate("unbounded", "unbounded growth"),
+        ]
         self.unstable_cycles: list[Cycle] = []
         self.ellipsoids: list[Ellipsoid] = []
         self.gates: list[Gate] = []
@@ -67,7 +71,9 @@ class Attractors:
         self.fates.append(Fate("equilibrium", describe(model, [attractor(model, "equilibrium", state)]), state=state))
         # Without a stable linearisation, only a start that has all but arrived counts.
         tiny = Ellipsoid(label, state, np.diag(1 / (np.where(state == 0, 1e-9, 1e-4) * self.sizes)))
-        self.ellipsoids.append(Ellipsoid.around(label, self.system, state, self.sizes, self._equilibria) if hyperbolic else tiny)
+        self.ellipsoids.append(
+            Ellipsoid.around(label, self.system, state, self.sizes, self._equilibria) if hyperbolic else tiny
+        )
         return label
 
     def _add_cycle(self, orbit: Orbit) -> int:
@@ -75,7 +81,13 @@ class Attractors:
         for known, fate in enumerate(self.fates):
             if fate.cycle and np.allclose([*fate.cycle.max, fate.cycle.period], [*cycle.max, cycle.period], 1e-4, 0):
                 return known
-        self.fates.append(Fate("cycle", describe(model, [attractor(model, "cycle", cycle.max - cycle.min + np.abs(cycle.max))]), cycle=cycle))
+        self.fates.append(
+            Fate(
+                "cycle",
+                describe(model, [attractor(model, "cycle", cycle.max - cycle.min + np.abs(cycle.max))]),
+                cycle=cycle,
+            )
+        )
         self.gates.append(Gate.across(label, self.flow, orbit, self.sizes))
         return label
 
@@ -96,7 +108,11 @@ class Attractors:
         """Adds the attractor that a run reached, if it is new."""
         if outcome.orbit and outcome.stable:
             self._add_cycle(outcome.orbit)
-        elif outcome.state is not None and outcome.stable is not False and not any(e.holds(outcome.state[:, None])[0] for e in self.ellipsoids):
+        elif (
+            outcome.state is not None
+            and outcome.stable is not False
+            and not any(e.holds(outcome.state[:, None])[0] for e in self.ellipsoids)
+        ):
             self._add_equilibrium(outcome.state, bool(outcome.stable))
 
     def classify(self, starts: Array) -> Indices:
@@ -136,7 +152,9 @@ class Attractors:
 
     def _discover(self, starts: Array) -> list[Outcome]:
         search = Search(self.system)
-        outcomes = [run_to_outcome(Path(self.system, start), search, 12_000, 1e-8) for start in starts[:: -(-len(starts) // 2)]]
+        outcomes = [
+            run_to_outcome(Path(self.system, start), search, 12_000, 1e-8) for start in starts[:: -(-len(starts) // 2)]
+        ]
         for outcome in outcomes:
             self.learn(outcome)
         return outcomes
@@ -161,7 +179,9 @@ class Attractors:
             self._rates(z, rates := np.empty_like(z))
             steps, labels = np.full(len(starts), self._first_step), np.full(len(starts), UNSETTLED)
             for count in range(1, most_steps + 1):
-                relative = allowed if flow.logged.all() else allowed * np.where(flow.logged[:, None], 1, np.abs(z) + 1e-2)
+                relative = (
+                    allowed if flow.logged.all() else allowed * np.where(flow.logged[:, None], 1, np.abs(z) + 1e-2)
+                )
                 moved, new_rates, next_steps = controlled_step(self._stepper, z, rates, steps, relative)
                 found = np.zeros(len(active), dtype=int)
                 for gate in self.gates:
@@ -169,14 +189,22 @@ class Attractors:
                 for i in np.flatnonzero(system.can_leave | np.isfinite(system.high)):
                     state = self._rate.states(moved)[i]
                     slack = 100 * allowed * self.sizes[i]
-                    found[(state < system.low[i] - slack * ~system.can_leave[i]) | (state > system.high[i] + slack)] = COLLAPSE
+                    found[(state < system.low[i] - slack * ~system.can_leave[i]) | (state > system.high[i] + slack)] = (
+                        COLLAPSE
+                    )
                 labels = np.where(labels == UNSETTLED, found, labels)
                 z, rates, steps = moved, new_rates, next_steps
                 if count % 3 == 0:
                     self._label_arrivals(z, labels)
                     if not (going := labels == UNSETTLED).all():
                         result[active], needed = labels, count
-                        active, z, rates, steps, labels = active[going], z[:, going], rates[:, going], steps[going], labels[going]
+                        active, z, rates, steps, labels = (
+                            active[going],
+                            z[:, going],
+                            rates[:, going],
+                            steps[going],
+                            labels[going],
+                        )
                     if not len(active):
                         break
         return result, needed

@@ -34,7 +34,9 @@ DOUBLINGS = 2
 
 
 @overload
-def continuation(model: ModelLike = None, *, param: str, param2: None = None, **options: "Unpack[_Options]") -> Diagram: ...
+def continuation(
+    model: ModelLike = None, *, param: str, param2: None = None, **options: "Unpack[_Options]"
+) -> Diagram: ...
 @overload
 def continuation(model: ModelLike = None, *, param: str, param2: str, **options: "Unpack[_Options]") -> "RegimeMap": ...
 def continuation(
@@ -66,7 +68,9 @@ def continuation(
     of_cycles = {"--cycles": cycles, "--at": bool(at), "--doublings": doublings is not None}
     if engine == "pydstool" or cross_check:
         cause = "--cross-check runs the PyDSTool engine, which" if cross_check else "the PyDSTool engine"
-        _refuse(of_cycles | {"--param2": bool(param2)}, f"{cause} cannot serve this option", "Use the native engine alone.")
+        _refuse(
+            of_cycles | {"--param2": bool(param2)}, f"{cause} cannot serve this option", "Use the native engine alone."
+        )
     if param2:
         _refuse(of_cycles | {"--log": log}, "this option does not apply to a map in two parameters")
         return _map(loaded, name, window, param2, range2)
@@ -91,7 +95,9 @@ def _values(at: Sequence[Value], name: str, window: Interval) -> tuple[float, ..
         if isinstance(given, str) and "=" in given:
             named, _, given = given.partition("=")
             if canonical(named) != name:
-                raise InputError(f"the parameter being varied is '{name}', not '{named}'", place, "Change others with --set.")
+                raise InputError(
+                    f"the parameter being varied is '{name}', not '{named}'", place, "Change others with --set."
+                )
         values.append(number(given, place))
         if not window[0] <= values[-1] <= window[1]:
             raise InputError(f"{name} = {values[-1]:g} is outside the range [{window[0]:g}, {window[1]:g}]", place)
@@ -112,4 +118,6 @@ def _cross_checked(model: Model, name: str, window: Interval, engine: str, log: 
     both = {own: diagram(model, name, window, engine=own, log=log) for own in ENGINES}
     check = compare(both["native"].points, both["pydstool"].points, window, System(model).magnitudes)
     warnings = tuple(dict.fromkeys(warning for one in both.values() for warning in one.warnings))
-    return replace(both[engine], cross_check=check, warnings=warnings, complete=all(one.complete for one in both.values()))
+    return replace(
+        both[engine], cross_check=check, warnings=warnings, complete=all(one.complete for one in both.values())
+    )

@@ -40,7 +40,9 @@ class CrossCheck:
         return all(pair.verdict == "agree" for pair in self.pairs)
 
 
-def compare(native: Sequence[SpecialPoint], pydstool: Sequence[SpecialPoint], window: Interval, magnitudes: Array) -> CrossCheck:
+def compare(
+    native: Sequence[SpecialPoint], pydstool: Sequence[SpecialPoint], window: Interval, magnitudes: Array
+) -> CrossCheck:
     """Pairs points of one type, the nearest first."""
     candidates = []
     for i, one in enumerate(native):
@@ -56,4 +58,6 @@ def compare(native: Sequence[SpecialPoint], pydstool: Sequence[SpecialPoint], wi
             pairs.append(Pair(native[i].type, unpaired[0].pop(i), unpaired[1].pop(j), "agree" if close else "differ"))
     pairs += [Pair(point.type, point, None, "native only") for point in unpaired[0].values()]
     pairs += [Pair(point.type, None, point, "pydstool only") for point in unpaired[1].values()]
-    return CrossCheck(tuple(sorted(pairs, key=lambda pair: next(p.parameter for p in (pair.native, pair.pydstool) if p))))
+    return CrossCheck(
+        tuple(sorted(pairs, key=lambda pair: next(p.parameter for p in (pair.native, pair.pydstool) if p)))
+    )

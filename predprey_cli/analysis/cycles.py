@@ -6,7 +6,6 @@ import numpy as np
 
 from .. import progress
 from ..curves.face import closure
-from ..curves.orbit import NEUTRAL
 from ..engines.cycle_family import orbit_of
 from ..engines.cycles import CycleExplorer
 from ..engines.traced import Traced
@@ -20,9 +19,13 @@ from .regimes import crossings, find_regions
 # Steps of a run where some attractor is known already, and where none is.
 _GLANCE, _LONG_LOOK = 350, 8_000
 _MOST_VALUES = 7
+# A family that started on one of its own bifurcations would miss it.
+_CLEARLY_STABLE = 2e-3
 
 
-def follow_cycles(system: System, traced: Traced, doublings: int, at: Sequence[float], scout: bool) -> tuple[CycleExplorer, tuple[Cycle, ...]]:
+def follow_cycles(
+    system: System, traced: Traced, doublings: int, at: Sequence[float], scout: bool
+) -> tuple[CycleExplorer, tuple[Cycle, ...]]:
     with np.errstate(all="ignore"):
         explorer = CycleExplorer(system, traced, doublings)
         explorer.from_hopf_points()
@@ -40,7 +43,9 @@ def _values_to_try(system: System, traced: Traced, explorer: CycleExplorer, at: 
     widest = sorted(regions, key=lambda region: (bool(region.attractors), region.low - region.high))[:_MOST_VALUES]
     shares = (0.2, 0.5, 0.8) if len(regions) < 3 else (0.5,)
     inside = [region.low + share * (region.high - region.low) for region in widest for share in shares]
-    return [value for value in dict.fromkeys([*at, system.model.values[system.free[0]], *inside]) if low <= value <= high]
+    return [
+        value for value in dict.fromkeys([*at, system.model.values[system.free[0]], *inside]) if low <= value <= high
+    ]
 
 
 def _scout(system: System, traced: Traced, explorer: CycleExplorer, value: float) -> None:
@@ -51,7 +56,11 @@ def _scout(system: System, traced: Traced, explorer: CycleExplorer, value: float
     far = 2.5 * np.abs([*states, fixed.magnitudes]).max(axis=0) * (0.7 + 0.6 * scattered(1, n)[0])
     beside = [state + 0.05 * (np.abs(state) + 0.1 * far) for state in sorted(states, key=np.count_nonzero)[:-3:-1]]
     for number, start in enumerate([np.array(fixed.model.initial), far, *beside]):
-        attracted = any(b.stable[i : i + 2].any() for b in (*traced.branches, *explorer.branches) for i in crossings(b.parameter, value))
+        attracted = any(
+            b.stable[i : i + 2].any()
+            for b in (*traced.branches, *explorer.branches)
+            for i in crossings(b.parameter, value)
+        )
         if attracted and number > 1:
             break
         path = Path(fixed, np.clip(start, fixed.low, fixed.high))
@@ -72,7 +81,7 @@ def _follow_lap(laps: Laps, explorer: CycleExplorer, value: float) -> bool:
     if _is_traced(explorer, value, steps[-1] - steps[0], laps.path.sampled(steps)):
         return True
     point = laps.orbit(lag, explorer.space(present), value)
-    if point is None or not orbit_of(point).own_logs[0].real < -NEUTRAL:
+    if point is None or not orbit_of(point).own_logs[0].real < -_CLEARLY_STABLE:
         return False
     explorer.from_orbit(point)
     return True
@@ -85,6 +94,10 @@ def _is_traced(explorer: CycleExplorer, value: float, period: float, states: Arr
         for i in crossings(family.parameter, value):
             share = (value - family.parameter[i]) / (family.parameter[i + 1] - family.parameter[i])
             known_period, known_max = (own[i] + share * (own[i + 1] - own[i]) for own in (family.period, family.max))
-            if family.stable[i] and abs(known_period / period - 1) < 0.03 and (abs(known_max - states.max(axis=0)) < 0.03 * swings).all():
+            if (
+                family.stable[i]
+                and abs(known_period / period - 1) < 0.03
+                and (abs(known_max - states.max(axis=0)) < 0.03 * swings).all()
+            ):
                 return True
     return False

@@ -77,7 +77,9 @@ def diagram(
         warnings.append(f"No equation depends on {parameter}.")
     if parameter in system.undefined_ends:
         end = system.undefined_ends[parameter]
-        warnings.append(f"The equations are singular at {parameter} = {end:g}; branches stop a millionth of the range short.")
+        warnings.append(
+            f"The equations are singular at {parameter} = {end:g}; branches stop a millionth of the range short."
+        )
     families: tuple[CycleBranch, ...] = ()
     cycles_at: tuple[Cycle, ...] = ()
     if cycles:

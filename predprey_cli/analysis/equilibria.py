@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -62,34 +63,68 @@ def _find(model: Model) -> Equilibria:
         found = [e for face, group in grouped_by_face(system, roots) for e in _on_face(search, face, group)]
         if settled := search.cut_short or (round_number > 0 and len(found) == known):
             break
-    found.sort(key=lambda e: (int((e.state != 0).sum()), tuple(e.state == 0), tuple(float(f"{x:.9e}") for x in e.state)))
+    found.sort(
+        key=lambda e: (int((e.state != 0).sum()), tuple(e.state == 0), tuple(float(f"{x:.9e}") for x in e.state))
+    )
     warnings = [warning for equilibrium in found if (warning := _caveat(system, equilibrium))]
     if not search.exhaustive:
         warnings.append(search.extent.warning)
     if not settled:
         warnings.append("Each new search found more equilibria, so others may still be missing.")
-    return Equilibria(model=model, equilibria=tuple(found), warnings=tuple(warnings), complete=settled and not search.cut_short)
+    return Equilibria(
+        model=model, equilibria=tuple(found), warnings=tuple(warnings), complete=settled and not search.cut_short
+    )
 
 
-def _on_face(search: Search, face: Face, roots: Array) -> list[Equilibrium]:
-    found: list[Equilibrium] = []
-    continuum: list[Array] = []
-    for root in roots:
-        sizes = np.where(face.system.low == 0, np.where(root > 0, root, search.magnitudes), np.abs(root) + search.magnitudes)
-        uncertainty = _uncertainty(face, root, sizes)
-        if uncertainty > 1e-9:
-            if (continuum and uncertainty > 1e-3) or is_on_surface(search, face, root):
-                continuum.append(root)
-                continue
-            # Newton's method nears a multiple root only slowly, so it is given many more steps here.
-            polished = newton(face.linear, root, sizes, 120)
-            root = polished if polished is not None and (np.abs(polished - root) < 1e-2 * sizes).all() else root
-            uncertainty = _uncertainty(face, root, sizes)
-            sizes = np.where(face.system.low < 0, np.maximum(sizes, face.system.magnitudes), sizes)
-        reach = 1e-4 if uncertainty > 1e-9 else 1e-8
-        if not any((np.abs(root - other.state) <= reach * sizes).all() for other in found):
-            root = np.where((np.abs(root) < min(1e-7, 10 * uncertainty + 1e-15) * sizes) & (face.system.low < 0), 0.0, root)
-            found.append(_described(face, np.clip(root, face.system.low, face.system.high), sizes * min(uncertainty, 1e-5)))
+class _Root(NamedTuple):
+    """`uncertainty` is relative to `sizes`."""
+
+    state: Array
+    sizes: Array
+    uncertainty: float
+
+    @property
+    def is_multiple(self) -> bool:
+        return self.uncertainty > 1e-9
+
+    def coincides_with(self, other: "_Root") -> bool:
+        reach = np.maximum(*(root.sizes * (1e-4 if root.is_multiple else 1e-8) for root in (self, other)))
+        return bool((np.abs(self.state - other.state) <= reach).all())
+
+
+def _measured(face: Face, state: Array, magnitudes: Array) -> _Root:
+    sizes = np.where(face.system.low == 0, np.where(state > 0, state, magnitudes), np.abs(state) + magnitudes)
+    return _Root(state, sizes, _uncertainty(face, state, sizes))
+
+
+def _polished(face: Face, root: _Root) -> _Root:
+    """Newton's method nears a multiple root only slowly, so it is given many more steps here."""
+    state = newton(face.linear, root.state, root.sizes, 120)
+    if state is None or (np.abs(state - root.state) > 1e-2 * root.sizes).any():
+        state = root.state
+    sizes = np.where(face.system.low < 0, np.maximum(root.sizes, face.system.magnitudes), root.sizes)
+    return _Root(state, sizes, _uncertainty(face, state, sizes))
+
+
+def _on_face(search: Search, face: Face, states: Array) -> list[Equilibrium]:
+    system, roots, continuum = face.system, list[_Root](), list[Array]()
+    for root in (_measured(face, state, search.magnitudes) for state in states):
+        if root.is_multiple and ((continuum and root.uncertainty > 1e-3) or is_on_surface(search, face, root.state)):
+            continuum.append(root.state)
+        else:
+            roots.append(_polished(face, root) if root.is_multiple else root)
+    distinct: list[_Root] = []
+    for root in sorted(roots, key=lambda root: np.abs(face.linear(root.state)[:, -1]).max()):
+        if not any(map(root.coincides_with, distinct)):
+            distinct.append(root)
+    found = []
+    for state, sizes, uncertainty in distinct:
+        noise = (np.abs(state) < min(1e-7, 10 * uncertainty + 1e-15) * sizes) & (system.low < 0)
+        found.append(
+            _described(
+                face, np.clip(np.where(noise, 0.0, state), system.low, system.high), sizes * min(uncertainty, 1e-5)
+            )
+        )
     if continuum:
         middle = sorted(continuum, key=tuple)[len(continuum) // 2]
         found.append(_described(face, middle, 0 * middle, continuum=True))
@@ -134,7 +169,9 @@ def _described(face: Face, state: Array, error: Array, continuum: bool = False) 
         uncertain[np.argmin(np.abs(eigenvalues))] = True
     eigenvalues = -np.sort_complex(-np.where(uncertain, 1j * eigenvalues.imag, eigenvalues)) + 0.0
     name = "continuum of equilibria (non-hyperbolic)" if continuum else equilibrium_type(eigenvalues)
-    return Equilibrium(state, eigenvalues, bool((eigenvalues.real < 0).all()), name, three_dimensional_kind(eigenvalues), outputs)
+    return Equilibrium(
+        state, eigenvalues, bool((eigenvalues.real < 0).all()), name, three_dimensional_kind(eigenvalues), outputs
+    )
 
 
 def _is_on_kink(face: Face, state: Array) -> bool:

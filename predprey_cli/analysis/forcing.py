@@ -38,7 +38,9 @@ def forcing_horizon(system: System, state: Array, own_time: float) -> float:
     """A time that holds the model's `own_time`, and a dozen swings of the forcing or its last switch."""
     for horizon in own_time * 4.0 ** np.arange(8):
         rates = system.rates.value(np.tile(state, (4001, 1)), np.linspace(0, horizon, 4001))
-        above = np.nan_to_num(rates) > np.nan_to_num(rates).mean(axis=0) + 1e-9 * np.nan_to_num(np.abs(rates)).max(axis=0)
+        above = np.nan_to_num(rates) > np.nan_to_num(rates).mean(axis=0) + 1e-9 * np.nan_to_num(np.abs(rates)).max(
+            axis=0
+        )
         if (above[1:] != above[:-1]).sum(axis=0).max() >= 24:
             return _rounded(horizon)
     return _rounded(own_time + 2 * switch_times(system, state, horizon).max(initial=0))

@@ -113,7 +113,11 @@ class Path:
                 return
             times.append(solver.t)
             coordinates.append(z)
-            if len(times) % _CHECK_EVERY == 0 and times[-1] - times[-_CHECK_EVERY // 2] < 1e-6 * times[-1] and self.system.kinks:
+            if (
+                len(times) % _CHECK_EVERY == 0
+                and times[-1] - times[-_CHECK_EVERY // 2] < 1e-6 * times[-1]
+                and self.system.kinks
+            ):
                 self.halt = Halt("failed", solver.t, cause="the state slides along a jump in the equations")
                 break
         self._append(times, coordinates)
@@ -182,7 +186,9 @@ class Path:
         variable = int(flow.inner[which])
         if not abs(speeds[which]) * time > 1e8:
             defined = np.isfinite(speeds).all()
-            self.halt = Halt("failed", time, cause="no step succeeds" if defined else "the equations are undefined there")
+            self.halt = Halt(
+                "failed", time, cause="no step succeeds" if defined else "the equations are undefined there"
+            )
         elif speeds[which] > 0:
             self.halt = Halt("unbounded", time, variable)
         elif not flow.logged[which]:
@@ -192,7 +198,10 @@ class Path:
             state = np.where(np.arange(self.system.size) == variable, 0, self.last)
             self.extinctions.append((variable, time))
             self.flow = Flow(self.system, flow.present & (np.arange(self.system.size) != variable))
-            self._times, self._coordinates = [np.array([np.nextafter(time, np.inf)])], [self.flow.coordinates(state)[None]]
+            self._times, self._coordinates = (
+                [np.array([np.nextafter(time, np.inf)])],
+                [self.flow.coordinates(state)[None]],
+            )
 
 
 def time_scale(system: System, state: Array) -> float:

@@ -91,13 +91,19 @@ def optimize(
     loaded.require_autonomous("optimisation")
     ranges, least = _ranges(loaded, [over] if isinstance(over, str) else over), number(margin, Place("--margin"))
     if require not in REQUIREMENTS:
-        raise InputError(f"unknown requirement '{require}'", Place("--require"), suggestion(require, REQUIREMENTS, "values"))
+        raise InputError(
+            f"unknown requirement '{require}'", Place("--require"), suggestion(require, REQUIREMENTS, "values")
+        )
     if least < 0 or (least and require != "stable"):
         raise InputError("a margin of stability cannot be negative, and needs --require stable", Place("--margin"))
     with np.errstate(all="ignore"):
         system = System(loaded, ranges)
         lines = [_line(system, ranges, along, base) for along, base in _line_places(system)]
-        curves = [_sampled(system, output, line.lifted(system.free, b.state, b.parameter)) for line in lines for b in line.branches]
+        curves = [
+            _sampled(system, output, line.lifted(system.free, b.state, b.parameter))
+            for line in lines
+            for b in line.branches
+        ]
         surface = _surface(system, output, lines) if len(ranges) == 2 else None
         metric = Metric(system, np.concatenate([np.empty((0, len(system.low))), *(curve.u for curve in curves)]))
         goal = Goal(system, metric, output.name, least if require == "stable" else None)
@@ -139,8 +145,12 @@ def _ranges(model: Model, over: Sequence[str]) -> dict[str, Interval]:
         name, _, ends = text.partition("=")
         parameter = model.parameter(name, "--over")
         if not ends and parameter.range is None:
-            raise InputError(f"the parameter '{parameter.name}' has no range", Place("--over"), f"Write --over {name}=LO:HI.")
-        ranges[parameter.name] = parameter_range(parameter, fields_of(ends, 2, "P=LO:HI", "--over") if ends else None, "--over")
+            raise InputError(
+                f"the parameter '{parameter.name}' has no range", Place("--over"), f"Write --over {name}=LO:HI."
+            )
+        ranges[parameter.name] = parameter_range(
+            parameter, fields_of(ends, 2, "P=LO:HI", "--over") if ends else None, "--over"
+        )
     if not 0 < len(ranges) == len(over) <= _MOST_PARAMETERS:
         raise InputError(f"expected from 1 to the limit of {_MOST_PARAMETERS} different parameters", Place("--over"))
     return ranges
@@ -194,7 +204,9 @@ def _best(goal: Goal, groups: Sequence[Samples], allow_extinction: bool) -> tupl
         shortfall = np.zeros(len(usable)) if goal.margin is None else np.maximum(group.growth + goal.margin, 0)
         good = usable & (shortfall == 0)
         values = np.where(good, group.value, -np.inf)
-        peaks = np.flatnonzero(good & (values >= np.append(-np.inf, values[:-1])) & (values > np.append(values[1:], -np.inf)))
+        peaks = np.flatnonzero(
+            good & (values >= np.append(-np.inf, values[:-1])) & (values > np.append(values[1:], -np.inf))
+        )
         starts += [(0.0, -values[i], group.u[i]) for i in peaks[np.argsort(-values[peaks])][:3]]
         if usable.any() and not good.any():
             starts.append((shortfall[usable].min(), 0.0, group.u[usable][np.argmin(shortfall[usable])]))
@@ -208,26 +220,40 @@ def _best(goal: Goal, groups: Sequence[Samples], allow_extinction: bool) -> tupl
         return None, f"No equilibrium{who} is stable{' by the margin' if goal.margin else ''} within the ranges."
     best = max(found, key=goal.value)
     if (np.abs(best) > 1e5 * goal.metric.typical)[: goal.system.size].any():
-        return None, "The output has no maximum: it keeps growing along a branch of equilibria that runs off to infinity."
+        return (
+            None,
+            "The output has no maximum: it keeps growing along a branch of equilibria that runs off to infinity.",
+        )
     return best, None
 
 
 def _described(goal: Goal, u: Array, allow_extinction: bool) -> Optimum:
     system, n = goal.system, goal.system.size
     leading = max(Face.holding(system, u).spectrum(u).tolist(), key=lambda value: (value.real, value.imag))
-    ends = {name: side for name, i in zip(system.free, range(n, len(u)), strict=True) for side, bounds in (("lower", system.low), ("upper", system.high)) if u[i] == bounds[i]}
+    ends = {
+        name: side
+        for name, i in zip(system.free, range(n, len(u)), strict=True)
+        for side, bounds in (("lower", system.low), ("upper", system.high))
+        if u[i] == bounds[i]
+    }
     notes = [f"{name} is at the {side} end of its range; a wider range may do better." for name, side in ends.items()]
     absent = [name for name, x, low in zip(system.model.names, u, system.low, strict=False) if x == 0 == low]
     on_boundary = goal.margin is not None and goal.is_on_stability_limit(u)
-    supremum = "extinction" if absent and not allow_extinction else "stability" if on_boundary and not goal.margin else None
+    supremum = (
+        "extinction" if absent and not allow_extinction else "stability" if on_boundary and not goal.margin else None
+    )
     if supremum == "extinction":
         notes.append(f"This is a supremum: it is approached only as {' and '.join(absent)} dies out.")
     elif supremum:
         boundary = "Hopf" if leading.imag else "fold or branch-point"
-        notes.append(f"This is a supremum on the {boundary} boundary, where stability is lost. --margin M keeps away from it.")
+        notes.append(
+            f"This is a supremum on the {boundary} boundary, where stability is lost. --margin M keeps away from it."
+        )
     elif on_boundary:
         notes.append("The margin of stability is what limits the value.")
     elif leading.real > 0:
         notes.append("This equilibrium is unstable: the populations would not stay there.")
     parameters = dict(zip(system.free, u[n:].tolist(), strict=True))
-    return Optimum(parameters, u[:n], goal.value(u), leading, leading.real < 0 and not supremum, ends, supremum, tuple(notes))
+    return Optimum(
+        parameters, u[:n], goal.value(u), leading, leading.real < 0 and not supremum, ends, supremum, tuple(notes)
+    )

@@ -151,7 +151,9 @@ class Laps:
     def shortest(self, tolerance: float) -> int | None:
         """The fewest peaks after which the path repeats, to within the tolerance."""
         lag = next((lag for lag in self.lags if self.remaining(lag) < tolerance), None)
-        return lag and next(d for d in range(1, lag + 1) if lag % d == 0 and self.gap(d) <= max(3 * tolerance, self.gap(lag)))
+        return lag and next(
+            d for d in range(1, lag + 1) if lag % d == 0 and self.gap(d) <= max(3 * tolerance, self.gap(lag))
+        )
 
     def steps(self, lag: int) -> Array:
         times, start, end = self.path.recent()[0], self.peaks[-1 - lag], self.peaks[-1]
@@ -163,7 +165,11 @@ class Laps:
 
 def _cycle(path: Path, tolerance: float) -> Outcome | None:
     laps = Laps(path)
-    if not path.system.model.uses_time and (lag := laps.shortest(_NEAR_CYCLE)) and (outcome := _confirmed_cycle(laps, lag)):
+    if (
+        not path.system.model.uses_time
+        and (lag := laps.shortest(_NEAR_CYCLE))
+        and (outcome := _confirmed_cycle(laps, lag))
+    ):
         return outcome
     # Collocation cannot confirm a forced cycle, nor one of a continuum such as Lotka and Volterra's.
     if not (lag := laps.shortest(tolerance)):
@@ -182,10 +188,19 @@ def _confirmed_cycle(laps: Laps, lag: int) -> Outcome | None:
     if point is None:
         return None
     orbit = point.curve.orbit(point)
-    held = [logs for block, logs in zip(orbit.absent_blocks, orbit.invasion_logs, strict=True) if path.flow.present[block].any()]
+    held = [
+        logs
+        for block, logs in zip(orbit.absent_blocks, orbit.invasion_logs, strict=True)
+        if path.flow.present[block].any()
+    ]
     attracts = max(logs[0].real for logs in (orbit.own_logs, *held)) < -100 * NEUTRAL
-    if not attracts or (np.abs(orbit.extremes[1] - path.sampled(steps).max(axis=0)) > 5 * _NEAR_CYCLE * sizes)[face.inner].any():
+    if (
+        not attracts
+        or (np.abs(orbit.extremes[1] - path.sampled(steps).max(axis=0)) > 5 * _NEAR_CYCLE * sizes)[face.inner].any()
+    ):
         return None
     if lag % 2 == 0 and np.abs(orbit.mesh.at(orbit.profile, orbit.mesh.nodes + 0.5) - orbit.profile).max() < 1e-4:
         return _confirmed_cycle(laps, lag // 2)
-    return Outcome("cycle", period=orbit.period, min=orbit.extremes[0], max=orbit.extremes[1], stable=orbit.growth < 0, orbit=orbit)
+    return Outcome(
+        "cycle", period=orbit.period, min=orbit.extremes[0], max=orbit.extremes[1], stable=orbit.growth < 0, orbit=orbit
+    )

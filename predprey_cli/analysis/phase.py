@@ -81,7 +81,9 @@ def phase(
         path = Path(system, start)
         outcome = run_to_outcome(path, Search(system), 8000, 1e-8)
         own = _first_turns(path.history()[1], 6 if system.size < 3 else 60)
-        frame = fitted_window(system, found.equilibria, [start, *([] if outcome.kind == "unbounded" else [*own])], given)
+        frame = fitted_window(
+            system, found.equilibria, [start, *([] if outcome.kind == "unbounded" else [*own])], given
+        )
         attractors = Attractors(system, found.equilibria, np.abs(frame).max(axis=1))
         attractors.learn(outcome)
         mapped = map_basins(attractors, frame, shown[:2], start, side) if side else None
@@ -89,13 +91,26 @@ def phase(
         others = [_trajectory(system, state, frame) for state in _spread_starts(frame, shown, start)]
         if not mapped:
             attractors.classify(np.array([states[0] for states in others]))
-        cycles = [fate.cycle for fate in attractors.fates if fate.cycle] + attractors.unstable_cycles + _cycles_by_continuation(loaded)
+        cycles = (
+            [fate.cycle for fate in attractors.fates if fate.cycle]
+            + attractors.unstable_cycles
+            + _cycles_by_continuation(loaded)
+        )
         if not mapped:
-            frame = fitted_window(system, found.equilibria, [*frame.T / (1 + _MARGIN), *(s for c in cycles for s in (c.min, c.max))], given)
+            frame = fitted_window(
+                system,
+                found.equilibria,
+                [*frame.T / (1 + _MARGIN), *(s for c in cycles for s in (c.min, c.max))],
+                given,
+            )
         separatrices = [one for e in found.equilibria for one in _separatrices(system, e, frame)]
     warnings = list(found.warnings)
-    if mapped and (share := sum(s for s, fate in zip(mapped.shares, mapped.fates, strict=True) if fate.kind == "unsettled")):
-        warnings.append(f"{100 * share:.3g}% of the starts reached no equilibrium or cycle: they may be chaotic, or very slow.")
+    if mapped and (
+        share := sum(s for s, fate in zip(mapped.shares, mapped.fates, strict=True) if fate.kind == "unsettled")
+    ):
+        warnings.append(
+            f"{100 * share:.3g}% of the starts reached no equilibrium or cycle: they may be chaotic, or very slow."
+        )
     return PhasePortrait(
         model=loaded,
         shown=shown,
@@ -115,7 +130,9 @@ def _shown(model: Model, variables: str | Sequence[str] | None, flat: bool) -> t
     n = len(model.names)
     if not variables:
         return tuple(range(3 if n == 3 and not flat else min(n, 2)))
-    shown = tuple(model.index(name, "--variables") for name in (variables.split(",") if isinstance(variables, str) else variables))
+    shown = tuple(
+        model.index(name, "--variables") for name in (variables.split(",") if isinstance(variables, str) else variables)
+    )
     if not min(n, 2) <= len(shown) == len({*shown}) <= (2 if flat else 3):
         raise InputError("expected two different variables, or three without --basins", Place("--variables"))
     return shown
@@ -131,7 +148,9 @@ def _given_window(model: Model, window: Mapping[str, str | Sequence[Value]]) -> 
     return given
 
 
-def fitted_window(system: System, found: Sequence[Equilibrium], states: Sequence[Array], given: Mapping[int, tuple[float, float]]) -> Array:
+def fitted_window(
+    system: System, found: Sequence[Equilibrium], states: Sequence[Array], given: Mapping[int, tuple[float, float]]
+) -> Array:
     """Bounds that hold the equilibria and these states with a margin; a population's start at zero."""
     points = np.array([*states, *(equilibrium.state for equilibrium in found)])
     low, high = np.where(system.low == 0, 0, points.min(axis=0)), points.max(axis=0)
@@ -150,12 +169,16 @@ def map_basins(attractors: Attractors, frame: Array, shown: Sequence[int], base:
     reached, labels, counts = np.unique(attractors.classify(starts), return_inverse=True, return_counts=True)
     order = np.lexsort((-counts, reached == UNSETTLED))
     fates = tuple(attractors.fates[i] for i in reached[order])
-    return Basins(axes, np.argsort(order)[labels].reshape(-1, side), fates, tuple((counts[order] / len(starts)).tolist()))
+    return Basins(
+        axes, np.argsort(order)[labels].reshape(-1, side), fates, tuple((counts[order] / len(starts)).tolist())
+    )
 
 
 def _spread_starts(frame: Array, shown: Sequence[int], base: Array) -> Array:
     shares = np.array([[0.9, 0.9], [0.08, 0.85], [0.92, 0.1], [0.06, 0.08], [0.5, 0.95], [0.97, 0.5]])
-    shares = np.column_stack([shares, 0.2 + 0.7 * scattered(len(shares), 1)])[: 6 if len(shown) == 2 else 3, : len(shown)]
+    shares = np.column_stack([shares, 0.2 + 0.7 * scattered(len(shares), 1)])[
+        : 6 if len(shown) == 2 else 3, : len(shown)
+    ]
     starts = np.tile(base, (len(shares), 1))
     starts[:, list(shown)] = frame[list(shown), 0] + shares * np.ptp(frame[list(shown)], axis=1)
     return starts
@@ -187,7 +210,9 @@ def _separatrices(system: System, saddle: Equilibrium, frame: Array) -> list[Sep
     real = saddle.eigenvalues.real
     if not ((real > 0).any() and (real < 0).any()):
         return []
-    sizes = np.where((system.low == 0) & (saddle.state > 0), np.minimum(saddle.state, np.ptp(frame, axis=1)), np.ptp(frame, axis=1))
+    sizes = np.where(
+        (system.low == 0) & (saddle.state > 0), np.minimum(saddle.state, np.ptp(frame, axis=1)), np.ptp(frame, axis=1)
+    )
     values, vectors = np.linalg.eig(system.rates.jacobian(saddle.state) * sizes / sizes[:, None])
     found = []
     for kind, sign in (("stable", -1.0), ("unstable", 1.0)):
@@ -202,7 +227,11 @@ def _separatrices(system: System, saddle: Equilibrium, frame: Array) -> list[Sep
 
 def _cycles_by_continuation(model: Model) -> list[Cycle]:
     """Above two dimensions no run, forwards or backwards, finds a saddle cycle; following it from a Hopf point does."""
-    ranged = [p for p in model.parameters if p.range and np.isfinite(p.range).all() and p.range[0] <= model.values[p.name] <= p.range[1]]
+    ranged = [
+        p
+        for p in model.parameters
+        if p.range and np.isfinite(p.range).all() and p.range[0] <= model.values[p.name] <= p.range[1]
+    ]
     cycles: list[Cycle] = []
     for parameter in ranged[:2] if 2 < len(model.names) <= 6 else ():
         assert parameter.range

@@ -71,9 +71,15 @@ class _Mapper:
         current = np.array([self.model.values[name] for name in self.names])
         inside = bool(((self.low <= current) & (current <= self.high)).all())
         through_current = [self.slice(along, current[1 - along]) for along in (0, 1) if inside]
-        slices = [self.slice(along, (self.low + share * (self.high - self.low))[1 - along]) for share in _SLICES for along in (0, 1)]
+        slices = [
+            self.slice(along, (self.low + share * (self.high - self.low))[1 - along])
+            for share in _SLICES
+            for along in (0, 1)
+        ]
         states = [one.lifted(self.names, branch.state, branch.parameter) for one in slices for branch in one.branches]
-        explorer = PlaneExplorer(self.system, Metric(self.system, np.concatenate([np.empty((0, self.system.size + 2)), *states])))
+        explorer = PlaneExplorer(
+            self.system, Metric(self.system, np.concatenate([np.empty((0, self.system.size + 2)), *states]))
+        )
         search = Search(self.system)
         for _ in range(_AUDITS):
             self.seed(explorer, slices)
@@ -83,8 +89,12 @@ class _Mapper:
                 break
             slices = [self.slice(along, place[1 - along]) for place in partition.conflicts[:3] for along in (0, 1)]
         else:
-            place = ", ".join(f"{name} = {value:.6g}" for name, value in zip(self.names, partition.conflicts[0], strict=True))
-            self.failures[f"The regime at {place} differs from the rest of its area: a boundary near it is missing."] = None
+            place = ", ".join(
+                f"{name} = {value:.6g}" for name, value in zip(self.names, partition.conflicts[0], strict=True)
+            )
+            self.failures[
+                f"The regime at {place} differs from the rest of its area: a boundary near it is missing."
+            ] = None
         failures = (*self.failures, *explorer.failures)
         notes = [] if inside else ["The model's own parameter values lie outside the window."]
         return RegimeMap(

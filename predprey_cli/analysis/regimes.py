@@ -73,7 +73,9 @@ def describe(model: Model, attractors: Sequence[Attractor], otherwise: str = "no
             return who or "stable equilibrium"
         return f"oscillation with {who}" if "extinct" in who else "oscillation"
 
-    phrases = [p if repeats == 1 else f"{p} ({repeats} states)" for p, repeats in Counter(map(phrase, attractors)).items()]
+    phrases = [
+        p if repeats == 1 else f"{p} ({repeats} states)" for p, repeats in Counter(map(phrase, attractors)).items()
+    ]
     if len(attractors) < 2:
         return phrases[0] if phrases else otherwise
     return f"{'bistable' if len(attractors) == 2 else 'multistable'}: {' or '.join(phrases)}"
@@ -84,7 +86,13 @@ def crossings(parameter: Array, value: float) -> Indices:
     return np.flatnonzero((parameter[:-1] < value) != (parameter[1:] < value))
 
 
-def find_regions(system: System, window: Interval, branches: Sequence[Branch | CycleBranch], cuts: Iterable[float], with_cycles: bool = False) -> tuple[Region, ...]:
+def find_regions(
+    system: System,
+    window: Interval,
+    branches: Sequence[Branch | CycleBranch],
+    cuts: Iterable[float],
+    with_cycles: bool = False,
+) -> tuple[Region, ...]:
     """`cuts` are the located points; the branches' ends and other changes of stability are added to them."""
     model, edges = system.model, _edges((system.low[-1], system.high[-1]), list(cuts), branches, with_cycles)
     regions: list[Region] = []
@@ -101,7 +109,9 @@ def find_regions(system: System, window: Interval, branches: Sequence[Branch | C
     return tuple(regions)
 
 
-def _edges(window: Interval, located: list[float], branches: Sequence[Branch | CycleBranch], with_cycles: bool) -> list[float]:
+def _edges(
+    window: Interval, located: list[float], branches: Sequence[Branch | CycleBranch], with_cycles: bool
+) -> list[float]:
     others: list[float] = []
     for branch in branches:
         changes = np.flatnonzero(branch.stable[1:] != branch.stable[:-1])
@@ -116,7 +126,9 @@ def _edges(window: Interval, located: list[float], branches: Sequence[Branch | C
     return sorted(edges)
 
 
-def _regime(model: Model, branches: Sequence[Branch | CycleBranch], value: float, with_cycles: bool) -> tuple[tuple[Attractor, ...], str]:
+def _regime(
+    model: Model, branches: Sequence[Branch | CycleBranch], value: float, with_cycles: bool
+) -> tuple[tuple[Attractor, ...], str]:
     attractors, otherwise = [], "no feasible equilibrium"
     neutral = False
     for branch in branches:

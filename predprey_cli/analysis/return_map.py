@@ -76,7 +76,9 @@ def _winds_round(states: Array, point: Array) -> bool:
     return bool(abs(angles[-1] - angles[0]) > 1.5 * np.pi)
 
 
-def _cycle_between(system: System, focus: Array, upwards: bool, inner: float, outer: float, change: float) -> tuple[float, Orbit] | None:
+def _cycle_between(
+    system: System, focus: Array, upwards: bool, inner: float, outer: float, change: float
+) -> tuple[float, Orbit] | None:
     for _ in range(14):
         if not (lap := _lap(system, focus, middle := (inner + outer) / 2, upwards)):
             return None

@@ -86,8 +86,14 @@ def sweep(
     if cycles and loaded.engine != "native":
         raise InputError("the PyDSTool engine cannot serve this option", Place("--cycles"))
     shape = tuple(map(len, axes.values()))
-    nodes = ({name: float(axis[i]) for (name, axis), i in zip(axes.items(), index, strict=True)} for index in np.ndindex(shape))
-    tasks = (_Task(loaded, parameter.name, window, cycles, batch) for batch in iter(lambda: tuple(itertools.islice(nodes, _DIAGRAMS_PER_TASK)), ()))
+    nodes = (
+        {name: float(axis[i]) for (name, axis), i in zip(axes.items(), index, strict=True)}
+        for index in np.ndindex(shape)
+    )
+    tasks = (
+        _Task(loaded, parameter.name, window, cycles, batch)
+        for batch in iter(lambda: tuple(itertools.islice(nodes, _DIAGRAMS_PER_TASK)), ())
+    )
     spool, done, unfinished, warnings = Spool(), 0, 0, dict[str, None]()
     for task, entries in spread(_diagrams, tasks, jobs, scheduler, in_order=True):
         for entry in entries or [_failure(node, "Its worker process died.") for node in task.nodes]:
@@ -99,7 +105,15 @@ def sweep(
         progress.report(f"sweep: {done} of {math.prod(shape)} diagrams")
     if unfinished:
         warnings[f"{unfinished} of {done} diagrams are incomplete."] = None
-    return Sweep(model=loaded, parameter=parameter.name, range=window, grid=axes, diagrams=spool, warnings=tuple(warnings), complete=not unfinished)
+    return Sweep(
+        model=loaded,
+        parameter=parameter.name,
+        range=window,
+        grid=axes,
+        diagrams=spool,
+        warnings=tuple(warnings),
+        complete=not unfinished,
+    )
 
 
 def _axes(model: Model, varied: str, grid: Mapping[str, str | Sequence[Value]]) -> dict[str, Array]:
@@ -130,10 +144,21 @@ def _diagrams(task: _Task) -> list[dict[str, Any]]:
         try:
             with progress.listening(None):
                 options = CycleOptions(0) if task.cycles else None
-                one = diagram(task.model.with_values(node, "--grid"), task.parameter, task.window, engine=task.model.engine, cycles=options)
+                one = diagram(
+                    task.model.with_values(node, "--grid"),
+                    task.parameter,
+                    task.window,
+                    engine=task.model.engine,
+                    cycles=options,
+                )
         except InputError as error:
             entries.append(_failure(node, f"{error.cause}."))
         else:
-            points, regions = [point_entry(one.model, p) for p in one.points], [region_entry(region) for region in one.regions]
-            entries.append({"grid": node, "complete": one.complete, "warnings": one.warnings, "points": points, "regions": regions})
+            points, regions = (
+                [point_entry(one.model, p) for p in one.points],
+                [region_entry(region) for region in one.regions],
+            )
+            entries.append(
+                {"grid": node, "complete": one.complete, "warnings": one.warnings, "points": points, "regions": regions}
+            )
     return entries

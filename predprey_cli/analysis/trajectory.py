@@ -74,7 +74,9 @@ def timeseries(
         progress.report(f"run {len(runs) + 1}")
         runs.append(_run(loaded.with_values(varied, "--vary"), varied, end, samples))
     warnings = tuple(dict.fromkeys(warning for run in runs for warning in run.warnings))
-    return TimeSeries(model=loaded, runs=tuple(runs), log=log, warnings=warnings, complete=all(r.complete for r in runs))
+    return TimeSeries(
+        model=loaded, runs=tuple(runs), log=log, warnings=warnings, complete=all(r.complete for r in runs)
+    )
 
 
 def with_initial(model: Model, initial: Mapping[str, Value] | None) -> Model:

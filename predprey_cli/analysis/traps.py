@@ -37,7 +37,13 @@ class Ellipsoid:
         radius = 1e-7 / np.abs(offsets).max()
         reach = np.sqrt(np.diag(np.linalg.inv(form))) * sizes
         gaps = np.linalg.norm((others - centre) / sizes @ root.T, axis=1)
-        largest = min([2 / np.abs(offsets).max(), *(0.6 * gaps[gaps > 0]), *(0.6 * centre / reach)[(system.low == 0) & (centre > 0)]])
+        largest = min(
+            [
+                2 / np.abs(offsets).max(),
+                *(0.6 * gaps[gaps > 0]),
+                *(0.6 * centre / reach)[(system.low == 0) & (centre > 0)],
+            ]
+        )
         radius = min(radius, largest)
         while radius < largest:
             states = np.clip(centre + 1.5 * radius * offsets * sizes, system.low, system.high)
@@ -73,15 +79,32 @@ class Gate:
         swings = np.ptp(states, axis=0)
         axis = int(np.argmax(swings / sizes))
         state = states[np.argmax(flow.system.rates.value(states)[:, axis])]
-        margin = _NEAR_CYCLE * np.where(state == 0, 1e-2 * sizes, np.where(flow.logged, state * np.minimum(1, swings / (state + 1e-300)), swings))
+        margin = _NEAR_CYCLE * np.where(
+            state == 0, 1e-2 * sizes, np.where(flow.logged, state * np.minimum(1, swings / (state + 1e-300)), swings)
+        )
         margin = np.maximum(margin, 1e-6 * sizes * ~flow.logged + 1e-5 * np.abs(state))
-        return cls(axis, float(flow.coordinates(state)[axis]), 1, state - margin, state + margin, np.empty(0), np.array([label]))
+        return cls(
+            axis,
+            float(flow.coordinates(state)[axis]),
+            1,
+            state - margin,
+            state + margin,
+            np.empty(0),
+            np.array([label]),
+        )
 
-    def label_crossings(self, flow: Flow, before: Array, after: Array, rates: tuple[Array, Array], steps: Array, labels: Indices) -> None:
+    def label_crossings(
+        self, flow: Flow, before: Array, after: Array, rates: tuple[Array, Array], steps: Array, labels: Indices
+    ) -> None:
         start, end = self.sign * (before[self.axis] - self.level), self.sign * (after[self.axis] - self.level)
         if not len(crossed := np.flatnonzero((start < 0) & (end >= 0))):
             return
-        ends = (before[:, crossed], after[:, crossed], rates[0][:, crossed] * steps[crossed], rates[1][:, crossed] * steps[crossed])
+        ends = (
+            before[:, crossed],
+            after[:, crossed],
+            rates[0][:, crossed] * steps[crossed],
+            rates[1][:, crossed] * steps[crossed],
+        )
         fraction = start[crossed] / (start[crossed] - end[crossed])
         for _ in range(3):
             z, slope = hermite(*ends, fraction)

@@ -9,8 +9,16 @@ from .options import parallel_options, set_option
 
 
 def batch_options(function: Callable[..., Any]) -> Callable[..., Any]:
-    out = click.option("--out", type=click.Path(path_type=Path), default="results", metavar="DIR", help="Where to write.  [default: results]")
-    form = click.option("--format", type=click.Choice(["table", "json", "csv"]), default="table", help="How to print the summary.")
+    out = click.option(
+        "--out",
+        type=click.Path(path_type=Path),
+        default="results",
+        metavar="DIR",
+        help="Where to write.  [default: results]",
+    )
+    form = click.option(
+        "--format", type=click.Choice(["table", "json", "csv"]), default="table", help="How to print the summary."
+    )
     return out(parallel_options(form(click.option("--no-plot", is_flag=True, help="Draw no figures.")(function))))
 
 
@@ -33,7 +41,11 @@ def run_batch(format: str, **options: Any) -> None:
     for run in (run for run in result.runs if run.message):
         click.echo(f"{run.study.name}/{run.run.name}: {run.message}", err=True)
     reused = sum(run.reused for run in result.runs)
-    lines = ["", tally(result) + (f" {reused} were up to date." if reused else ""), f"Saved {result.out / 'report.html'}"]
+    lines = [
+        "",
+        tally(result) + (f" {reused} were up to date." if reused else ""),
+        f"Saved {result.out / 'report.html'}",
+    ]
     click.echo("\n".join(lines), err=format != "table")
     click.get_current_context().exit(result.exit_status)
 

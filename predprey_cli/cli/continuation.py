@@ -8,12 +8,18 @@ from .options import complete_parameter, log_option, shared_options
 @click.command("continue", short_help="The bifurcation diagram in one parameter, or the map in two.")
 @click.option("--param", required=True, metavar="P", help="The parameter to vary.", shell_complete=complete_parameter)
 @click.option("--range", nargs=2, metavar="LO HI", help="Its range.  [default: the model's]")
-@click.option("--param2", metavar="Q", help="A second parameter: draw the regime map.", shell_complete=complete_parameter)
+@click.option(
+    "--param2", metavar="Q", help="A second parameter: draw the regime map.", shell_complete=complete_parameter
+)
 @click.option("--range2", nargs=2, metavar="LO HI", help="Its range.  [default: the model's]")
 @click.option("--cycles", is_flag=True, help="Follow limit cycles too.")
 @click.option("--at", multiple=True, metavar="P=V", help="Give every cycle at this value. Repeatable.")
 @click.option("--doublings", metavar="N", help="Period doublings to follow in a row.  [default: 2]")
-@click.option("--engine", type=click.Choice(["native", "pydstool"], case_sensitive=False), help="[default: the model's, or native]")
+@click.option(
+    "--engine",
+    type=click.Choice(["native", "pydstool"], case_sensitive=False),
+    help="[default: the model's, or native]",
+)
 @click.option("--cross-check", is_flag=True, help="Run both engines and exit 1 if their points disagree.")
 @log_option
 @shared_options()

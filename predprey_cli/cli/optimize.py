@@ -7,8 +7,20 @@ from .options import complete_parameter, shared_options
 
 @click.command("optimize", short_help="The best profit or yield that an equilibrium sustains.")
 @click.option("--maximize", required=True, metavar="OUTPUT", help="An output of the model, or an expression.")
-@click.option("--over", required=True, multiple=True, metavar="P[=LO:HI]", help="A parameter to choose. Repeatable.", shell_complete=complete_parameter)
-@click.option("--require", type=click.Choice(["stable", "exists"]), default="stable", help="Which equilibria count.  [default: stable]")
+@click.option(
+    "--over",
+    required=True,
+    multiple=True,
+    metavar="P[=LO:HI]",
+    help="A parameter to choose. Repeatable.",
+    shell_complete=complete_parameter,
+)
+@click.option(
+    "--require",
+    type=click.Choice(["stable", "exists"]),
+    default="stable",
+    help="Which equilibria count.  [default: stable]",
+)
 @click.option("--margin", default="0", metavar="M", help="Require disturbances to decay at least at this rate.")
 @click.option("--allow-extinction", is_flag=True, help="Count equilibria that lack some species too.")
 @shared_options()

@@ -48,7 +48,9 @@ def assignments(*names: str, metavar: str, help: str, separator: str | None = No
             values[name] = value.split(separator) if separator else value
         return values
 
-    return click.option(*names, multiple=True, metavar=metavar, help=help, callback=parse, shell_complete=complete_parameter)
+    return click.option(
+        *names, multiple=True, metavar=metavar, help=help, callback=parse, shell_complete=complete_parameter
+    )
 
 
 model_argument = click.argument("model", required=False, shell_complete=_complete_model)
@@ -63,9 +65,13 @@ def shared_options(*more_formats: str) -> Decorator:
         model_argument,
         set_option,
         click.option("--format", type=formats, default="table", help="What to print.  [default: table]"),
-        click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Save the figure here (png, svg, pdf)."),
+        click.option(
+            "--plot", type=click.Path(path_type=Path), metavar="FILE", help="Save the figure here (png, svg, pdf)."
+        ),
         click.option("--no-plot", is_flag=True, help="Save no figure."),
-        click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Save the figure, JSON and CSV here."),
+        click.option(
+            "--out", type=click.Path(path_type=Path), metavar="DIR", help="Save the figure, JSON and CSV here."
+        ),
     ]
 
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -78,5 +84,7 @@ def shared_options(*more_formats: str) -> Decorator:
 
 def parallel_options(function: Callable[..., Any]) -> Callable[..., Any]:
     jobs = click.option("--jobs", metavar="N", help="How many processes to use.  [default: one for each core]")
-    scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler. Needs the `cluster` extra.")
+    scheduler = click.option(
+        "--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler. Needs the `cluster` extra."
+    )
     return jobs(scheduler(function))

@@ -6,7 +6,9 @@ from .options import assignments, complete_parameter, parallel_options, shared_o
 
 
 @click.command("sweep", short_help="Special points and regimes over a grid of other parameters.")
-@click.option("--param", required=True, metavar="P", help="The parameter of each diagram.", shell_complete=complete_parameter)
+@click.option(
+    "--param", required=True, metavar="P", help="The parameter of each diagram.", shell_complete=complete_parameter
+)
 @click.option("--range", nargs=2, metavar="LO HI", help="Its range.  [default: the model's]")
 @assignments("--grid", metavar="Q=LO:HI:N", help="N values of another parameter. Repeatable.")
 @click.option("--cycles", is_flag=True, help="Follow limit cycles in each diagram too.")

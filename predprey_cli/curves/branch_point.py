@@ -81,7 +81,9 @@ def crossing_kind(face: Face, metric: Metric, u: Array) -> str:
         lefts, _, rights = np.linalg.svd(matrix[:, :-1])
         direction = np.zeros(face.system.size)
         direction[inner] = rights[-1] * scale[inner]
-        terms = lefts[:, -1, None] * rates.bend(u, direction)[np.ix_(inner, columns)] * scale[columns] / scale[inner, None]
+        terms = (
+            lefts[:, -1, None] * rates.bend(u, direction)[np.ix_(inner, columns)] * scale[columns] / scale[inner, None]
+        )
         quadratic = terms[:, :-1].sum(axis=0) @ rights[-1]
     return "pitchfork" if abs(quadratic) < 1e-8 * np.abs(terms).sum() else "transcritical"
 

@@ -24,7 +24,9 @@ def coefficients(kind: str, face: Face, u: Array, frequencies: Sequence[float], 
         if kind == "GH":
             return {"l2": form.coefficient(0, (3, 2)).real}
         if kind == "ZH":
-            b, c, d = (form.coefficient(j, powers).real for j, powers in ((0, (2, 0, 0)), (0, (0, 1, 1)), (1, (1, 1, 0))))
+            b, c, d = (
+                form.coefficient(j, powers).real for j, powers in ((0, (2, 0, 0)), (0, (0, 1, 1)), (1, (1, 1, 0)))
+            )
             return {"b": b, "c": c, "d": d, "s": float(np.sign(b * c)), "theta": float(np.divide(d, b))}
         terms = {"p11": (0, (2, 1, 0, 0)), "p12": (0, (1, 0, 1, 1)), "p21": (2, (1, 1, 1, 0)), "p22": (2, (0, 0, 2, 1))}
         p = {name: form.coefficient(*term).real for name, term in terms.items()}

@@ -57,7 +57,9 @@ class CycleCurve(Curve):
         self._phase[:, 1:] = slopes * (mesh.weights[:, 1:] / mesh.widths[:, None])[..., None]
         self._phase /= np.maximum(self._swings(reference), 1e-300) ** 2 * self._depths(reference) ** 2
         self._phase /= np.abs(self._phase).max() or 1.0
-        self._node_scale = _STEP / np.sqrt(np.maximum(mesh.weights, 0.02 * mesh.widths[:, None]) / self.shape[2])[..., None]
+        self._node_scale = (
+            _STEP / np.sqrt(np.maximum(mesh.weights, 0.02 * mesh.widths[:, None]) / self.shape[2])[..., None]
+        )
 
     def join(self, profile: Array, log_period: float, parameter: float) -> Array:
         return np.concatenate([profile.ravel(), [log_period, parameter]])
@@ -68,7 +70,9 @@ class CycleCurve(Curve):
     def orbit(self, point: Point) -> Orbit:
         if point.extra is None:
             parameter = float(point.u[-1]) if self.flow.system.free else None
-            point.extra = Orbit(self.space.face, self.flow, self.mesh, self.profile(point.u), float(np.exp(point.u[-2])), parameter)
+            point.extra = Orbit(
+                self.space.face, self.flow, self.mesh, self.profile(point.u), float(np.exp(point.u[-2])), parameter
+            )
         return point.extra
 
     def _swings(self, profile: Array) -> Array:
@@ -98,7 +102,11 @@ class CycleCurve(Curve):
         forcing[..., 0] = spans * rates
         if free:
             forcing[..., 1] = (spans * scale[-1]) * by_parameter[..., 0]
-        forcing[..., 2] = scattered(stages.size, 1).reshape(stages.shape) - 0.5 if kick else forcing[..., 0] - GAUSS.derivative @ profile
+        forcing[..., 2] = (
+            scattered(stages.size, 1).reshape(stages.shape) - 0.5
+            if kick
+            else forcing[..., 0] - GAUSS.derivative @ profile
+        )
         row_size = np.abs(row * scale).max()
         rows = np.stack([self._phase, self.profile(row) / row_size], axis=1)
         try:
@@ -113,7 +121,9 @@ class CycleCurve(Curve):
             corner[1, :2] += row[-2] / row_size, row[-1] * scale[-1] / row_size
             corner[0, 2] -= self._phase.ravel() @ (profile - self.reference).ravel()
             border = (rows[:, :, 0] + carried[..., :n]).swapaxes(0, 1)
-            starts, extras = solve_cyclic(ends[..., :n], np.broadcast_to(-np.eye(n), (count, n, n)), tail, border, corner)
+            starts, extras = solve_cyclic(
+                ends[..., :n], np.broadcast_to(-np.eye(n), (count, n, n)), tail, border, corner
+            )
         except np.linalg.LinAlgError:
             return None
         solution = np.empty((2, len(u)))
@@ -140,7 +150,9 @@ class CycleCurve(Curve):
         system, flow = self.flow.system, self.flow
         low, high = system.low[: system.size], system.high[: system.size]
         floor = np.where(flow.logged, self.space.usual - 14, flow.coordinates(low))
-        return np.maximum(floor, -1e8), np.minimum(flow.coordinates(high), np.where(flow.logged, self.space.usual + 18, 1e8))
+        return np.maximum(floor, -1e8), np.minimum(
+            flow.coordinates(high), np.where(flow.logged, self.space.usual + 18, 1e8)
+        )
 
     def limits(self, u: Array) -> Array:
         flat, system, (floor, ceiling) = u[:-2].reshape(-1, self.shape[2]), self.flow.system, self._bounds
@@ -171,7 +183,9 @@ class CycleCurve(Curve):
     def tests(self, point: Point) -> Array:
         return self.orbit(point).tests()
 
-    def moved(self, point: Point, mesh: Mesh, times: Array | None = None, mesh_tolerance: float = MESH_TOLERANCE) -> Point:
+    def moved(
+        self, point: Point, mesh: Mesh, times: Array | None = None, mesh_tolerance: float = MESH_TOLERANCE
+    ) -> Point:
         """The point on another mesh, whose nodes stand for `times` of this one. It is not corrected."""
         vectors = [point.u, point.tangent, *([] if point.bend is None else [point.bend])]
         profiles = np.concatenate([self.profile(vector) for vector in vectors], axis=2)

@@ -24,7 +24,9 @@ def _converge(curve: CycleCurve, u: Array, heading: Array) -> Point | None:
     return None
 
 
-def settled(curve: CycleCurve, u: Array, heading: Array | None = None, tolerance: float = MESH_TOLERANCE) -> Point | None:
+def settled(
+    curve: CycleCurve, u: Array, heading: Array | None = None, tolerance: float = MESH_TOLERANCE
+) -> Point | None:
     """The orbit near u, across `heading` or else at u's parameter, on a mesh that meets the tolerance."""
     fixed = heading is None
     curve.mesh_tolerance = tolerance
@@ -57,7 +59,9 @@ def from_hopf(space: CycleSpace, u: Array, omega: float) -> Point | None:
     wave = (np.exp(2j * np.pi * mesh.nodes)[..., None] * vector).real
     for amplitude in LEAST_ASYMMETRY * np.array([1.0, 0.1, 0.01]):
         curve = CycleCurve(space, mesh, z + amplitude * wave)
-        if point := settled(curve, curve.join(curve.reference, np.log(2 * np.pi / omega), u[-1]), curve.join(wave, 0, 0)):
+        if point := settled(
+            curve, curve.join(curve.reference, np.log(2 * np.pi / omega), u[-1]), curve.join(wave, 0, 0)
+        ):
             return point
     return None
 
@@ -125,11 +129,15 @@ def _invader_shape(orbit: Orbit, block: Indices) -> Array:
     return np.stack([np.interp(orbit.mesh.nodes, times, column) for column in logs.T], axis=-1)
 
 
-def from_lap(space: CycleSpace, steps: Array, states_at: Callable[[Array], Array], parameter: float = 0.0) -> Point | None:
+def from_lap(
+    space: CycleSpace, steps: Array, states_at: Callable[[Array], Array], parameter: float = 0.0
+) -> Point | None:
     """The orbit near one lap of a time series. The integrator's `steps` over the lap show where the mesh must be fine."""
     start, period = steps[0], steps[-1] - steps[0]
     intervals = int(np.clip(len(steps) // 6, 10, 200))
-    mesh = Mesh(np.interp(np.linspace(0, len(steps) - 1, intervals + 1), np.arange(len(steps)), (steps - start) / period))
+    mesh = Mesh(
+        np.interp(np.linspace(0, len(steps) - 1, intervals + 1), np.arange(len(steps)), (steps - start) / period)
+    )
     profile = space.flow.coordinates(states_at(start + period * mesh.nodes.ravel())).reshape(*mesh.nodes.shape, -1)
     curve = CycleCurve(space, mesh, profile)
     return settled(curve, curve.join(profile, np.log(period), parameter))

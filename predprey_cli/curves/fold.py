@@ -55,7 +55,9 @@ class ZeroEigenvalueCurve(FaceCurve):
         right, left, _ = self.null_vectors(u)
         quadratic = 1.0
         if self.is_fold:
-            terms = left[self.block, None] * self.field.bend(u, right)[self.block[:, None], self.block] * right[self.block]
+            terms = (
+                left[self.block, None] * self.field.bend(u, right)[self.block[:, None], self.block] * right[self.block]
+            )
             quadratic = terms.sum() * (abs(terms.sum()) > 1e-12 * np.abs(terms).sum())
         tests = face.spectrum(u).real
         tests[face.positions(self.block)] = [quadratic, *self.other_eigenvalues(u).real]
@@ -66,9 +68,13 @@ class ZeroEigenvalueCurve(FaceCurve):
         if len(self.block) == 1:
             return np.empty(0, dtype=complex)
         right = self.null_vectors(u)[0][self.block] / self._columns
-        jacobian = self.system.rates.jacobian(u)[self.block[:, None], self.block] * self._columns / self._columns[:, None]
+        jacobian = (
+            self.system.rates.jacobian(u)[self.block[:, None], self.block] * self._columns / self._columns[:, None]
+        )
         values = np.linalg.eigvals(np.nan_to_num(across(jacobian[None], right[None])[0]))
-        return -np.sort_complex(-np.where(np.abs(values.real) > 1e-13 * np.abs(jacobian).max(), values, 1j * values.imag))
+        return -np.sort_complex(
+            -np.where(np.abs(values.real) > 1e-13 * np.abs(jacobian).max(), values, 1j * values.imag)
+        )
 
     def following(self, u: Array) -> Self:
         """The same curve with its borders along the null vectors at u. Their signs carry over."""

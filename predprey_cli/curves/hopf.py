@@ -58,7 +58,11 @@ class HopfCurve(FaceCurve):
         rows = np.zeros((n + 2, len(u) + 1))
         equilibrium = self.face.linear(u[:-1])
         rows[:n, :-2], rows[:n, -1] = equilibrium[:, :-1], equilibrium[:, -1]
-        rows[n:, :-2], rows[n:, -2], rows[n:, -1] = -adjoint @ (bends[0] + matrix @ bends[1]), -adjoint @ vector, solution[m:]
+        rows[n:, :-2], rows[n:, -2], rows[n:, -1] = (
+            -adjoint @ (bends[0] + matrix @ bends[1]),
+            -adjoint @ vector,
+            solution[m:],
+        )
         rows[n:, :n][:, ~self.face.present] = 0
         return rows
 
@@ -67,7 +71,11 @@ class HopfCurve(FaceCurve):
         u, omega = point.u[:-1], math.sqrt(max(point.u[-1], 0))
         l1, criticality = first_lyapunov(self.face, self.metric, u, omega) if omega else (0.0, "degenerate")
         tests = self.face.spectrum(u).real
-        tests[self.face.positions(self.block)] = [0 if criticality == "degenerate" else l1, 1, *self.other_eigenvalues(point.u).real]
+        tests[self.face.positions(self.block)] = [
+            0 if criticality == "degenerate" else l1,
+            1,
+            *self.other_eigenvalues(point.u).real,
+        ]
         return tests
 
     def other_eigenvalues(self, u: Array) -> Array:

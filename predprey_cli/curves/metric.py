@@ -21,7 +21,10 @@ class Metric:
         for i in range(n):
             self.typical[i], self.floors[i] = _magnitudes(system, equilibria, i)
         widths = system.high[n:] - system.low[n:]
-        self.typical[n:], self.floors[n:] = widths, widths * [1e-6 if name in system.undefined_ends else 1e-3 for name in system.free]
+        self.typical[n:], self.floors[n:] = (
+            widths,
+            widths * [1e-6 if name in system.undefined_ends else 1e-3 for name in system.free],
+        )
         self._relative = np.where(np.arange(len(self.floors)) < n, _VARIABLE_STEP, _PARAMETER_STEP)
         self._caps = np.concatenate([self.typical[:n] / _STEPS_ACROSS_VALUES, widths / _STEPS_ACROSS_RANGE])
         # Only a variable's cap gives way at large values, so that an unbounded branch ends in few steps.

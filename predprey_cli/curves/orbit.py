@@ -69,7 +69,9 @@ class Orbit:
             return self.period * self.flow.linear(self.mesh.at(self.profile, times), parameter=self.parameter)[1]
 
         times, matrices = transfers(self.mesh, self._linear[1][:, _MIDDLE] * self.period, jacobian)
-        logs = log_multipliers(across(matrices, self.flow.rate(self.mesh.at(self.profile, times), parameter=self.parameter)))
+        logs = log_multipliers(
+            across(matrices, self.flow.rate(self.mesh.at(self.profile, times), parameter=self.parameter))
+        )
         if abs(np.sin(logs[-1].imag)) < 1e-12 and logs[-1].real < -9 and logs[-2].real > logs[0].real - 23:
             logs[-1] = complex(total - logs[:-1].real.sum(), np.pi * (np.cos(logs[:-1].imag.sum()) < 0))
         return logs
@@ -91,7 +93,11 @@ class Orbit:
             if len(block) == 1:
                 logs.append(self.mesh.mean(jacobians).astype(complex))
             else:
-                logs.append(log_multipliers(transfers(self.mesh, jacobians[:, _MIDDLE], partial(self.invasion_jacobian, block))[1]))
+                logs.append(
+                    log_multipliers(
+                        transfers(self.mesh, jacobians[:, _MIDDLE], partial(self.invasion_jacobian, block))[1]
+                    )
+                )
         return logs
 
     @cached_property

@@ -43,7 +43,8 @@ class BranchEvents:
             if end.reason == "range":
                 position = -row * len(self.arcs)
                 self.zeros_at_range_ends += [
-                    Zero(int(i), position, joints[row], self.arcs[row], "crossing", False) for i in np.flatnonzero(vanishing)
+                    Zero(int(i), position, joints[row], self.arcs[row], "crossing", False)
+                    for i in np.flatnonzero(vanishing)
                 ]
             elif end.reason == "boundary":
                 # On a smaller face eigenvalues vanish because the branch ends, not because they cross.
@@ -86,4 +87,6 @@ def assemble(curve: EquilibriumCurve, arcs: list[Arc], events: BranchEvents, end
     table = np.clip(table, curve.system.low, curve.system.high) + 0.0
     # A variable of either sign that is zero along the whole branch is computed as rounding error.
     table[:, (np.abs(table) < 1e-11 * curve.metric.floors).all(axis=0) & (curve.low < 0)] = 0
-    return Branch(table[:, -1], table[:, :-1], ordinary & (leading < 0), ends, ordinary & centre & (leading == 0), events.singular)
+    return Branch(
+        table[:, -1], table[:, :-1], ordinary & (leading < 0), ends, ordinary & centre & (leading == 0), events.singular
+    )

@@ -26,7 +26,9 @@ def same_orbit(one: Orbit, other: Orbit, tolerance: float = 1e-4) -> bool:
     if one.face.key != other.face.key:
         return False
     size = min(1.0, one.signature[-one.flow.size :].max())
-    return bool((np.abs(one.signature - other.signature) < tolerance * np.maximum(size, np.abs(one.signature) / 10)).all())
+    return bool(
+        (np.abs(one.signature - other.signature) < tolerance * np.maximum(size, np.abs(one.signature) / 10)).all()
+    )
 
 
 def points_at(arcs: list[Arc], value: float) -> list[Point]:
@@ -38,7 +40,10 @@ def points_at(arcs: list[Arc], value: float) -> list[Point]:
     found = [arc.start for arc in arcs[:1] if offset(arc.start) == 0]
     for arc in arcs:
         pieces = [arc]
-        if arc.start.tangent[-1] * arc.end.tangent[-1] < 0 and min(abs(offset(arc.start)), abs(offset(arc.end))) < arc.length * arc.start.scale[-1]:
+        if (
+            arc.start.tangent[-1] * arc.end.tangent[-1] < 0
+            and min(abs(offset(arc.start)), abs(offset(arc.end))) < arc.length * arc.start.scale[-1]
+        ):
             turn = root_on(arc, lambda point: point.tangent[-1], 1e-5)
             pieces = [Arc(arc.start, turn), Arc(turn, arc.end)]
         for piece in pieces:
@@ -120,7 +125,10 @@ class Leg:
         return next((point for point in passing if same_orbit(orbit_of(point), orbit_of(self.start))), None)
 
     def _is_neutral(self) -> bool:
-        return all(abs(arc.end.u[-1] - self.start.u[-1]) < 1e-7 * arc.end.scale[-1] and not arc.end.tests[FOLD_TEST] for arc in self.arcs)
+        return all(
+            abs(arc.end.u[-1] - self.start.u[-1]) < 1e-7 * arc.end.scale[-1] and not arc.end.tests[FOLD_TEST]
+            for arc in self.arcs
+        )
 
     def _ending(self) -> End:
         trace, flow = self.trace, self.start.curve.flow

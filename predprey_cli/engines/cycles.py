@@ -145,7 +145,10 @@ class CycleExplorer:
             if (
                 (len(kinds) == 1 or loose > 1)
                 and abs(point.parameter - other.parameter) < 1e-5 * step * min(loose, 100)
-                and all((np.abs(point.details[key] - other.details[key]) < 2e-5 * loose * swing).all() for key in ("min", "max"))
+                and all(
+                    (np.abs(point.details[key] - other.details[key]) < 2e-5 * loose * swing).all()
+                    for key in ("min", "max")
+                )
             ):
                 if point.type == "BPC" and other.type == "LPC":
                     self.points[number] = point
@@ -189,7 +192,9 @@ class CycleExplorer:
     def _meets(self, end: Point, point: SpecialPoint) -> bool:
         orbit, row = orbit_of(end), Row.at(point)
         period = row.period * (2 if point.type == "PD" else 1)
-        sizes = np.maximum(np.abs(row.max), np.abs(row.min)) + 0.1 * self.metric.typical[:-1] * (self.system.can_leave | (row.max == 0))
+        sizes = np.maximum(np.abs(row.max), np.abs(row.min)) + 0.1 * self.metric.typical[:-1] * (
+            self.system.can_leave | (row.max == 0)
+        )
         return bool(
             abs(orbit.period / period - 1) < 0.02
             and abs(end.u[-1] - point.parameter) < 0.2 * end.scale[-1]
@@ -213,7 +218,9 @@ class CycleExplorer:
                 point = min(met, key=lambda p: abs(p.parameter - last.u[-1]))
                 self._reached.append(point)
                 row = Row.at(point)
-                return End(point.type, f"ends at {self._place(point)}"), [replace(row, period=row.period * (1 + (point.type == "PD")))]
+                return End(point.type, f"ends at {self._place(point)}"), [
+                    replace(row, period=row.period * (1 + (point.type == "PD")))
+                ]
             self._lead_on(leg, doublings)
         return end, []
 
@@ -222,10 +229,16 @@ class CycleExplorer:
         if leg.end.reason == "merged":
             if np.ptp(orbit.profile, axis=(0, 1)).max() > 0.05:
                 self._pending.append(lambda: self._through(starts.halved(leg.last), max(doublings - 1, 0)))
-            elif min(leg.last.u[-1] - self.system.low[-1], self.system.high[-1] - leg.last.u[-1]) > 0.1 * leg.last.scale[-1]:
+            elif (
+                min(leg.last.u[-1] - self.system.low[-1], self.system.high[-1] - leg.last.u[-1])
+                > 0.1 * leg.last.scale[-1]
+            ):
                 place = f"{self.system.free[0]} = {orbit.parameter:.8g}"
                 self.warnings[f"A family of cycles shrinks to a point at {place}, where there is no Hopf point."] = None
             return
-        present = closure(self.system, orbit.face.present & ((orbit.extremes[1] > 1e-4 * self.metric.typical[:-1]) | self.system.can_leave))
+        present = closure(
+            self.system,
+            orbit.face.present & ((orbit.extremes[1] > 1e-4 * self.metric.typical[:-1]) | self.system.can_leave),
+        )
         if 2 <= present.sum() < orbit.flow.size:
             self._pending.append(lambda: self._through(starts.on_other_face(orbit, self.space(present)), doublings))

@@ -52,7 +52,9 @@ class Explorer(ABC):
     def trace(self, start: Point) -> Trace: ...
 
     @abstractmethod
-    def events(self, curve: EquilibriumCurve, arcs: list[Arc], traces: list[Trace], ends: tuple[End, End]) -> BranchEvents:
+    def events(
+        self, curve: EquilibriumCurve, arcs: list[Arc], traces: list[Trace], ends: tuple[End, End]
+    ) -> BranchEvents:
         """The special points on a traced branch."""
 
     def ending(self, trace: Trace) -> End:
@@ -131,7 +133,9 @@ class Explorer(ABC):
         tangent = curve.null_vector(u)
         start = None if tangent is None else correct(curve, u, tangent * (np.sign(tangent[-1]) or 1), curve.scale(u))
         if start is None:
-            self.note_bad_start(face, u, f"No branch could be started from the equilibrium at {describe_place(self.system, u)}.")
+            self.note_bad_start(
+                face, u, f"No branch could be started from the equilibrium at {describe_place(self.system, u)}."
+            )
             return None
         if length((start.u - u) / start.scale) > 1e-5 and not len(self.uncovered(face, start.u[None])):
             return None
@@ -220,7 +224,9 @@ class Explorer(ABC):
             return
         if not smaller.is_smooth(u):
             if not self.at_range_end(u):
-                self.warnings[f"A branch ends at {describe_place(self.system, u)}, where the equations are singular."] = None
+                self.warnings[
+                    f"A branch ends at {describe_place(self.system, u)}, where the equations are singular."
+                ] = None
             return
         self.queue.append((smaller, u[None]))
         self.joined(smaller, lost, u)

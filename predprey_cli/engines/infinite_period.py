@@ -46,9 +46,21 @@ def infinite_period(arc: Arc, shortest: float, search: Search, folds: Sequence[S
 def _point(orbit: Orbit, parameter: float, kind: str, equilibria: list[Array]) -> SpecialPoint:
     system = orbit.face.system
     low, high = orbit.extremes
-    details = {"kind": kind, "last_period": orbit.period, "min": low, "max": high, "equilibria": np.array(equilibria).reshape(-1, system.size)}
+    details = {
+        "kind": kind,
+        "last_period": orbit.period,
+        "min": low,
+        "max": high,
+        "equilibria": np.array(equilibria).reshape(-1, system.size),
+    }
     margin = 1e-6 * (system.high[-1] - system.low[-1])
-    parameter = system.low[-1] if parameter < system.low[-1] + margin else system.high[-1] if parameter > system.high[-1] - margin else parameter
+    parameter = (
+        system.low[-1]
+        if parameter < system.low[-1] + margin
+        else system.high[-1]
+        if parameter > system.high[-1] - margin
+        else parameter
+    )
     return SpecialPoint("HOM", float(parameter), equilibria[0] if equilibria else low, details)
 
 
@@ -67,7 +79,9 @@ def _equilibria_passed(orbit: Orbit, search: Search) -> list[Array]:
     system, states, spans = orbit.face.system, orbit.sampled()[1][:-1], _spans(orbit)
     u = np.column_stack([states, np.full(len(states), orbit.parameter)])
     speeds = (np.abs(system.rates.value(u)) / spans).max(axis=1)
-    slow = np.flatnonzero((speeds <= np.roll(speeds, 1)) & (speeds <= np.roll(speeds, -1)) & (speeds < 0.05 * speeds.max()))
+    slow = np.flatnonzero(
+        (speeds <= np.roll(speeds, 1)) & (speeds <= np.roll(speeds, -1)) & (speeds < 0.05 * speeds.max())
+    )
     found: list[Array] = []
     for i in slow[np.argsort(speeds[slow])][:30]:
         for present in (orbit.face.present, *(closure(system, states[i] > share * spans) for share in (1e-5, 1e-2))):

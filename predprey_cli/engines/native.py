@@ -24,14 +24,19 @@ class NativeExplorer(Explorer):
     def trace(self, start: Point) -> Trace:
         return Trace(start)
 
-    def events(self, curve: EquilibriumCurve, arcs: list[Arc], traces: list[Trace], ends: tuple[End, End]) -> BranchEvents:
+    def events(
+        self, curve: EquilibriumCurve, arcs: list[Arc], traces: list[Trace], ends: tuple[End, End]
+    ) -> BranchEvents:
         events = BranchEvents(curve, arcs, ends)
         if events.singular:
             return events
         for number, arc in enumerate(arcs):
             if arc.start.orientation * arc.end.orientation < 0 and (point := from_flip(arc, curve.face, self.metric)):
                 events.add(number + 0.5, point)
-        for zero in (*find_zeros(arcs, watched=lambda table: _next_to_cross(curve.face, table)), *events.zeros_at_range_ends):
+        for zero in (
+            *find_zeros(arcs, watched=lambda table: _next_to_cross(curve.face, table)),
+            *events.zeros_at_range_ends,
+        ):
             if _is_accounted_for(zero, events):
                 continue
             if zero.kind == "crossing":

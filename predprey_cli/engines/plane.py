@@ -72,7 +72,9 @@ class PlaneExplorer:
             crossing = CrossingCurve(face, self.metric, u, across)
             self._queue.append((crossing, crossing.start, False))
         else:
-            self._queue.append((*self._curve_through(face, u, critical, point.type == "H"), point.details.get("kind") != "multiple"))
+            self._queue.append(
+                (*self._curve_through(face, u, critical, point.type == "H"), point.details.get("kind") != "multiple")
+            )
 
     def add_ends(self, branch: Branch, states: Array) -> None:
         """Where a slice's branch leaves the feasible range with no bifurcation, the regime can change all the same."""
@@ -98,7 +100,11 @@ class PlaneExplorer:
         face = Face.holding(self.system, states[len(states) // 2])
         spectra = face.spectrum(states)
         real, sizes = spectra.real, np.abs(spectra.real)
-        dips = (sizes[1:-1] < 0.9999 * np.minimum(sizes[:-2], sizes[2:])) & (real[:-2] * real[2:] > 0) & (sizes[1:-1] > 1e-6 * sizes[2:])
+        dips = (
+            (sizes[1:-1] < 0.9999 * np.minimum(sizes[:-2], sizes[2:]))
+            & (real[:-2] * real[2:] > 0)
+            & (sizes[1:-1] > 1e-6 * sizes[2:])
+        )
         for row, i in np.argwhere(dips & (spectra.imag[1:-1] >= 0))[:3]:
             curve, u = self._curve_through(face, states[row + 1], i, bool(spectra[row + 1, i].imag))
             if (found := fall_onto(curve, u)) is not None:
@@ -108,7 +114,9 @@ class PlaneExplorer:
         level = FaceCurve.limits(LimitCurve(face, self.metric, limit), u)[limit]
         self._queue.append((LimitCurve(face, self.metric, limit, level), u, False))
 
-    def _curve_through(self, face: Face, u: Array, eigenvalue: int, is_hopf: bool) -> tuple[HopfCurve | ZeroEigenvalueCurve, Array]:
+    def _curve_through(
+        self, face: Face, u: Array, eigenvalue: int, is_hopf: bool
+    ) -> tuple[HopfCurve | ZeroEigenvalueCurve, Array]:
         block = face.blocks[face.owners[eigenvalue]]
         if is_hopf:
             start = np.append(u, face.spectrum(u)[eigenvalue].imag ** 2)
@@ -132,7 +140,11 @@ class PlaneExplorer:
             # Their further unknowns and levels differ from seed to seed; only the place counts.
             shared = slice(0 if isinstance(curve, CrossingCurve) else curve.width - 2, curve.width)
             fine = [arc.estimate(_FINE)[0] for coverage in known for arc in coverage.arcs]
-            return any(np.linalg.norm((part[:, shared] - u[shared]) / self.metric(u[: curve.width])[shared], axis=1).min() < 0.03 for part in fine)
+            return any(
+                np.linalg.norm((part[:, shared] - u[shared]) / self.metric(u[: curve.width])[shared], axis=1).min()
+                < 0.03
+                for part in fine
+            )
         return any(coverage.covers(u[None])[0] for coverage in known)
 
     def _follow(self, curve: FaceCurve, u: Array, must_exist: bool) -> None:
@@ -158,7 +170,10 @@ class PlaneExplorer:
             elif kink_reached(trace) is not None and not isinstance(curve, LimitCurve):
                 self.add_point(SpecialPoint("kink", 0, u), trace.last.u[: curve.width], 0)
         for _, _, point in found:
-            if not any(other.type == point.type and length((other.u - point.u) / self.metric(point.u)) < 2e-3 for other in self.points):
+            if not any(
+                other.type == point.type and length((other.u - point.u) / self.metric(point.u)) < 2e-3
+                for other in self.points
+            ):
                 self.points.append(point)
                 self._queue += self._leaving(point, curve.face)
 
@@ -170,7 +185,11 @@ class PlaneExplorer:
         for larger in {f.key: f for f in (own, *(joined_face(own, own.invaders(i)) for i in critical))}.values():
             values = larger.spectrum(u)
             for i in np.flatnonzero((np.abs(values.real) <= 1e-5 * np.abs(values).max() + 1e-300) & (values.imag >= 0)):
-                for is_hopf in (True, False) if point.type == "BT" and len(larger.positions(larger.blocks[larger.owners[i]])) > 1 else (bool(values[i].imag > 1e-4 * np.abs(values).max()),):
+                for is_hopf in (
+                    (True, False)
+                    if point.type == "BT" and len(larger.positions(larger.blocks[larger.owners[i]])) > 1
+                    else (bool(values[i].imag > 1e-4 * np.abs(values).max()),)
+                ):
                     yield from self._beside(*self._curve_through(larger, u, i, is_hopf))
 
     def _beside(self, curve: FaceCurve, u: Array) -> Iterator[tuple[FaceCurve, Array, bool]]:
@@ -180,11 +199,15 @@ class PlaneExplorer:
             return
         for step in () if tangent is None else (0.05 * tangent, -0.05 * tangent):
             found = correct(curve, u + step, step, curve.scale(u))
-            inside = found and np.where(np.append(~curve.face.present, np.zeros(len(u) - self.system.size, dtype=bool)), 1, found.u - curve.low)
+            inside = found and np.where(
+                np.append(~curve.face.present, np.zeros(len(u) - self.system.size, dtype=bool)), 1, found.u - curve.low
+            )
             if found and curve.limits(found.u).min() >= 0 and (inside > 1e-6 * found.scale).all():
                 yield curve, found.u, False
 
-    def _laid_out(self, curve: FaceCurve, arcs: list[Arc], ends: tuple[End, End], marks: dict[float, Point]) -> PlaneCurve:
+    def _laid_out(
+        self, curve: FaceCurve, arcs: list[Arc], ends: tuple[End, End], marks: dict[float, Point]
+    ) -> PlaneCurve:
         n, width = self.system.size, curve.width
         placed = {0.0: arcs[0].start} | {number + 1.0: arc.end for number, arc in enumerate(arcs)} | marks
         points = [placed[position] for position in sorted(placed)]
@@ -192,7 +215,13 @@ class PlaneExplorer:
         rows[[0, -1]] = curve.snapped(rows[0]), curve.snapped(rows[-1])
         pieces = [Arc(one, other).estimate(_OUTLINE_STEPS)[0] for one, other in zip(points, points[1:], strict=False)]
         outline = np.clip(np.concatenate([*pieces, rows[-1:]])[:, n:width], curve.low[n:width], curve.high[n:width])
-        kind = curve_type(curve) if not isinstance(curve, LimitCurve) else "kink" if curve.limit >= 2 * width else "boundary"
+        kind = (
+            curve_type(curve)
+            if not isinstance(curve, LimitCurve)
+            else "kink"
+            if curve.limit >= 2 * width
+            else "boundary"
+        )
         if not isinstance(curve, HopfCurve):
             return PlaneCurve(kind, rows[:, n:width], rows[:, :n], outline, ends)
         l1 = np.array([point.tests[curve.face.positions(curve.block)[0]] for point in points])
@@ -201,4 +230,6 @@ class PlaneExplorer:
         by_segment = np.where(signs[:-1] != 0, signs[:-1], signs[1:])
         l1[(rows[:, -1] <= 0) | (marked & (l1 == 0))] = np.nan
         fine = np.append(np.repeat(by_segment, len(_OUTLINE_STEPS)), by_segment[-1])
-        return PlaneCurve(kind, rows[:, n:width], rows[:, :n], outline, ends, np.sqrt(np.maximum(rows[:, -1], 0)), l1, fine)
+        return PlaneCurve(
+            kind, rows[:, n:width], rows[:, :n], outline, ends, np.sqrt(np.maximum(rows[:, -1], 0)), l1, fine
+        )

@@ -42,7 +42,13 @@ class PlanePoint:
 
 
 def curve_type(curve: FaceCurve) -> str:
-    return "H" if isinstance(curve, HopfCurve) else "LP" if isinstance(curve, ZeroEigenvalueCurve) and curve.is_fold else "BP"
+    return (
+        "H"
+        if isinstance(curve, HopfCurve)
+        else "LP"
+        if isinstance(curve, ZeroEigenvalueCurve) and curve.is_fold
+        else "BP"
+    )
 
 
 def points_on(arcs: list[Arc], ends: tuple[End, End]) -> Iterator[tuple[float, Point, PlanePoint]]:
@@ -66,7 +72,9 @@ def _point(kind: str, curve: FaceCurve, u: Array, frequencies: list[float]) -> P
     details: dict[str, Any] = {"omega": frequencies[0]} if len(frequencies) == 1 else {}
     details |= {f"omega{i}": omega for i, omega in enumerate(frequencies, 1) if len(frequencies) == 2}
     if "BP" not in kind:
-        details["coefficients"] = coefficients(kind, curve.face, u, frequencies, np.maximum(np.abs(u), curve.metric.floors))
+        details["coefficients"] = coefficients(
+            kind, curve.face, u, frequencies, np.maximum(np.abs(u), curve.metric.floors)
+        )
     state = np.where((np.abs(u) < 1e-9 * curve.metric(u)) & (curve.metric.low < 0), 0.0, u)[:n]
     return PlanePoint(kind, u[n:], state, details)
 
@@ -85,7 +93,9 @@ def _at_end(point: Point, end: End) -> PlanePoint | None:
     smaller = Face(system, Face.holding(system, u).present)
     if smaller.key == curve.face.key or not smaller.is_smooth(u):
         return None
-    omega = math.sqrt(max(point.u[-1], 0)) if isinstance(curve, HopfCurve) and point.u[-1] > 1e-3 * point.scale[-1] else 0
+    omega = (
+        math.sqrt(max(point.u[-1], 0)) if isinstance(curve, HopfCurve) and point.u[-1] > 1e-3 * point.scale[-1] else 0
+    )
     if omega:
         return _point("HBP", curve, u, [omega])
     return _point("BPBP" if curve_type(curve) == "BP" else "LPBP", curve, u, [])

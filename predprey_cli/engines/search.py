@@ -96,15 +96,24 @@ class Search:
         feasible = ((roots >= system.low - slack) & (roots <= system.high + slack)).all(axis=1)
         roots, origins = np.clip(roots[feasible], system.low, system.high), origins[feasible]
         # Beside a singularity a huge derivative can make any step tiny; a true root's residual is dwarfed by its neighbours'.
-        nudge = 0.01 * (np.abs(roots) + np.append(hints * ~system.factored, 0 * widths)) * np.append(np.cos(np.arange(n)) ** 2, 0 * widths)
+        nudge = (
+            0.01
+            * (np.abs(roots) + np.append(hints * ~system.factored, 0 * widths))
+            * np.append(np.cos(np.arange(n)) ** 2, 0 * widths)
+        )
         with np.errstate(all="ignore"):
-            here, beside = (np.where(present[origins], system.growth.linear(u)[..., -1], 0) for u in (roots, roots + nudge * moving[origins, :-1]))
+            here, beside = (
+                np.where(present[origins], system.growth.linear(u)[..., -1], 0)
+                for u in (roots, roots + nudge * moving[origins, :-1])
+            )
         true = ~(np.abs(here) > 0.01 * np.abs(beside - here) + 1e-13 * system.usual_growth).any(axis=1)
         return self._cleaned(roots[true]), origins[true]
 
     def distinct(self, roots: Array) -> Array:
         n = self.system.size
-        floors = np.append(self.magnitudes * np.where(self.system.low[:n] == 0, 1e-30, 1e-2), (self.system.high - self.system.low)[n:])
+        floors = np.append(
+            self.magnitudes * np.where(self.system.low[:n] == 0, 1e-30, 1e-2), (self.system.high - self.system.low)[n:]
+        )
         cells = np.round(np.arcsinh(roots / floors) * 1e6 + 0.137)
         return roots[first_of_each(cells + 0.0)]
 
@@ -147,7 +156,9 @@ class Search:
                     fresh.append(neighbour)
         return fresh
 
-    def _on_faces(self, faces: list[Mask], slices: Array, starts: int, roaming: int, near: Array | None = None) -> Array:
+    def _on_faces(
+        self, faces: list[Mask], slices: Array, starts: int, roaming: int, near: Array | None = None
+    ) -> Array:
         found, pending = [self._found[:0]], []
         near = self._found if near is None else np.concatenate([self._found, near])
         for number, face in enumerate(faces):
@@ -160,7 +171,9 @@ class Search:
 
     def _is_worth_searching(self, face: Mask) -> bool:
         if (key := face.tobytes()) not in self._worthwhile:
-            self._worthwhile[key] = not (self.system.never_balanced(face) or (not self.exhaustive and self.system.seems_doomed(face)))
+            self._worthwhile[key] = not (
+                self.system.never_balanced(face) or (not self.exhaustive and self.system.seems_doomed(face))
+            )
         return self._worthwhile[key]
 
     def _starts(self, face: Mask, slices: Array, starts: int, roaming: int, near: Array) -> tuple[Array, Mask, Mask]:

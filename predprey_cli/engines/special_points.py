@@ -59,7 +59,7 @@ def branch_point(face: Face, metric: Metric, u: Array, invaders: Indices) -> Spe
 
 
 def _invasion_side(face: Face, metric: Metric, u: Array, invaders: Indices) -> str | None:
-    """"above" or "below"; "" if neither is certain; None if the zero eigenvalue is not the group's growth rate."""
+    """ "above" or "below"; "" if neither is certain; None if the zero eigenvalue is not the group's growth rate."""
     tangent = np.linalg.svd(face.linear(u)[:, :-1] * metric(u))[2][-1] * metric(u)
     tangent[:-1][~face.present] = 0
     probes = u + np.outer([-1e-4, 0, 1e-4], tangent * (np.sign(tangent[-1]) or 1))

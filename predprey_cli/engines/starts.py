@@ -28,7 +28,9 @@ def first_starts(search: Search) -> Array:
 def audit_slices(system: System, branches: Sequence[Branch], points: Sequence[SpecialPoint]) -> Array:
     """One slice within each stretch between special points and branch ends, or within a selection of them."""
     low, high = system.low[-1], system.high[-1]
-    cuts = np.array(sorted({low, high, *(p.parameter for p in points), *(b.parameter[i] for b in branches for i in (0, -1))}))
+    cuts = np.array(
+        sorted({low, high, *(p.parameter for p in points), *(b.parameter[i] for b in branches for i in (0, -1))})
+    )
     wide = np.flatnonzero(np.diff(cuts) > 1e-6 * (high - low))
     wide = wide[np.linspace(0, len(wide) - 1, min(len(wide), _AUDIT_SLICES)).astype(int)]
     shares = (0.4371,) if len(wide) > 3 else (0.2713, 0.6897)

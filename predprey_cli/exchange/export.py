@@ -62,17 +62,23 @@ def _comment(text: str) -> str:
 
 def _split_parameters(model: Model) -> tuple[list[Parameter], list[Parameter]]:
     """The independent parameters in the file's order, and those that follow them in the order of computing."""
-    following = [p for p in model.dependencies.parameters if any(name.id in model.values for name in names_in(p.expression))]
+    following = [
+        p for p in model.dependencies.parameters if any(name.id in model.values for name in names_in(p.expression))
+    ]
     return [p for p in model.parameters if p not in following], following
 
 
 def _pairwise(function: str, arguments: list[str]) -> str:
-    return reduce(lambda a, b: f"{function}({a},{b})", arguments) if len(arguments) > 1 else call_text(function, arguments)
+    return (
+        reduce(lambda a, b: f"{function}({a},{b})", arguments) if len(arguments) > 1 else call_text(function, arguments)
+    )
 
 
 def _xpp(model: Model) -> Iterator[str]:
     names = _distinct_names(model, _XPP_LONGEST_NAME, _XPP_RESERVED.split())
-    dialect = Dialect(lambda name: names.get(name, name), call=lambda f, a: _pairwise({"heaviside": "heav", "log": "ln"}.get(f, f), a))
+    dialect = Dialect(
+        lambda name: names.get(name, name), call=lambda f, a: _pairwise({"heaviside": "heav", "log": "ln"}.get(f, f), a)
+    )
     independent, following = _split_parameters(model)
     yield f"# {_comment(model.title or model.name)}"
     yield from (f"# {old} is called {new} here" for old, new in names.items() if old != new)
@@ -82,14 +88,23 @@ def _xpp(model: Model) -> Iterator[str]:
     yield from (f"par {names[p.name]}={number_text(model.values[p.name])}" for p in independent)
     yield from (f"!{names[p.name]}={to_text(p.expression, dialect)}" for p in following)
     # XPPAUT's formulas cannot use an aux quantity, so an output that another uses is a fixed quantity too.
-    used = {name.id for output in model.outputs for name in names_in(output.expression)} - {q.name for q in model.declared}
-    for quantity in (*model.dependencies.definitions, *(output for output in model.dependencies.outputs if output.name in used)):
+    used = {name.id for output in model.outputs for name in names_in(output.expression)} - {
+        q.name for q in model.declared
+    }
+    for quantity in (
+        *model.dependencies.definitions,
+        *(output for output in model.dependencies.outputs if output.name in used),
+    ):
         yield f"{names[quantity.name]}={to_text(quantity.expression, dialect)}"
-    yield from (f"{names[name]}'={to_text(rate, dialect)}" for name, rate in zip(model.names, model.equations, strict=True))
+    yield from (
+        f"{names[name]}'={to_text(rate, dialect)}" for name, rate in zip(model.names, model.equations, strict=True)
+    )
     for number, output in enumerate(model.outputs, 1):
         shared = output.name in used or any(output.name == quantity.name for quantity in model.declared)
         yield f"aux {f'out_{number}' if shared else names[output.name]}={to_text(output.expression, dialect)}"
-    yield from (f"init {names[name]}={number_text(value)}" for name, value in zip(model.names, model.initial, strict=True))
+    yield from (
+        f"init {names[name]}={number_text(value)}" for name, value in zip(model.names, model.initial, strict=True)
+    )
     yield "@ meth=cvode, tol=1e-10, atol=1e-12, total=100, dt=0.05, bounds=1e30, maxstor=100000"
     yield "done"
 
@@ -97,7 +112,10 @@ def _xpp(model: Model) -> Iterator[str]:
 def _matcont(model: Model, function: str) -> Iterator[str]:
     names = {old: f"p_{new}" for old, new in _distinct_names(model, _MATLAB_LONGEST_NAME, []).items()}
     names |= {name: f"state({i})" for i, name in enumerate(model.names, 1)}
-    dialect = Dialect(lambda name: names.get(name, name), call=lambda f, a: f"(({a[0]}) >= 0)" if f == "heaviside" else _pairwise(f, a))
+    dialect = Dialect(
+        lambda name: names.get(name, name),
+        call=lambda f, a: f"(({a[0]}) >= 0)" if f == "heaviside" else _pairwise(f, a),
+    )
     independent, following = _split_parameters(model)
     start = "; ".join(map(number_text, model.initial))
     yield f"function out = {function}"
@@ -107,7 +125,9 @@ def _matcont(model: Model, function: str) -> Iterator[str]:
     yield "out = {@init, @fun_eval, [], [], [], [], [], [], []};"
     yield ""
     yield f"function dydt = fun_eval({', '.join(['t', 'state', *(names[p.name] for p in independent)])})"
-    yield from (f"{names[q.name]} = {to_text(q.expression, dialect)};" for q in (*following, *model.dependencies.definitions))
+    yield from (
+        f"{names[q.name]} = {to_text(q.expression, dialect)};" for q in (*following, *model.dependencies.definitions)
+    )
     yield f"dydt = zeros({len(model.names)}, 1);"
     yield from (f"dydt({i}) = {to_text(rate, dialect)};" for i, rate in enumerate(model.equations, 1))
     yield ""

@@ -56,7 +56,9 @@ class Scope:
     def spend(self, terms: int, place: Place) -> None:
         self.terms += terms
         if self.terms > limits.EXPANDED_TERMS:
-            raise InputError(f"with its functions written out, the model passes the limit of {limits.EXPANDED_TERMS:,} terms", place)
+            raise InputError(
+                f"with its functions written out, the model passes the limit of {limits.EXPANDED_TERMS:,} terms", place
+            )
 
 
 def _size(node: Expression) -> int:
@@ -74,7 +76,14 @@ class XppParser(Parser):
 
     operators = (*_COMPARISONS, "&", "|")
 
-    def __init__(self, text: str, place: Place, scope: Scope, arguments: Mapping[str, Expression] | None = None, calling: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self,
+        text: str,
+        place: Place,
+        scope: Scope,
+        arguments: Mapping[str, Expression] | None = None,
+        calling: tuple[str, ...] = (),
+    ) -> None:
         super().__init__(text, place, [*scope.names, *(arguments or ())])
         self.scope, self.arguments, self.calling = scope, arguments or {}, calling
         self._conditions: list[Expression] = []
@@ -96,15 +105,29 @@ class XppParser(Parser):
 
     def as_condition(self, node: Expression, token: Token) -> Expression:
         """Any value but zero is true."""
-        return node if any(node is known for known in self._conditions) else self.spelled_out("!=", [node, parse("0")], token)
+        return (
+            node
+            if any(node is known for known in self._conditions)
+            else self.spelled_out("!=", [node, parse("0")], token)
+        )
 
-    def chain(self, first: Expression, symbols: tuple[str, ...], operand: Callable[[], Expression], go_on: Callable[[Expression], Expression]) -> Expression:
+    def chain(
+        self,
+        first: Expression,
+        symbols: tuple[str, ...],
+        operand: Callable[[], Expression],
+        go_on: Callable[[Expression], Expression],
+    ) -> Expression:
         """Applies these operators from the left; `go_on` reads any plain ones of the same precedence."""
         for _ in range(limits.EXPRESSION_DEPTH):
             if not (token := self.take(*symbols)):
                 return first
             pair = [first, operand()]
-            first = Apply("^", tuple(pair), self.at(token)) if token.text == "^" else self.spelled_out(token.text, pair, token)
+            first = (
+                Apply("^", tuple(pair), self.at(token))
+                if token.text == "^"
+                else self.spelled_out(token.text, pair, token)
+            )
             first = go_on(first)
         raise InputError(f"nested deeper than the limit of {limits.EXPRESSION_DEPTH} levels", self.at(self.next))
 
@@ -115,7 +138,12 @@ class XppParser(Parser):
         return self.chain(super().product(), ("&",), self.signed, super().product)
 
     def power(self) -> Expression:
-        return self.chain(self.atom(), ("^", *_COMPARISONS), lambda: self.signed() if self.next.text in ("-", "+") else self.atom(), lambda done: done)
+        return self.chain(
+            self.atom(),
+            ("^", *_COMPARISONS),
+            lambda: self.signed() if self.next.text in ("-", "+") else self.atom(),
+            lambda done: done,
+        )
 
     def atom(self) -> Expression:
         token = self.next

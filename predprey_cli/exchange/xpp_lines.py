@@ -33,14 +33,19 @@ def statements(text: str, source: str) -> Iterator[Place]:
             lines = [place._replace(text=_RANGE.sub("[j]", place.text, 1))]
         count += len(indices or ()) * sum(len(line.text) for line in lines)
         if count > limits.FILE_BYTES or len(indices or ()) > limits.PARAMETERS:
-            raise InputError(f"with its arrays written out, the file passes the limit of {limits.FILE_BYTES // 1024} KB", place)
+            raise InputError(
+                f"with its arrays written out, the file passes the limit of {limits.FILE_BYTES // 1024} KB", place
+            )
         yield from (_at_index(line, j) for j in indices or () for line in lines)
 
 
 def _at_index(place: Place, j: int) -> Place:
     def value(match: re.Match[str]) -> str:
         expression = parse(match[1].lower(), place.shifted(match.start(1)))
-        if any(name.id != "j" for name in names_in(expression)) or not abs(index := evaluate(expression, {"j": j})) < 1e9:
+        if (
+            any(name.id != "j" for name in names_in(expression))
+            or not abs(index := evaluate(expression, {"j": j})) < 1e9
+        ):
             raise InputError("an array's index may use only j and whole numbers", place.shifted(match.start()))
         return str(int(index))
 

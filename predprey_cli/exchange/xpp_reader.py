@@ -59,14 +59,20 @@ def _is_range(low: str, high: str) -> bool:
 
 def _number(text: str, place: Place) -> float:
     if not _NUMBER.fullmatch(text.strip()) or not math.isfinite(value := float(text)):
-        raise InputError(f"expected a plain number, not '{text.strip()}'", place, "XPPAUT would read only its first digits. Use !name=... for a formula.")
+        raise InputError(
+            f"expected a plain number, not '{text.strip()}'",
+            place,
+            "XPPAUT would read only its first digits. Use !name=... for a formula.",
+        )
     return value
 
 
 def _assignments(place: Place, start: int) -> Iterator[tuple[str, str, Place]]:
     for match in re.compile(r"([^\s,=]+)(?:\s*=\s*([^\s,]+))?").finditer(place.text, start):
         if not canonical(match[1]).isidentifier() and not place.text.startswith("@"):
-            raise InputError(f"'{match[1]}' is not a name", place.shifted(match.start()), "Write name=value, with decimal points.")
+            raise InputError(
+                f"'{match[1]}' is not a name", place.shifted(match.start()), "Write name=value, with decimal points."
+            )
         yield canonical(match[1]), match[2] or "0", place.shifted(match.start())
 
 
@@ -104,7 +110,9 @@ class _Reader:
         elif word.startswith("a") and "=" in place.text:
             name, _, formula = place.text[start:].partition("=")
             name = re.sub(r"\W+", "_", canonical(name)).strip("_")
-            self.formulas["aux"].append((name if name.isidentifier() else f"aux_{name}", formula, place.shifted(place.text.index("=") + 1)))
+            self.formulas["aux"].append(
+                (name if name.isidentifier() else f"aux_{name}", formula, place.shifted(place.text.index("=") + 1))
+            )
         elif feature := next((feature for letters, feature in _REFUSED.items() if letters.startswith(word[:2])), None):
             raise unsupported(feature, word, place)
         elif not word.startswith(_IGNORED):
@@ -119,7 +127,11 @@ class _Reader:
                 if form == "initial":
                     self.initial[name.lower()] = _number(text, at), place
                 elif form == "function":
-                    self.scope.functions[name.lower()] = [canonical(argument).lower() for argument in match[2].split(",")], text, at
+                    self.scope.functions[name.lower()] = (
+                        [canonical(argument).lower() for argument in match[2].split(",")],
+                        text,
+                        at,
+                    )
                 else:
                     self.declare(name, place)
                     self.formulas[form].append((name, text, at))
@@ -127,7 +139,10 @@ class _Reader:
         raise InputError("this is no XPPAUT statement", place, "Start a comment with #.")
 
     def parsed(self, kind: str) -> list[tuple[str, Expression, Place]]:
-        return [(name, XppParser(text, at, self.scope).whole(), at._replace(column=0)) for name, text, at in self.formulas[kind]]
+        return [
+            (name, XppParser(text, at, self.scope).whole(), at._replace(column=0))
+            for name, text, at in self.formulas[kind]
+        ]
 
     def option(self, name: str) -> float | None:
         return _number(*self.options[name]) if name in self.options else None
@@ -140,9 +155,16 @@ class _Reader:
             self.scope.names["t"] = Apply("+", (Name("t"), Number(start)))
         equations = self.parsed("equation")
         if not equations:
-            raise InputError("the file has no differential equation", Place(str(path)), "Write one as x'=... or dx/dt=...")
+            raise InputError(
+                "the file has no differential equation", Place(str(path)), "Write one as x'=... or dx/dt=..."
+            )
         variables = [
-            Variable(name, Number(self.initial.pop(name.lower(), (0.0,))[0]), place=at, range=ranges.get(name.lower(), (-math.inf, math.inf)))
+            Variable(
+                name,
+                Number(self.initial.pop(name.lower(), (0.0,))[0]),
+                place=at,
+                range=ranges.get(name.lower(), (-math.inf, math.inf)),
+            )
             for name, _, at in equations
         ]
         for name, (_, place) in self.initial.items():
@@ -171,14 +193,25 @@ class _Reader:
 
 def _with_populations(model: Model, given: dict[str, Interval]) -> Model:
     """A variable that starts nonnegative and can never become negative is taken for a population."""
-    chosen = {v.name for v, start in zip(model.variables, model.initial, strict=True) if start >= 0 and v.name.lower() not in given}
+    chosen = {
+        v.name
+        for v, start in zip(model.variables, model.initial, strict=True)
+        if start >= 0 and v.name.lower() not in given
+    }
     while True:
-        trial = replace(model, variables=tuple(replace(v, range=(0.0, math.inf)) if v.name in chosen else v for v in model.variables))
-        leaving = {name for name, leaves in zip(model.names, System(trial).can_leave, strict=True) if leaves and name in chosen}
+        trial = replace(
+            model,
+            variables=tuple(replace(v, range=(0.0, math.inf)) if v.name in chosen else v for v in model.variables),
+        )
+        leaving = {
+            name for name, leaves in zip(model.names, System(trial).can_leave, strict=True) if leaves and name in chosen
+        }
         if not leaving:
             break
         chosen -= leaving
     if free := [name for name in model.names if name not in chosen and name.lower() not in given]:
         names = ", ".join(free[:8]) + ", ..." * (len(free) > 8)
-        progress.note(f"Negative values of {names} count as feasible. `predprey import` gives a file where you can set ranges.")
+        progress.note(
+            f"Negative values of {names} count as feasible. `predprey import` gives a file where you can set ranges."
+        )
     return trial

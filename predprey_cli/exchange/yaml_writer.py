@@ -34,7 +34,9 @@ def model_yaml(model: Model) -> str:
         "variables": [_entry(variable, "initial", variable.range) for variable in model.variables],
         "parameters": [_entry(parameter, "value", parameter.range) for parameter in model.parameters],
         "definitions": [_entry(definition, "expression", None) for definition in model.definitions],
-        "equations": [f"  {_key(name)}: {to_text(rate)}" for name, rate in zip(model.names, model.equations, strict=True)],
+        "equations": [
+            f"  {_key(name)}: {to_text(rate)}" for name, rate in zip(model.names, model.equations, strict=True)
+        ],
         "outputs": [_entry(output, "expression", None) for output in model.outputs],
     }
     for section, entries in sections.items():

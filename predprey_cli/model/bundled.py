@@ -30,7 +30,9 @@ def find_model(reference: str | Path, folder: Path = Path(), place: Place | None
             return bundled[str(reference)]
         if path.is_dir():
             raise InputError(f"'{reference}' is a folder, not a model file", place)
-        beside = [str(Path(text).with_name(p.name)) for p in path.parent.glob("*") if p.suffix in (".yaml", ".yml", ".ode")]
+        beside = [
+            str(Path(text).with_name(p.name)) for p in path.parent.glob("*") if p.suffix in (".yaml", ".yml", ".ode")
+        ]
     except (OSError, ValueError, RuntimeError):
         beside = []
     fix = suggestion(str(reference), [*sorted(beside), *bundled], "models")

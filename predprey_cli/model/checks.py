@@ -131,7 +131,9 @@ def _measure(node: Expression, sizes: dict[str, _Size]) -> _Size:
         exponent = parts[0].exponent * max(1.0, abs(parts[1].constant))
     # min, max and abs repeat their arguments when they are written as cases.
     copies = 2 ** (len(parts) - 1) if node.operation in ("min", "max") else 3 if node.operation == "abs" else 1
-    size = _Size(1 + copies * sum(part.terms for part in parts), 1 + max(part.depth for part in parts), exponent, constant)
+    size = _Size(
+        1 + copies * sum(part.terms for part in parts), 1 + max(part.depth for part in parts), exponent, constant
+    )
     if size.exponent > limits.EXPONENT:
         raise InputError(f"this exponent passes the limit of {limits.EXPONENT:,}", node.place)
     if size.terms > limits.EXPANDED_TERMS or size.depth > limits.EXPANDED_DEPTH:

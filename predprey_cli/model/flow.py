@@ -19,7 +19,9 @@ DEEPEST, HIGHEST = -340.0, 340.0
 class Flow:
     """With `all_positive`, logarithms also hold populations whose axis is not invariant, which must stay above zero."""
 
-    def __init__(self, system: System, present: Mask, magnitudes: Array | None = None, all_positive: bool = False) -> None:
+    def __init__(
+        self, system: System, present: Mask, magnitudes: Array | None = None, all_positive: bool = False
+    ) -> None:
         self.system, self.present = system, present
         self.inner = np.flatnonzero(present)
         self.size = len(self.inner)

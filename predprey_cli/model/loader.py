@@ -142,7 +142,9 @@ def _read(path: Path, below: tuple[Path, ...]) -> _Draft:
         if base.resolve() in chain:
             raise InputError("circular `extends`: this file is extended by itself", reference.place)
         if base.suffix.lower() == ".ode":
-            raise InputError("an XPPAUT file cannot be extended", reference.place, "Convert it first with `predprey import`.")
+            raise InputError(
+                "an XPPAUT file cannot be extended", reference.place, "Convert it first with `predprey import`."
+            )
         if len(chain) > limits.EXTENDS_DEPTH:
             raise InputError(f"`extends` passes the limit of {limits.EXTENDS_DEPTH} files", reference.place)
         draft = _read(base, chain)

@@ -139,7 +139,9 @@ class Parser:
         if token.text == ",":
             after = self.tokens[self.index + 1]
             if before.kind == after.kind == "number":
-                fix = f"Write {before.text}.{after.text} for a decimal comma, or {before.text}{after.text} for thousands."
+                fix = (
+                    f"Write {before.text}.{after.text} for a decimal comma, or {before.text}{after.text} for thousands."
+                )
                 return InputError("a comma in a number is ambiguous", self.at(token), fix)
             return InputError("a comma belongs only between the arguments of min and max", self.at(token))
         if token.text in _CLOSERS.values():

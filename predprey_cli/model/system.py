@@ -64,7 +64,9 @@ class Field:
         """The derivative of order len(directions) at one u, applied to these real or complex directions."""
         if len(directions) == 2:
             one, other = directions
-            return (self.bend(u, one.real) + (1j * self.bend(u, one.imag) if np.iscomplexobj(one) else 0))[:, : len(other)] @ other
+            return (self.bend(u, one.real) + (1j * self.bend(u, one.imag) if np.iscomplexobj(one) else 0))[
+                :, : len(other)
+            ] @ other
         parts = [((1, d.real), (1j, d.imag)) if np.iscomplexobj(d) else ((1, d),) for d in directions]
         choices = list(itertools.product(*parts))
         inputs = self.inputs(u)
@@ -183,7 +185,9 @@ class System:
     def seems_doomed(self, present: Mask) -> bool:
         """Whether a present species declines by itself at every density tried, and no other present one helps it."""
         jacobians = self.growth.linear(self._probes_without(~present))[..., :-1]
-        helped = ((jacobians[..., : self.size] > 0).any(axis=0) & ~np.eye(self.size, dtype=bool))[:, present].any(axis=1)
+        helped = ((jacobians[..., : self.size] > 0).any(axis=0) & ~np.eye(self.size, dtype=bool))[:, present].any(
+            axis=1
+        )
         steered = (jacobians[..., self.size :] != 0).any(axis=(0, 2))
         return bool((present & self._declines_alone & ~helped & ~steered).any()) and not self.kinks
 
@@ -214,7 +218,11 @@ class System:
             within = self.low + spread[:, :-1] * (self.high - self.low)
         probes[:, n:] = within[:, n:]
         outside = (probes < self.low) | (probes > self.high)
-        within = np.where(np.isfinite(within), within, np.where(probes < self.low, self.low + np.abs(probes), self.high - np.abs(probes)))
+        within = np.where(
+            np.isfinite(within),
+            within,
+            np.where(probes < self.low, self.low + np.abs(probes), self.high - np.abs(probes)),
+        )
         return np.where(outside, within, probes), 10 ** (5 * spread[:, -1] - 2)
 
     def _trim_undefined_ends(self) -> dict[str, float]:
@@ -251,7 +259,9 @@ class System:
         with np.errstate(all="ignore"):
             rates = self.rates.value(probes, times)
             error = np.abs(growth.linear(probes, times)[..., -1] * probes[:, : self.size] - rates)
-            wrong = (~(error <= 1e-7 * (np.abs(rates) + self._probe_sizes)) & np.isfinite(rates)).any(axis=0) & self.factored
+            wrong = (~(error <= 1e-7 * (np.abs(rates) + self._probe_sizes)) & np.isfinite(rates)).any(
+                axis=0
+            ) & self.factored
         if not wrong.any():
             return growth
         ways = tuple("plainly" if bad else way for way, bad in zip(ways, wrong, strict=True))

@@ -32,12 +32,18 @@ class VectorizedRate:
     def __init__(self, flow: Flow) -> None:
         self.flow, system = flow, flow.system
         values = system.growth.inputs(np.zeros(system.size)).tolist()
-        fixed = {s: se.RealDouble(v) if v % 1 or abs(v) > 1e3 else se.Integer(int(v)) for s, v in zip(system.symbolic.inputs, values, strict=True)}
+        fixed = {
+            s: se.RealDouble(v) if v % 1 or abs(v) > 1e3 else se.Integer(int(v))
+            for s, v in zip(system.symbolic.inputs, values, strict=True)
+        }
         self._slots = {system.symbolic.state[i]: slot for slot, i in enumerate(flow.inner)}
         fixed = {symbol: value for symbol, value in fixed.items() if symbol not in self._slots}
         self._program: list[tuple[Callable[..., Any], list[int]]] = []
         rates = [system.growth.code.expressions[i].subs(fixed) for i in flow.inner]
-        self._results = [self._compile(rate if unit == 1 else rate / unit) for rate, unit in zip(rates, flow.units.tolist(), strict=True)]
+        self._results = [
+            self._compile(rate if unit == 1 else rate / unit)
+            for rate, unit in zip(rates, flow.units.tolist(), strict=True)
+        ]
 
     def _compile(self, e: Symbolic) -> int:
         if e not in self._slots:
@@ -48,7 +54,9 @@ class VectorizedRate:
             elif name == "Pow" and e.args[0] == se.E:
                 self._program.append((np.exp, [self._compile(e.args[1])]))
             else:
-                self._program.append((_FUNCTIONS.get(name) or getattr(np, name), [self._compile(part) for part in e.args]))
+                self._program.append(
+                    (_FUNCTIONS.get(name) or getattr(np, name), [self._compile(part) for part in e.args])
+                )
             self._slots[e] = self.flow.size + len(self._program) - 1
         return self._slots[e]
 

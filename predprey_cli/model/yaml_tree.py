@@ -191,7 +191,9 @@ class _Builder:
         place = self.place(done.event.start_mark)  # type: ignore[arg-type]
         if isinstance(done.event, yaml.SequenceStartEvent):
             return Items(tuple(done.children), place)
-        pairs = [(text_of(key, "a key"), value) for key, value in zip(done.children[::2], done.children[1::2], strict=True)]
+        pairs = [
+            (text_of(key, "a key"), value) for key, value in zip(done.children[::2], done.children[1::2], strict=True)
+        ]
         own = [(key, value) for key, value in pairs if key.text != "<<"]
         for merged in (value for key, value in pairs if key.text == "<<"):
             for source in merged.items if isinstance(merged, Items) else (merged,):
@@ -210,6 +212,10 @@ class _Builder:
             raise InputError("the file holds a second YAML document", node.place, "Remove the '---' above it.")
 
     def syntax_error(self, error: yaml.MarkedYAMLError) -> InputError:
+        if "nesting" in (error.problem or ""):
+            return InputError(
+                f"nested deeper than the limit of {limits.YAML_DEPTH} levels", self.place(error.problem_mark)
+            )
         unclosed = re.search("flow|quoted|simple key", error.context or "")
         place = self.place(error.context_mark if unclosed else error.problem_mark)
         fix = "Check the indentation, and put text that holds ': ' or starts with a symbol in quotes."

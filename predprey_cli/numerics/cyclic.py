@@ -32,7 +32,9 @@ def solve_cyclic(own: Array, following: Array, tail: Array, border: Array, corne
     kept[:, :pairs] += carried[..., :n].swapaxes(0, 1)
     kept[:, after] += carried[..., n : 2 * n].swapaxes(0, 1)
     parts = (rest[:, n:, :n], rest[:, n:, n : 2 * n], rest[:, n:, 2 * n :])
-    own, following, tail = (np.concatenate([new, old[2 * pairs :]]) for new, old in zip(parts, (own, following, tail), strict=True))
+    own, following, tail = (
+        np.concatenate([new, old[2 * pairs :]]) for new, old in zip(parts, (own, following, tail), strict=True)
+    )
     even, y = solve_cyclic(own, following, tail, kept, corner + carried[..., 2 * n :].sum(axis=0))
     x = np.empty((count, n, y.shape[1]))
     x[::2] = even

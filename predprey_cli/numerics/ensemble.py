@@ -77,7 +77,9 @@ class Rosenbrock:
         return moved, end, steps / 6 * (first - 2 * second + third)
 
 
-def controlled_step(stepper: Stepper, z: Array, rates: Array, steps: Array, allowed: Array | float) -> tuple[Array, Array, Array]:
+def controlled_step(
+    stepper: Stepper, z: Array, rates: Array, steps: Array, allowed: Array | float
+) -> tuple[Array, Array, Array]:
     """The states and rates after one attempt, unchanged where it failed, and the step sizes to try next."""
     moved, new_rates, errors = stepper(z, rates, steps)
     excess = np.nan_to_num((np.abs(errors) / allowed).max(axis=0), nan=1e9, posinf=1e9, copy=False)

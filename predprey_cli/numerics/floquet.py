@@ -36,7 +36,12 @@ def log_multipliers(matrices: Array) -> Array:
     values, vectors = np.linalg.eig(product)
     order = np.argsort(-np.abs(values))
     logs = np.log(np.where(values[order] == 0, 1e-300, values[order]).astype(complex)) + log_size
-    if len(logs) == 1 or values[order[0]].imag or logs[0].real - min(logs[-1].real, 0) < _DWARFS or logs[0].real < _DWARFS:
+    if (
+        len(logs) == 1
+        or values[order[0]].imag
+        or logs[0].real - min(logs[-1].real, 0) < _DWARFS
+        or logs[0].real < _DWARFS
+    ):
         return logs
     directions = [vectors[:, order[0]].real]
     for matrix in matrices[:-1]:

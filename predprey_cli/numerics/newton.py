@@ -67,10 +67,15 @@ def converge_all(
             if done.any():
                 roots.append(target[done])
                 origins.append(active[done])
-            held = np.minimum(np.maximum(target, np.fmax(low + _MOST_SHRINK * (u - low), low)), np.fmin(high - _MOST_SHRINK * (high - u), high))
+            held = np.minimum(
+                np.maximum(target, np.fmax(low + _MOST_SHRINK * (u - low), low)),
+                np.fmin(high - _MOST_SHRINK * (high - u), high),
+            )
             lost = ((sizes > horizon[1]) | ((sizes < horizon[0]) & (sizes > 0))).any(axis=1)
             # A start is also dropped if it presses on a bound or, late on, still wanders.
-            strikes = (strikes + 1) * ((held != target).any(axis=1) & (moved > 1e-4)) + (moved > 0.55) * (iteration >= _WANDERING) * 9
+            strikes = (strikes + 1) * ((held != target).any(axis=1) & (moved > 1e-4)) + (moved > 0.55) * (
+                iteration >= _WANDERING
+            ) * 9
             u, lost = held, lost | (strikes > 8)
             going = (moved > _SETTLED) & ~lost
             u, active, memory, strikes = u[going], active[going], memory[:, going], strikes[going]

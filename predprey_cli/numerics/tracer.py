@@ -100,7 +100,9 @@ class Trace:
         fraction = offset @ ((arc.end.u - arc.start.u) / arc.start.scale) / arc.length**2
         if not 0 < fraction <= 1:
             return None
-        passing = correct(arc.start.curve, _level_with(arc, fraction, start.u), arc.end.u - arc.start.u, arc.start.scale)
+        passing = correct(
+            arc.start.curve, _level_with(arc, fraction, start.u), arc.end.u - arc.start.u, arc.start.scale
+        )
         return Arc(arc.start, passing) if passing and length((passing.u - start.u) / start.scale) < 1e-5 else None
 
 

@@ -30,10 +30,12 @@ def _text(formula: Formula | None) -> str | None:
 
 def _entry(model: Model, one: Analyzed) -> dict[str, Any]:
     return (equilibrium_entry(model, one.found) if one.found else {}) | {
-        "closed_form": one.closed_form and {name: f["text"] for name, f in zip(model.names, one.closed_form, strict=True)},
+        "closed_form": one.closed_form
+        and {name: f["text"] for name, f in zip(model.names, one.closed_form, strict=True)},
         "note": one.note,
         "satisfies": _text(one.satisfies),
-        "feasibility": one.feasibility and [{"positive": c["positive"]["text"], "holds": c["holds"]} for c in one.feasibility],
+        "feasibility": one.feasibility
+        and [{"positive": c["positive"]["text"], "holds": c["holds"]} for c in one.feasibility],
         "characteristic_polynomial": None if one.coefficients is None else [1.0, *one.coefficients.tolist()],
         "coefficient_formulas": one.coefficient_formulas and [_text(formula) for formula in one.coefficient_formulas],
         "routh_hurwitz": [asdict(condition) for condition in one.routh_hurwitz],
@@ -45,7 +47,11 @@ def _entry(model: Model, one: Analyzed) -> dict[str, Any]:
 def document(result: Analysis) -> dict[str, Any]:
     model = result.model
     verdicts = {
-        name: {key: by_variable(model, v) if isinstance(v, np.ndarray) else v for key, v in vars(verdict).items() if v is not None}
+        name: {
+            key: by_variable(model, v) if isinstance(v, np.ndarray) else v
+            for key, v in vars(verdict).items()
+            if v is not None
+        }
         for name, verdict in result.verdicts.items()
     }
     if result.globally_judged:
@@ -56,7 +62,10 @@ def document(result: Analysis) -> dict[str, Any]:
         "routh_hurwitz": condition_names(len(model.names)),
         "equilibria": [_entry(model, one) for one in result.equilibria if one.found],
         "infeasible_equilibria": [_entry(model, one) for one in result.equilibria if not one.found],
-        "bounds": {name: bound and {**bound, "formula": _text(bound["formula"])} for name, bound in zip(model.names, result.bounds, strict=True)},
+        "bounds": {
+            name: bound and {**bound, "formula": _text(bound["formula"])}
+            for name, bound in zip(model.names, result.bounds, strict=True)
+        },
         "verdicts": verdicts,
     }
 
@@ -91,11 +100,17 @@ def tables(result: Analysis) -> Iterator[Table]:
         for name, entry in zip(model.names, row, strict=True)
         if _text(entry) != "0"
     ]
-    polynomial = {1: "lambda + A1", 2: "lambda^2 + A1 lambda + A2"}.get(n, f"lambda^{n} + A1 lambda^{n - 1} + ... + A{n}")
+    polynomial = {1: "lambda + A1", 2: "lambda^2 + A1 lambda + A2"}.get(
+        n, f"lambda^{n} + A1 lambda^{n - 1} + ... + A{n}"
+    )
     note = f"Below, the characteristic polynomial is {polynomial}."
     yield Table("Jacobian", ["entry", "formula"], entries, "Not found within the time limit.", note)
     for number, one in enumerate(result.equilibria, 1):
-        title = f"{one.found.type}, eigenvalues {eigenvalue_text(one.found.eigenvalues) or 'undefined'}" if one.found else "not feasible at these values"
+        title = (
+            f"{one.found.type}, eigenvalues {eigenvalue_text(one.found.eigenvalues) or 'undefined'}"
+            if one.found
+            else "not feasible at these values"
+        )
         yield Table(f"E{number}: {title}", ["", "value", "formula"], list(_rows(model, one)), note=one.note or "")
     bounds = [[bound_text(name, bound)] for name, bound in zip(model.names, result.bounds, strict=True) if bound]
     yield Table("Bounds", ["proved"], bounds, "None was proved.")
@@ -104,6 +119,8 @@ def tables(result: Analysis) -> Iterator[Table]:
 
 
 def data(result: Analysis) -> Table:
-    rows: list[list[Cell]] = [[f"E{number}", *row] for number, one in enumerate(result.equilibria, 1) for row in _rows(result.model, one)]
+    rows: list[list[Cell]] = [
+        [f"E{number}", *row] for number, one in enumerate(result.equilibria, 1) for row in _rows(result.model, one)
+    ]
     rows += [["verdict", name, verdict.status, verdict.reason] for name, verdict in result.verdicts.items()]
     return Table("", ["subject", "quantity", "value", "formula"], rows)

@@ -16,12 +16,19 @@ from .table import Cell, Table, cell_text
 
 
 def summary_table(batch: Batch) -> Table:
-    rows: list[list[Cell]] = [[r.study.name, r.run.name, r.status, len(r.checks), len(r.failures), r.folder.relative.as_posix()] for r in batch.runs]
+    rows: list[list[Cell]] = [
+        [r.study.name, r.run.name, r.status, len(r.checks), len(r.failures), r.folder.relative.as_posix()]
+        for r in batch.runs
+    ]
     return Table("Runs", ["study", "run", "status", "checks", "failures", "folder"], rows)
 
 
 def failures_table(batch: Batch) -> Table:
-    rows: list[list[Cell]] = [[f"{r.study.name}/{r.run.name}", c.name, c.expected, c.found, c.difference] for r in batch.runs for c in r.failures]
+    rows: list[list[Cell]] = [
+        [f"{r.study.name}/{r.run.name}", c.name, c.expected, c.found, c.difference]
+        for r in batch.runs
+        for c in r.failures
+    ]
     return Table("Failed expectations", ["run", "value", "expected", "found", "difference"], rows, digits=3)
 
 
@@ -49,16 +56,24 @@ def summary_document(batch: Batch) -> dict[str, Any]:
 
 def _input_name(path: Path) -> str:
     resolved = path.resolve()
-    return f"bundled/{resolved.relative_to(CONFIGS).as_posix()}" if resolved.is_relative_to(CONFIGS) else path.as_posix()
+    return (
+        f"bundled/{resolved.relative_to(CONFIGS).as_posix()}" if resolved.is_relative_to(CONFIGS) else path.as_posix()
+    )
 
 
 def _manifest(batch: Batch) -> dict[str, Any]:
-    inputs = [study.path for study in batch.studies] + [path for run in batch.runs if run.model for path in run.model.files]
+    inputs = [study.path for study in batch.studies] + [
+        path for run in batch.runs if run.model for path in run.model.files
+    ]
     return {
         "format_version": FORMAT_VERSION,
         "versions": versions(),
         "inputs": {_input_name(path): digest(path.read_bytes()) for path in inputs},
-        "outputs": {(run.folder.relative / name).as_posix(): own for run in batch.runs for name, own in (run.files or {}).items()},
+        "outputs": {
+            (run.folder.relative / name).as_posix(): own
+            for run in batch.runs
+            for name, own in (run.files or {}).items()
+        },
     }
 
 
@@ -73,9 +88,15 @@ def _junit(batch: Batch) -> str:
         runs = [run for run in batch.runs if run.study is study]
         suite = ElementTree.SubElement(root, "testsuite", _counts(runs), name=cell_text(study.name))
         for run in runs:
-            case = ElementTree.SubElement(suite, "testcase", classname=cell_text(study.name), name=cell_text(run.run.name))
+            case = ElementTree.SubElement(
+                suite, "testcase", classname=cell_text(study.name), name=cell_text(run.run.name)
+            )
             if run.status != "passed":
-                lines = [f"{c.name}: expected {c.expected}, found {c.found}" + (f", difference {c.difference:.3g}" if c.difference is not None else "") for c in run.failures]
+                lines = [
+                    f"{c.name}: expected {c.expected}, found {c.found}"
+                    + (f", difference {c.difference:.3g}" if c.difference is not None else "")
+                    for c in run.failures
+                ]
                 text = cell_text("\n".join(filter(None, [*lines, run.message])))
                 tag = "failure" if run.status == "failed" else "error"
                 ElementTree.SubElement(case, tag, type=run.status, message=text.partition("\n")[0]).text = text

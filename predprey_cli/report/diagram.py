@@ -33,7 +33,13 @@ def point_entry(model: Model, point: SpecialPoint) -> dict[str, Any]:
 
 def region_entry(region: Region) -> dict[str, Any]:
     attractors = [{"kind": one.kind, "present": list(one.present)} for one in region.attractors]
-    return {"name": region.name, "from": region.low, "to": region.high, "attractors": attractors, "description": region.description}
+    return {
+        "name": region.name,
+        "from": region.low,
+        "to": region.high,
+        "attractors": attractors,
+        "description": region.description,
+    }
 
 
 def _branch_entry(model: Model, branch: Branch) -> dict[str, Any]:
@@ -95,7 +101,8 @@ def document(result: Diagram) -> dict[str, Any]:
         "points": [point_entry(model, point) for point in result.points],
         "kinks": [point_entry(model, kink) for kink in result.kinks],
         "regions": [region_entry(region) for region in result.regions],
-        "branches": [_branch_entry(model, b) for b in result.branches] + [_family_entry(model, f) for f in result.cycles],
+        "branches": [_branch_entry(model, b) for b in result.branches]
+        + [_family_entry(model, f) for f in result.cycles],
         "cycles_at": [{"parameter": cycle.parameter} | cycle_entry(model, cycle) for cycle in result.cycles_at],
     } | ({"cross_check": _cross_check_entry(result.cross_check)} if result.cross_check else {})
 
@@ -106,7 +113,9 @@ def point_meaning(model: Model, point: SpecialPoint) -> str:
         l1 = "undefined" if details["l1"] is None else f"{details['l1']:.5g}"
         return f"{details['criticality']} Hopf, omega = {details['omega']:.6g}, l1 = {l1}"
     if point.type == "BP":
-        return f"{details['kind']}: {_invasion(model, point)}" if details["invader"] else f"{details['kind']} branch point"
+        return (
+            f"{details['kind']}: {_invasion(model, point)}" if details["invader"] else f"{details['kind']} branch point"
+        )
     if point.type == "HOM":
         return f"infinite period: {details['kind']}"
     if point.type in _CYCLE_POINTS:
@@ -126,20 +135,35 @@ def tables(result: Diagram) -> Iterator[Table]:
     engine = "" if result.engine == "native" else ", by PyDSTool"
     for title, points in ((f"Special points, {span}{engine}", result.points), ("Kinks", result.kinks)):
         if points or title != "Kinks":
-            rows = [[p.type, f"{p.parameter:.10g}", *state_cells(model, p.state), point_meaning(model, p)] for p in points]
+            rows = [
+                [p.type, f"{p.parameter:.10g}", *state_cells(model, p.state), point_meaning(model, p)] for p in points
+            ]
             yield Table(title, ["type", name, *state_columns(model), "meaning"], rows, "None in this range.", digits=6)
     regions: list[list[Cell]] = [[r.name, r.low, r.high, r.description] for r in result.regions]
     yield Table("Regions", ["region", f"{name} from", "to", "what happens"], regions)
     if result.cycle_options:
         yield _families_table(result)
         if result.cycle_options.at:
-            yield cycles_table(model, result.cycles_at, name, "None at " + ", ".join(f"{name} = {v:g}" for v in result.cycle_options.at))
+            yield cycles_table(
+                model,
+                result.cycles_at,
+                name,
+                "None at " + ", ".join(f"{name} = {v:g}" for v in result.cycle_options.at),
+            )
     if check := result.cross_check:
         pairs: list[list[Cell]] = [
-            [p.type, *(q and f"{q.parameter:.12g}" for q in (p.native, p.pydstool)), p.difference, p.verdict] for p in check.pairs
+            [p.type, *(q and f"{q.parameter:.12g}" for q in (p.native, p.pydstool)), p.difference, p.verdict]
+            for p in check.pairs
         ]
         verdict = f"The engines {'agree' if check.agree else 'DISAGREE'} (tolerance {check.tolerance:g}, relative)."
-        yield Table("Cross-check", ["type", "native", "pydstool", "difference", ""], pairs, "Neither engine finds a point.", verdict, 2)
+        yield Table(
+            "Cross-check",
+            ["type", "native", "pydstool", "difference", ""],
+            pairs,
+            "Neither engine finds a point.",
+            verdict,
+            2,
+        )
 
 
 def _families_table(result: Diagram) -> Table:
@@ -148,30 +172,59 @@ def _families_table(result: Diagram) -> Table:
     for family in result.cycles:
         ends = [f"{family.parameter[i]:.7g} ({end.reason})" for i, end in zip((0, -1), family.ends, strict=True)]
         stable = "stable" if family.stable[1:-1].all() else "partly stable" if family.stable.any() else "unstable"
-        troughs = [(n, low) for n, low, high in zip(model.names, family.min.min(axis=0), family.max.max(axis=0), strict=True) if high]
+        troughs = [
+            (n, low)
+            for n, low, high in zip(model.names, family.min.min(axis=0), family.max.max(axis=0), strict=True)
+            if high
+        ]
         lowest = assignments(sorted(troughs, key=lambda trough: trough[1])[:3], 3)
         rows.append([*ends, f"{family.period.min():.4g} to {family.period.max():.4g}", stable, lowest])
-    return Table("Families of cycles", [f"{name} from", "to", "period", "stability", "lowest troughs"], rows, "None found.")
+    return Table(
+        "Families of cycles", [f"{name} from", "to", "period", "stability", "lowest troughs"], rows, "None found."
+    )
 
 
-def cycles_table(model: Model, cycles: Sequence[Cycle], parameter: str | None = None, empty: str = "None found") -> Table:
+def cycles_table(
+    model: Model, cycles: Sequence[Cycle], parameter: str | None = None, empty: str = "None found"
+) -> Table:
     rows: list[list[Cell]] = []
     for cycle in cycles:
-        spans = [f"{n} {low:.6g} to {high:.6g}" for n, low, high in zip(model.names[:8], cycle.min, cycle.max, strict=False)]
-        rows.append([*([cycle.parameter] if parameter else []), cycle.period, "stable" if cycle.stable else "unstable", ", ".join(spans)])
-    return Table("Cycles", [*([parameter] if parameter else []), "period", "stability", "extremes"], rows, f"{empty}.", digits=9)
+        spans = [
+            f"{n} {low:.6g} to {high:.6g}" for n, low, high in zip(model.names[:8], cycle.min, cycle.max, strict=False)
+        ]
+        rows.append(
+            [
+                *([cycle.parameter] if parameter else []),
+                cycle.period,
+                "stable" if cycle.stable else "unstable",
+                ", ".join(spans),
+            ]
+        )
+    return Table(
+        "Cycles", [*([parameter] if parameter else []), "period", "stability", "extremes"], rows, f"{empty}.", digits=9
+    )
 
 
 def data(result: Diagram) -> Table:
     """A row for each point of each branch; the row of a special point names its type."""
     model = result.model
-    cycle_columns = ["period", *(f"{n}_{end}" for end in ("min", "max") for n in model.names)] if result.cycle_options else []
+    cycle_columns = (
+        ["period", *(f"{n}_{end}" for end in ("min", "max") for n in model.names)] if result.cycle_options else []
+    )
 
     def rows() -> Iterator[list[Cell]]:
         for number, branch in enumerate(result.branches, 1):
             for value, state, stable in zip(branch.parameter, branch.state, branch.stable, strict=True):
                 kinds = (p.type for p in result.points if p.type in ("LP", "BP", "H") and _is_at(p, value, state))
-                yield [number, branch.kind, value, *state.tolist(), bool(stable), next(kinds, ""), *[None] * len(cycle_columns)]
+                yield [
+                    number,
+                    branch.kind,
+                    value,
+                    *state.tolist(),
+                    bool(stable),
+                    next(kinds, ""),
+                    *[None] * len(cycle_columns),
+                ]
         for number, family in enumerate(result.cycles, len(result.branches) + 1):
             for i, value in enumerate(family.parameter):
                 kind = next((p.type for p in result.points if p.parameter == value), "")
@@ -182,4 +235,6 @@ def data(result: Diagram) -> Table:
 
 
 def _is_at(point: SpecialPoint, value: float, state: Any) -> bool:
-    return abs(point.parameter - value) <= 1e-9 * abs(value) and np.allclose(point.state, state, 1e-7, 1e-9 * abs(state).max())
+    return abs(point.parameter - value) <= 1e-9 * abs(value) and np.allclose(
+        point.state, state, 1e-7, 1e-9 * abs(state).max()
+    )

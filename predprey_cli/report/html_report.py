@@ -52,7 +52,11 @@ def _model(model: Model) -> Iterator[str]:
 
 
 def _result_table(table: Any) -> str:
-    shown = _table(table["columns"], ([escape(cell) for cell in row] for row in table["rows"])) if table["rows"] else _note(table["empty"])
+    shown = (
+        _table(table["columns"], ([escape(cell) for cell in row] for row in table["rows"]))
+        if table["rows"]
+        else _note(table["empty"])
+    )
     return f"<h4>{escape(table['title'])}</h4>{shown}{_note(table['note'])}"
 
 
@@ -64,7 +68,13 @@ def _run(report: RunReport, number: int) -> Iterator[str]:
     yield f"<pre>{escape(report.message)}</pre>" if report.message else ""
     yield from (_note(f"Warning: {warning}") for warning in report.warnings)
     if report.checks:
-        rows = ([*map(escape, (c.name, c.expected, c.found, cell_text(c.difference, 2))), _status("holds" if c.passed else "FAILS", c.passed)] for c in report.checks)
+        rows = (
+            [
+                *map(escape, (c.name, c.expected, c.found, cell_text(c.difference, 2))),
+                _status("holds" if c.passed else "FAILS", c.passed),
+            ]
+            for c in report.checks
+        )
         held = f"{len(report.checks) - len(report.failures)} of {len(report.checks)} checks hold"
         yield f"<details{' open' * bool(report.failures)}><summary>{held}</summary>{_table(['value', 'expected', 'found', 'difference', ''], rows)}</details>"
     for name, media in (("figure.png", "image/png"), ("figure.svg", "image/svg+xml")):
@@ -77,10 +87,19 @@ def _run(report: RunReport, number: int) -> Iterator[str]:
 
 def html_report(batch: Batch, tally: str) -> str:
     rows = [
-        [escape(r.study.name), f'<a href="#run{i}">{escape(r.run.name)}</a>', _status(r.status, r.status == "passed"), str(len(r.checks))]
+        [
+            escape(r.study.name),
+            f'<a href="#run{i}">{escape(r.run.name)}</a>',
+            _status(r.status, r.status == "passed"),
+            str(len(r.checks)),
+        ]
         for i, r in enumerate(batch.runs)
     ]
-    parts = ["<h1>predprey report</h1>", f"<p>{_status(tally, not batch.exit_status)}</p>", _table(["study", "run", "status", "checks"], rows)]
+    parts = [
+        "<h1>predprey report</h1>",
+        f"<p>{_status(tally, not batch.exit_status)}</p>",
+        _table(["study", "run", "status", "checks"], rows),
+    ]
     for study in batch.studies:
         own = [(i, report) for i, report in enumerate(batch.runs) if report.study is study]
         parts += [f"<h2>{escape(study.title or study.name)}</h2>", f"<p>{escape(study.description)}</p>"]

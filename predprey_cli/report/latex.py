@@ -17,7 +17,14 @@ _OPENING = r"""% This file compiles by itself. It can also be pasted, or \input,
 \begin{document}
 \fi
 """
-_ESCAPES = {c: "\\" + c for c in "#$%&_{}"} | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$", "|": "$|$"}
+_ESCAPES = {c: "\\" + c for c in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\^{}",
+    "~": r"\~{}",
+    "<": "$<$",
+    ">": "$>$",
+    "|": "$|$",
+}
 _WIDEST_LINE = 55
 
 
@@ -32,7 +39,10 @@ def _number(value: float) -> str:
 
 def _display(line: str) -> str:
     """A display cannot break, so a long formula is set in the text, with its fraction bar as a slash."""
-    if len(re.sub(r"\\(left|right|frac)|[{}\s^_]", "", re.sub(r"\\(?!left|right|frac)[a-zA-Z]+", "x", line))) <= _WIDEST_LINE:
+    if (
+        len(re.sub(r"\\(left|right|frac)|[{}\s^_]", "", re.sub(r"\\(?!left|right|frac)[a-zA-Z]+", "x", line)))
+        <= _WIDEST_LINE
+    ):
         return f"\\[ {line} \\]"
     line = re.sub(r"\\(left|right)(?![a-z])", "", line)
     while (start := line.find(r"\frac{")) >= 0:
@@ -60,16 +70,26 @@ def _equilibrium(model: Model, one: Analyzed, number: int) -> Iterator[str]:
     yield f"\\paragraph{{Equilibrium $E_{{{number}}}$: {_plain(one.found.type) if one.found else 'not feasible at these values'}.}}"
     yield _plain(one.note or "Its coordinates are")
     for i, name in enumerate(model.names):
-        yield _chain(f"{{{tex_name(name)}}}^*", one.closed_form[i] if one.closed_form else None, float(one.found.state[i]) if one.found else None)
+        yield _chain(
+            f"{{{tex_name(name)}}}^*",
+            one.closed_form[i] if one.closed_form else None,
+            float(one.found.state[i]) if one.found else None,
+        )
     if one.satisfies:
         yield from ("It is a root of", _display(one.satisfies["latex"] + " = 0"))
     if one.feasibility:
-        yield from ("It is feasible if", *(_display(condition["positive"]["latex"] + " > 0") for condition in one.feasibility))
+        yield from (
+            "It is feasible if",
+            *(_display(condition["positive"]["latex"] + " > 0") for condition in one.feasibility),
+        )
     if one.coefficients is not None:
         yield "The coefficients of its characteristic polynomial are"
         for i, value in enumerate(one.coefficients.tolist()):
             yield _chain(f"A_{{{i + 1}}}", one.coefficient_formulas[i] if one.coefficient_formulas else None, value)
-        checks = [f"${_condition(c.expression)} = {_number(c.value)} {'>' if c.holds else chr(92) + 'le'} 0$" for c in one.routh_hurwitz]
+        checks = [
+            f"${_condition(c.expression)} = {_number(c.value)} {'>' if c.holds else chr(92) + 'le'} 0$"
+            for c in one.routh_hurwitz
+        ]
         yield f"The Routh--Hurwitz conditions {'hold' if all(c.holds for c in one.routh_hurwitz) else 'fail'}: {', '.join(checks)}."
     for name, rate in one.invasion_rates.items():
         yield f"The invasion rate of ${', '.join(map(tex_name, name.split(', ')))}$ is ${_number(rate)}$."
@@ -81,7 +101,11 @@ def _condition(text: str) -> str:
 
 def _bound(name: str, bound: Mapping[str, Any]) -> str:
     x, level = tex_name(name), bound["formula"]["latex"] if bound["formula"] else _number(bound["value"])
-    return _display(f"{x}(t) \\le \\max\\left({x}(0), {level}\\right)" if bound["always"] else f"\\limsup_{{t \\to \\infty}} {x}(t) \\le {level}")
+    return _display(
+        f"{x}(t) \\le \\max\\left({x}(0), {level}\\right)"
+        if bound["always"]
+        else f"\\limsup_{{t \\to \\infty}} {x}(t) \\le {level}"
+    )
 
 
 def _body(result: Analysis) -> Iterator[str]:
@@ -90,7 +114,11 @@ def _body(result: Analysis) -> Iterator[str]:
     for name, equation in zip(model.names, result.equations or (), strict=False):
         yield _display(f"\\frac{{d{tex_name(name)}}}{{dt}} = {equation['latex']}") if equation else ""
     if model.values:
-        yield "Numbers are for " + ", ".join(f"${tex_name(name)} = {_number(value)}$" for name, value in model.values.items()) + "."
+        yield (
+            "Numbers are for "
+            + ", ".join(f"${tex_name(name)} = {_number(value)}$" for name, value in model.values.items())
+            + "."
+        )
     yield "The nonzero entries of the Jacobian are"
     for i, row in enumerate(result.jacobian or (), 1):
         yield from (_display(f"J_{{{i},{j}}} = {e['latex']}") for j, e in enumerate(row, 1) if e and e["text"] != "0")

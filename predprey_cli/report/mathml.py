@@ -29,7 +29,9 @@ def _product(factors: list[Expression]) -> str:
     parts = []
     for i, factor in enumerate(factors):
         joint = "" if not i else "<mo>·</mo>" if isinstance(factor, Number) else '<mspace width="0.17em"/>'
-        parts.append(joint + (_fenced(markup(factor)) if _is(factor, "+") or (i and _is(factor, "neg")) else markup(factor)))
+        parts.append(
+            joint + (_fenced(markup(factor)) if _is(factor, "+") or (i and _is(factor, "neg")) else markup(factor))
+        )
     return f"<mrow>{''.join(parts)}</mrow>"
 
 
@@ -53,7 +55,9 @@ def markup(node: Expression) -> str:
             return f"<mrow>{_signed(node)}</mrow>"
         case "*":
             above = [factor for factor in node.arguments if not _is(factor, "inv")]
-            below = [factor.arguments[0] for factor in node.arguments if isinstance(factor, Apply) and _is(factor, "inv")]
+            below = [
+                factor.arguments[0] for factor in node.arguments if isinstance(factor, Apply) and _is(factor, "inv")
+            ]
             return f"<mfrac>{_product(above)}{_product(below)}</mfrac>" if below else _product(above)
         case "^":
             return f"<msup>{_fenced(markup(first)) if isinstance(first, Apply) else markup(first)}{markup(node.arguments[1])}</msup>"
@@ -63,5 +67,9 @@ def markup(node: Expression) -> str:
 
 
 def equation(left: str, right: Expression, derivative: bool = False) -> str:
-    side = f"<mfrac><mrow><mi>d</mi>{name_markup(left)}</mrow><mrow><mi>d</mi><mi>t</mi></mrow></mfrac>" if derivative else name_markup(left)
+    side = (
+        f"<mfrac><mrow><mi>d</mi>{name_markup(left)}</mrow><mrow><mi>d</mi><mi>t</mi></mrow></mfrac>"
+        if derivative
+        else name_markup(left)
+    )
     return f'<math displaystyle="true">{side}<mo>=</mo>{markup(right)}</math>'

@@ -36,16 +36,28 @@ def document(result: Optimization) -> dict[str, Any]:
 
 def tables(result: Optimization) -> Iterator[Table]:
     model, best, name = result.model, result.optimum, result.output.name
-    among = ("stable " if result.require == "stable" else "") + "equilibria" + ("" if result.allow_extinction else " with all species present")
-    rows: list[list[Cell]] = [[best.value, *best.parameters.values(), *state_cells(model, best.state), best.leading_eigenvalue.real]] if best else []
+    among = (
+        ("stable " if result.require == "stable" else "")
+        + "equilibria"
+        + ("" if result.allow_extinction else " with all species present")
+    )
+    rows: list[list[Cell]] = (
+        [[best.value, *best.parameters.values(), *state_cells(model, best.state), best.leading_eigenvalue.real]]
+        if best
+        else []
+    )
     columns = [name, *result.ranges, *state_columns(model), "largest real part"]
-    yield Table(f"Greatest {name} over {among}", columns, rows, result.reason or "", "\n".join(best.notes) if best else "")
+    yield Table(
+        f"Greatest {name} over {among}", columns, rows, result.reason or "", "\n".join(best.notes) if best else ""
+    )
 
 
 def data(result: Optimization) -> Table:
     """The optimum, then the samples that the figure is drawn from."""
     n, best = len(result.model.names), result.optimum
-    rows: list[list[Cell]] = [["optimum", *best.parameters.values(), *best.state.tolist(), best.value, best.stable]] if best else []
+    rows: list[list[Cell]] = (
+        [["optimum", *best.parameters.values(), *best.state.tolist(), best.value, best.stable]] if best else []
+    )
     for samples in [result.surface] if result.surface else result.curves:
         for u, value, growth in zip(samples.u.tolist(), samples.value.tolist(), samples.growth.tolist(), strict=True):
             rows.append(["sample", *u[n:], *u[:n], value, growth < 0])

@@ -21,7 +21,9 @@ def fate_entry(model: Model, fate: Fate) -> dict[str, Any]:
     if fate.state is not None:
         entry["state"] = by_variable(model, fate.state)
     if fate.cycle:
-        entry |= {key: value for key, value in cycle_entry(model, fate.cycle).items() if key in ("period", "min", "max")}
+        entry |= {
+            key: value for key, value in cycle_entry(model, fate.cycle).items() if key in ("period", "min", "max")
+        }
     return entry
 
 
@@ -33,7 +35,10 @@ def fate_text(model: Model, fate: Fate, digits: int = 6) -> str:
 
 def _basins_entry(result: PhasePortrait, basins: Basins) -> dict[str, Any]:
     return {
-        "attractors": [fate_entry(result.model, fate) | {"share": share} for fate, share in zip(basins.fates, basins.shares, strict=True)],
+        "attractors": [
+            fate_entry(result.model, fate) | {"share": share}
+            for fate, share in zip(basins.fates, basins.shares, strict=True)
+        ],
         "axes": {result.model.names[i]: axis.tolist() for i, axis in zip(result.shown, basins.axes, strict=False)},
         "labels": basins.labels.tolist(),
     }
@@ -41,7 +46,10 @@ def _basins_entry(result: PhasePortrait, basins: Basins) -> dict[str, Any]:
 
 def document(result: PhasePortrait) -> dict[str, Any]:
     model = result.model
-    separatrices = [{"kind": s.kind, "saddle": by_variable(model, s.saddle), "state": by_variable(model, s.state)} for s in result.separatrices]
+    separatrices = [
+        {"kind": s.kind, "saddle": by_variable(model, s.saddle), "state": by_variable(model, s.state)}
+        for s in result.separatrices
+    ]
     return {
         "variables": [model.names[i] for i in result.shown],
         "window": by_variable(model, result.window.T),
@@ -60,8 +68,13 @@ def tables(result: PhasePortrait) -> Iterator[Table]:
     if result.cycles:
         yield cycles_table(model, result.cycles)
     if basins := result.basins:
-        window = ", ".join(f"{model.names[i]} from {result.window[i, 0]:.4g} to {result.window[i, 1]:.4g}" for i in result.shown)
-        rows = [[f"{100 * share:.4g}%", fate.kind, fate_text(model, fate)] for fate, share in zip(basins.fates, basins.shares, strict=True)]
+        window = ", ".join(
+            f"{model.names[i]} from {result.window[i, 0]:.4g} to {result.window[i, 1]:.4g}" for i in result.shown
+        )
+        rows = [
+            [f"{100 * share:.4g}%", fate.kind, fate_text(model, fate)]
+            for fate, share in zip(basins.fates, basins.shares, strict=True)
+        ]
         yield Table(f"Basins of {basins.labels.size:,} starts, {window}", ["share", "kind", "attractor"], rows)
 
 
@@ -70,12 +83,20 @@ def data(result: PhasePortrait) -> Table:
     model = result.model
     if basins := result.basins:
         starts: Iterator[list[Cell]] = (
-            [x, *basins.axes[-1][j : j + len(basins.axes) - 1].tolist(), label, basins.fates[label].kind, basins.fates[label].description]
+            [
+                x,
+                *basins.axes[-1][j : j + len(basins.axes) - 1].tolist(),
+                label,
+                basins.fates[label].kind,
+                basins.fates[label].description,
+            ]
             for j, row in enumerate(basins.labels)
             for x, label in zip(basins.axes[0].tolist(), row.tolist(), strict=True)
         )
         return Table("", [*(model.names[i] for i in result.shown), "attractor", "kind", "description"], starts)
-    curves = [(e.type, e.state[None]) for e in result.equilibria] + [("trajectory", states) for states in result.trajectories]
+    curves = [(e.type, e.state[None]) for e in result.equilibria] + [
+        ("trajectory", states) for states in result.trajectories
+    ]
     curves += [(f"{s.kind} separatrix", s.state) for s in result.separatrices]
     curves += [("stable cycle" if cycle.stable else "unstable cycle", cycle.state) for cycle in result.cycles]
     rows = ([number, kind, *state] for number, (kind, states) in enumerate(curves, 1) for state in states.tolist())

@@ -24,14 +24,23 @@ def _by_parameter(result: RegimeMap, values: Array) -> dict[str, Any]:
 
 def _curve_entry(result: RegimeMap, curve: PlaneCurve) -> dict[str, Any]:
     hopf = {} if curve.omega is None or curve.l1 is None else {"omega": curve.omega.tolist(), "l1": curve.l1.tolist()}
-    entry = {"type": curve.type, "parameters": _by_parameter(result, curve.parameters), "state": by_variable(result.model, curve.state)}
+    entry = {
+        "type": curve.type,
+        "parameters": _by_parameter(result, curve.parameters),
+        "state": by_variable(result.model, curve.state),
+    }
     return entry | hopf | {"ends": [asdict(end) for end in curve.ends]}
 
 
 def document(result: RegimeMap) -> dict[str, Any]:
     (first, range1), (second, range2) = result.ranges.items()
     points = [
-        {"type": p.type, "parameters": _by_parameter(result, p.parameters), "state": by_variable(result.model, p.state), **p.details}
+        {
+            "type": p.type,
+            "parameters": _by_parameter(result, p.parameters),
+            "state": by_variable(result.model, p.state),
+            **p.details,
+        }
         for p in result.points
     ]
     areas = [
@@ -59,30 +68,52 @@ def document(result: RegimeMap) -> dict[str, Any]:
 
 
 def _meaning(point: PlanePoint) -> str:
-    numbers = {key: value for key, value in point.details.items() if key != "coefficients"} | point.details.get("coefficients", {})
+    numbers = {key: value for key, value in point.details.items() if key != "coefficients"} | point.details.get(
+        "coefficients", {}
+    )
     return ", ".join(filter(None, [MEANINGS[point.type], assignments(numbers.items(), 5)]))
 
 
 def tables(result: RegimeMap) -> Iterator[Table]:
     model, names = result.model, list(result.ranges)
     window = ", ".join(f"{name} from {low:g} to {high:g}" for name, (low, high) in result.ranges.items())
-    points = [[p.type, *(f"{v:.10g}" for v in p.parameters), *state_cells(model, p.state), _meaning(p)] for p in result.points]
-    yield Table(f"Points of codimension two, {window}", ["type", *names, *state_columns(model), "meaning"], points, "None in this window.", digits=6)
+    points = [
+        [p.type, *(f"{v:.10g}" for v in p.parameters), *state_cells(model, p.state), _meaning(p)] for p in result.points
+    ]
+    yield Table(
+        f"Points of codimension two, {window}",
+        ["type", *names, *state_columns(model), "meaning"],
+        points,
+        "None in this window.",
+        digits=6,
+    )
     curves: list[list[Cell]] = [
-        [CURVE_NAMES[c.type], *(f"{assignments(zip(names, c.parameters[i], strict=True), 5)} ({c.ends[i].reason})" for i in (0, -1))]
+        [
+            CURVE_NAMES[c.type],
+            *(f"{assignments(zip(names, c.parameters[i], strict=True), 5)} ({c.ends[i].reason})" for i in (0, -1)),
+        ]
         for c in result.curves
     ]
     yield Table("Curves", ["curve", "from", "to"], curves, "None in this window.")
     shares: dict[str, float] = defaultdict(float)
     for area in result.areas:
         shares[area.description] += area.share
-    yield Table("Regimes", ["what happens", "share of the window"], [[text, f"{100 * s:.3g}%"] for text, s in shares.items()], note=NOT_DRAWN)
+    yield Table(
+        "Regimes",
+        ["what happens", "share of the window"],
+        [[text, f"{100 * s:.3g}%"] for text, s in shares.items()],
+        note=NOT_DRAWN,
+    )
     here = result.area_at(result.current)
     if here or result.boundaries:
-        rows: list[list[Cell]] = [[b.parameter, b.side, b.distance, b.value, b.type, b.beyond] for b in result.boundaries]
+        rows: list[list[Cell]] = [
+            [b.parameter, b.side, b.distance, b.value, b.type, b.beyond] for b in result.boundaries
+        ]
         title = f"Nearest boundaries from {assignments(zip(names, result.current, strict=True))}"
         title += f" ({here.description})" if here else ""
-        yield Table(title, ["parameter", "side", "distance", "at", "type", "beyond it"], rows, "None within the window.")
+        yield Table(
+            title, ["parameter", "side", "distance", "at", "type", "beyond it"], rows, "None within the window."
+        )
 
 
 def data(result: RegimeMap) -> Table:

@@ -27,7 +27,9 @@ def tables(result: Sweep) -> Iterator[Table]:
         [
             *entry["grid"].values(),
             ", ".join(f"{point['type']} {point['parameter']:.6g}" for point in entry["points"]),
-            " | ".join([region["description"] for region in entry["regions"]] + ["INCOMPLETE"] * (not entry["complete"])),
+            " | ".join(
+                [region["description"] for region in entry["regions"]] + ["INCOMPLETE"] * (not entry["complete"])
+            ),
         ]
         for entry in itertools.islice(result.diagrams, 0, None, stride)
     ]
@@ -47,9 +49,28 @@ def data(result: Sweep) -> Table:
                 detail = point.get("criticality") or point.get("kind")
                 yield [*node, "point", point["type"], point["parameter"], None, None, detail, *point["state"].values()]
             for region in entry["regions"]:
-                yield [*node, "region", region["name"], None, region["from"], region["to"], region["description"], *blank]
+                yield [
+                    *node,
+                    "region",
+                    region["name"],
+                    None,
+                    region["from"],
+                    region["to"],
+                    region["description"],
+                    *blank,
+                ]
             if not entry["regions"]:
                 yield [*node, "failure", None, None, None, None, entry["warnings"][-1], *blank]
 
-    columns = [*result.grid, "complete", "row", "type", result.parameter, "from", "to", "description", *result.model.names]
+    columns = [
+        *result.grid,
+        "complete",
+        "row",
+        "type",
+        result.parameter,
+        "from",
+        "to",
+        "description",
+        *result.model.names,
+    ]
     return Table("", columns, rows())

@@ -20,7 +20,8 @@ def print_tables(heading: Iterable[str], tables: Iterable[Table]) -> None:
             console.print(Text(cell_text(line), style="dim" if number else "bold"))
         for table in tables:
             _print_table(console, table)
-    sys.stdout.write("".join(line.rstrip() + "\n" for line in capture.get().splitlines()))
+    text = "".join(line.rstrip() + "\n" for line in capture.get().splitlines())
+    sys.stdout.write(text.replace("±", "+-") if console.options.ascii_only else text)
 
 
 def _print_table(console: Console, table: Table) -> None:
@@ -30,7 +31,9 @@ def _print_table(console: Console, table: Table) -> None:
         shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         for number, column in enumerate(table.columns):
             numeric = any(isinstance(row[number], float) for row in rows)
-            shown.add_column(Text(cell_text(column)), justify="right" if numeric else "left", overflow="fold", no_wrap=numeric)
+            shown.add_column(
+                Text(cell_text(column)), justify="right" if numeric else "left", overflow="fold", no_wrap=numeric
+            )
         for row in rows:
             shown.add_row(*(Text(cell_text(cell, table.digits)) for cell in row))
         console.print(shown)

@@ -43,7 +43,9 @@ def document(result: TimeSeries) -> dict[str, Any]:
 def outcome_text(model: Model, outcome: Outcome, brief: bool = False) -> str:
     if outcome.state is not None:
         who = community(model, attractor(model, "equilibrium", outcome.state).present)
-        where = "" if brief or len(model.names) > 4 else " at " + assignments(zip(model.names, outcome.state, strict=True))
+        where = (
+            "" if brief or len(model.names) > 4 else " at " + assignments(zip(model.names, outcome.state, strict=True))
+        )
         return f"equilibrium{where}{f' ({who})' if who else ''}"
     if outcome.min is not None and outcome.max is not None:
         spans = zip(model.names[: 0 if brief else 4], outcome.min, outcome.max, strict=False)

@@ -87,7 +87,13 @@ def batch(
                     waiting[job.number] = job, own
             reports.append(report)
     _require_writable(Path(out))
-    finished = spread(execute, [job for job, _ in waiting.values()], 1 if len(waiting) < 2 and not jobs else jobs, scheduler, in_order=False)
+    finished = spread(
+        execute,
+        [job for job, _ in waiting.values()],
+        1 if len(waiting) < 2 and not jobs else jobs,
+        scheduler,
+        in_order=False,
+    )
     for done, (job, product) in enumerate(finished, 1):
         reports[job.number] = _stored(reports[job.number], waiting[job.number][1], product)
         progress.report(f"batch: {done} of {len(waiting)} runs")
@@ -99,7 +105,10 @@ def batch(
 
 def _require_writable(out: Path) -> None:
     """Also takes away an earlier batch's verdict, so that a killed one cannot be taken to have passed."""
-    replace_file(out / "junit.xml", b'<testsuites><testsuite name="predprey"><testcase name="batch"><error message="unfinished"/></testcase></testsuite></testsuites>\n')
+    replace_file(
+        out / "junit.xml",
+        b'<testsuites><testsuite name="predprey"><testcase name="batch"><error message="unfinished"/></testcase></testsuite></testsuites>\n',
+    )
 
 
 def _folders(studies: Sequence[Study]) -> list[str]:
@@ -135,9 +144,26 @@ def _judged(report: RunReport) -> RunReport:
     document = json.loads((report.folder.path / "result.json").read_bytes())
     checks = list(command.expect.compare(expected, command.view(document), ""))
     for pair in document.get("cross_check", {}).get("points", ()):
-        values = (f"{pair[engine]:.12g}" if pair[engine] is not None else "nothing" for engine in ("native", "pydstool"))
-        checks.append(Check(f"cross-check of {pair['type']} (native, pydstool)", *values, pair["verdict"] == "agree", pair["difference"]))  # type: ignore[call-arg,arg-type]
+        values = (
+            f"{pair[engine]:.12g}" if pair[engine] is not None else "nothing" for engine in ("native", "pydstool")
+        )
+        checks.append(
+            Check(
+                f"cross-check of {pair['type']} (native, pydstool)",
+                *values,
+                pair["verdict"] == "agree",
+                pair["difference"],
+            )
+        )  # type: ignore[call-arg,arg-type]
     finished = document["complete"] or "complete" in expected
     status = "failed" if not all(check.passed for check in checks) else "passed" if finished else "incomplete"
     message = "" if finished else " ".join(["The result is incomplete.", *document["warnings"]])
-    return replace(report, status=status, message=message, checks=tuple(checks), warnings=tuple(document["warnings"]), files=record["files"], tables=record["tables"])
+    return replace(
+        report,
+        status=status,
+        message=message,
+        checks=tuple(checks),
+        warnings=tuple(document["warnings"]),
+        files=record["files"],
+        tables=record["tables"],
+    )

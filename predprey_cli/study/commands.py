@@ -17,7 +17,9 @@ _POINT = Record(
     | {"kind": TEXT, "invader": TEXT, "grid": STATE, **_EXTREMES},
     {"at": "parameter"},
 )
-_PLANE_POINT = Record({"type": TEXT, "at": STATE, "state": STATE, "omega": NUMBER, "coefficients": STATE}, {"at": "parameters"})
+_PLANE_POINT = Record(
+    {"type": TEXT, "at": STATE, "state": STATE, "omega": NUMBER, "coefficients": STATE}, {"at": "parameters"}
+)
 _ATTRACTORS = Listed(Record({"kind": TEXT, "present": Listed(TEXT)}))
 _CYCLE = Record({"at": NUMBER, "stable": FLAG, **_EXTREMES}, {"at": "parameter"})
 _EQUILIBRIUM: dict[str, Shape] = {
@@ -29,7 +31,9 @@ _EQUILIBRIUM: dict[str, Shape] = {
     "polynomial": Listed(NUMBER, "in order"),
     "outputs": STATE,
 }
-_ANALYZED = Record(_EQUILIBRIUM | {"invasion_rates": STATE, "routh_hurwitz": Listed(NUMBER, "in order")}, {"routh_hurwitz": "minors"})
+_ANALYZED = Record(
+    _EQUILIBRIUM | {"invasion_rates": STATE, "routh_hurwitz": Listed(NUMBER, "in order")}, {"routh_hurwitz": "minors"}
+)
 _OUTCOME = Record(
     {"kind": TEXT, "state": STATE, "time": NUMBER, "variable": TEXT, "final": STATE, **_EXTREMES}
     | {"chaotic": FLAG, "lyapunov_exponent": NUMBER}
@@ -39,7 +43,11 @@ _VERDICTS = Record(dict.fromkeys(("positivity", "boundedness", "permanence", "gl
 
 def _with_some(**lists: Shape) -> dict[str, Shape]:
     """Each list as a whole, and as `some_...` for at least these items."""
-    return {prefix + key: Listed(item, match) for key, item in lists.items() for prefix, match in (("", "any order"), ("some_", "some"))}  # type: ignore[arg-type]
+    return {
+        prefix + key: Listed(item, match)
+        for key, item in lists.items()
+        for prefix, match in (("", "any order"), ("some_", "some"))
+    }  # type: ignore[arg-type]
 
 
 def _expect(parts: Mapping[str, Shape]) -> Record:
@@ -51,14 +59,20 @@ def _equilibria(document: Document) -> Document:
 
     def extended(entry: Document) -> Document:
         polynomial = np.atleast_1d(np.poly([complex(*value) for value in entry["eigenvalues"]])).real.tolist()
-        return entry | {"polynomial": polynomial, "minors": [condition["value"] for condition in entry.get("routh_hurwitz", ())]}
+        return entry | {
+            "polynomial": polynomial,
+            "minors": [condition["value"] for condition in entry.get("routh_hurwitz", ())],
+        }
 
     return document | {"equilibria": [extended(entry) for entry in document["equilibria"]]}
 
 
 def _analysis(document: Document) -> Document:
     verdicts = {name: verdict["status"] for name, verdict in document["verdicts"].items()}
-    return _equilibria(document) | {"verdicts": verdicts, "bounds": {name: b and b["value"] for name, b in document["bounds"].items()}}
+    return _equilibria(document) | {
+        "verdicts": verdicts,
+        "bounds": {name: b and b["value"] for name, b in document["bounds"].items()},
+    }
 
 
 def _portrait(document: Document) -> Document:
@@ -66,7 +80,10 @@ def _portrait(document: Document) -> Document:
 
 
 def _series(document: Document) -> Document:
-    outcomes = [run["outcome"] | {"final": {name: values[-1] for name, values in run["state"].items()}} for run in document["runs"]]
+    outcomes = [
+        run["outcome"] | {"final": {name: values[-1] for name, values in run["state"].items()}}
+        for run in document["runs"]
+    ]
     return document | {"outcomes": outcomes, "outcome": outcomes[0] if len(outcomes) == 1 else None}
 
 
@@ -106,7 +123,12 @@ _CONTINUE: dict[str, OptionKind] = {
 _REGIONS = Listed(Record({"from": NUMBER, "to": NUMBER, "description": TEXT, "attractors": _ATTRACTORS}), "in order")
 MAP = Command("continuation", _CONTINUE, _expect(_with_some(points=_PLANE_POINT, regimes=TEXT)), _map)
 COMMANDS = {
-    "continue": Command("continuation", _CONTINUE, _expect(_with_some(points=_POINT, cycles_at=_CYCLE) | {"regions": _REGIONS}), required=("param",)),
+    "continue": Command(
+        "continuation",
+        _CONTINUE,
+        _expect(_with_some(points=_POINT, cycles_at=_CYCLE) | {"regions": _REGIONS}),
+        required=("param",),
+    ),
     "timeseries": Command(
         "timeseries",
         {"t_end": "value", "initial": "mapping", "vary": "mapping of lists", "points": "value", "log": "flag"},
@@ -114,17 +136,34 @@ COMMANDS = {
         _series,
     ),
     "equilibria": Command("equilibria", {}, _expect(_with_some(equilibria=Record(_EQUILIBRIUM))), _equilibria),
-    "analyze": Command("analyze", {"time_limit": "value"}, _expect(_with_some(equilibria=_ANALYZED) | {"verdicts": _VERDICTS, "bounds": STATE}), _analysis),
+    "analyze": Command(
+        "analyze",
+        {"time_limit": "value"},
+        _expect(_with_some(equilibria=_ANALYZED) | {"verdicts": _VERDICTS, "bounds": STATE}),
+        _analysis,
+    ),
     "phase": Command(
         "phase",
         {"basins": "value", "variables": "list", "window": "mapping of lists", "initial": "mapping"},
-        _expect(_with_some(equilibria=Record(_EQUILIBRIUM), cycles=_CYCLE, basins=Record({"kind": TEXT, "state": STATE, "share": NUMBER, "description": TEXT, **_EXTREMES}))),
+        _expect(
+            _with_some(
+                equilibria=Record(_EQUILIBRIUM),
+                cycles=_CYCLE,
+                basins=Record({"kind": TEXT, "state": STATE, "share": NUMBER, "description": TEXT, **_EXTREMES}),
+            )
+        ),
         _portrait,
     ),
     "optimize": Command(
         "optimize",
         {"maximize": "value", "over": "list", "require": "value", "margin": "value", "allow_extinction": "flag"},
-        _expect({"optimum": Record({"value": NUMBER, "parameters": STATE, "state": STATE, "stable": FLAG, "supremum": TEXT})}),
+        _expect(
+            {
+                "optimum": Record(
+                    {"value": NUMBER, "parameters": STATE, "state": STATE, "stable": FLAG, "supremum": TEXT}
+                )
+            }
+        ),
         required=("maximize", "over"),
     ),
     "sweep": Command(

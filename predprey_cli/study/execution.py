@@ -52,11 +52,21 @@ def produce(job: Job) -> Product:
             serial = {"jobs": 1} if job.function == "sweep" else {}
             result = getattr(predprey_cli, job.function)(job.model, **job.options, **serial)
         if job.function == "export":
-            return Product({result.file_name: result.text.encode(), "result.json": b'{"complete": true, "warnings": []}\n'})
+            return Product(
+                {result.file_name: result.text.encode(), "result.json": b'{"complete": true, "warnings": []}\n'}
+            )
         files = {"result.json": output.to_json(result).encode(), "result.csv": output.to_csv(result).encode()}
-        files |= {f"figure.{form}": output.figure_bytes(result, form) for form in job.figures if output.has_figure(result)}
+        files |= {
+            f"figure.{form}": output.figure_bytes(result, form) for form in job.figures if output.has_figure(result)
+        }
         tables = [
-            {"title": t.title, "columns": list(t.columns), "rows": [[cell_text(c, t.digits) for c in row] for row in t.rows], "empty": t.empty, "note": t.note}
+            {
+                "title": t.title,
+                "columns": list(t.columns),
+                "rows": [[cell_text(c, t.digits) for c in row] for row in t.rows],
+                "empty": t.empty,
+                "note": t.note,
+            }
             for t in output.tables(result)
         ]
         return Product(files, tables)

@@ -68,7 +68,14 @@ class Number(Shape):
             return
         gap = abs(found - value)
         misfit = float(np.log1p(gap / (allowed + 1e-12 * abs(value) + 1e-300)))
-        yield Check(name, f"{text} ± {allowed:.1g}", f"{found:.12g}", gap <= allowed * (1 + 1e-9), found - value, min(misfit, 40))
+        yield Check(
+            name,
+            f"{text} ± {allowed:.1g}",
+            f"{found:.12g}",
+            gap <= allowed * (1 + 1e-9),
+            found - value,
+            min(misfit, 40),
+        )
 
 
 class Text(Shape):
@@ -79,7 +86,9 @@ class Text(Shape):
 
     def compare(self, expected: Any, found: Any, name: str) -> Iterator[Check]:
         same = canonical(cell_text(expected)).lower() == canonical(cell_text(found)).lower()
-        yield Check(name, cell_text(expected) or "nothing", cell_text(found) or "nothing", same, misfit=0 if same else 10)
+        yield Check(
+            name, cell_text(expected) or "nothing", cell_text(found) or "nothing", same, misfit=0 if same else 10
+        )
 
 
 class Flag(Text):
@@ -130,15 +139,21 @@ class Record(Shape):
 
     def compare(self, expected: dict[str, Any] | None, found: Any, name: str) -> Iterator[Check]:
         if expected is None or not isinstance(found, dict):
-            yield Check(name, "nothing" if expected is None else _wanted(expected), self.summary(found), expected is found)
+            yield Check(
+                name, "nothing" if expected is None else _wanted(expected), self.summary(found), expected is found
+            )
             return
         for key, value in expected.items():
-            yield from self.parts[key].compare(value, found.get(self.renamed.get(key, key)), f"{name}.{key}".lstrip("."))
+            yield from self.parts[key].compare(
+                value, found.get(self.renamed.get(key, key)), f"{name}.{key}".lstrip(".")
+            )
 
     def summary(self, found: Any) -> str:
         if not isinstance(found, dict):
             return "nothing"
-        return _wanted({key: found[own] for key in list(self.parts)[:3] if (own := self.renamed.get(key, key)) in found})
+        return _wanted(
+            {key: found[own] for key in list(self.parts)[:3] if (own := self.renamed.get(key, key)) in found}
+        )
 
 
 @dataclass
@@ -159,7 +174,11 @@ class Listed(Shape):
 
     def compare(self, expected: list[Any], found: Any, name: str) -> Iterator[Check]:
         found = found if isinstance(found, list) else []
-        pairs = dict(enumerate(range(min(len(expected), len(found))))) if self.match == "in order" else self._paired(expected, found)
+        pairs = (
+            dict(enumerate(range(min(len(expected), len(found)))))
+            if self.match == "in order"
+            else self._paired(expected, found)
+        )
         for i, wanted in enumerate(expected):
             if i in pairs:
                 yield from self.item.compare(wanted, found[pairs[i]], f"{name}[{i + 1}]")

@@ -55,7 +55,9 @@ class RunFolder:
 
     def is_current(self, job_fingerprint: str) -> bool:
         record = self.record()
-        return record.get("fingerprint") == job_fingerprint and all(self._is_ours(*item) for item in record["files"].items())
+        return record.get("fingerprint") == job_fingerprint and all(
+            self._is_ours(*item) for item in record["files"].items()
+        )
 
     def clear(self) -> None:
         """Removes an earlier run's results, but only files that are still exactly as we wrote them."""

@@ -53,7 +53,9 @@ def read_study(reference: str | Path) -> Study:
     bundled = bundled_studies()
     path = Path(reference) if Path(reference).is_file() or str(reference) not in bundled else bundled[str(reference)]
     if not path.exists():
-        raise InputError(f"no such file or bundled study: '{reference}'", fix=suggestion(str(reference), bundled, "studies"))
+        raise InputError(
+            f"no such file or bundled study: '{reference}'", fix=suggestion(str(reference), bundled, "studies")
+        )
     top = fields(read_yaml(path), "a study file", STUDY_KEYS)
     require_format_version(top)
     listed = top.get("runs")
@@ -64,8 +66,12 @@ def read_study(reference: str | Path) -> Study:
     for position, node in enumerate(listed.items, 1):
         run = _run(fields(node, "a run", RUN_KEYS), top, node.place, position)
         if (other := runs.setdefault(run.folder.lower(), run)) is not run:
-            raise InputError(f"this run would share a folder with the one on line {other.place.line}", run.place, "Rename one.")
-    return Study(path, _text(top, "name") or path.stem, _text(top, "title"), _text(top, "description"), tuple(runs.values()))
+            raise InputError(
+                f"this run would share a folder with the one on line {other.place.line}", run.place, "Rename one."
+            )
+    return Study(
+        path, _text(top, "name") or path.stem, _text(top, "title"), _text(top, "description"), tuple(runs.values())
+    )
 
 
 def _text(given: Mapping[str, Node], key: str) -> str:
@@ -74,10 +80,14 @@ def _text(given: Mapping[str, Node], key: str) -> str:
 
 def _run(own: dict[str, Node], study: dict[str, Node], place: Place, position: int) -> Run:
     if len(asked := [key for key in own if key in COMMANDS]) != 1:
-        raise InputError(f"a run needs exactly one command, not {len(asked)}", place, f"The commands are {', '.join(COMMANDS)}.")
+        raise InputError(
+            f"a run needs exactly one command, not {len(asked)}", place, f"The commands are {', '.join(COMMANDS)}."
+        )
     name = _text(own, "name") or f"{position}-{asked[0]}"
     if re.search(r"[/\\]", name) or name.startswith(".") or not safe_name(name):
-        raise InputError(f"the run's name '{name}' cannot name a folder", own["name"].place, "Leave out slashes and leading dots.")
+        raise InputError(
+            f"the run's name '{name}' cannot name a folder", own["name"].place, "Leave out slashes and leading dots."
+        )
     command, node = COMMANDS[asked[0]], own[asked[0]]
     given = fields(node, asked[0], [*command.options, "set"])
     for key in (key for key in command.required if key not in given):
@@ -96,7 +106,9 @@ def _run(own: dict[str, Node], study: dict[str, Node], place: Place, position: i
         set={key: value for setting in settings for key, value in setting.items()},
         engine=_choices(shared["engine"], "engine", ENGINES)[0] if "engine" in shared else None,
         timeout=_seconds(text_of(shared["timeout"], "timeout")) if "timeout" in shared else None,
-        figures=_choices(shared["figures"], "figure format", FIGURE_FORMATS) if "figures" in shared else FIGURE_FORMATS[:1],
+        figures=_choices(shared["figures"], "figure format", FIGURE_FORMATS)
+        if "figures" in shared
+        else FIGURE_FORMATS[:1],
         expected=command.expect.read(own["expect"], "expect", None) if "expect" in own else None,
         place=place,
     )
@@ -122,9 +134,20 @@ def _option(node: Node, name: str, kind: OptionKind) -> Any:
         return text_of(node, name).text.strip()
     if kind == "list":
         if isinstance(node, Entries):
-            return [f"{key}={text}" for key, texts in _option(node, name, "mapping of lists").items() for text in ([":".join(texts)] if name == "over" else texts)]
-        return [] if is_empty(node) else [text_of(item, name).text for item in (node.items if isinstance(node, Items) else (node,))]
+            return [
+                f"{key}={text}"
+                for key, texts in _option(node, name, "mapping of lists").items()
+                for text in ([":".join(texts)] if name == "over" else texts)
+            ]
+        return (
+            []
+            if is_empty(node)
+            else [text_of(item, name).text for item in (node.items if isinstance(node, Items) else (node,))]
+        )
     entries = {key: value for key, (_, value) in keyed(node, name, canonical).items()}
     if kind == "mapping":
         return {key: text_of(value, key).text for key, value in entries.items()}
-    return {key: value.text.split(":") if isinstance(value, Scalar) else _option(value, key, "list") for key, value in entries.items()}
+    return {
+        key: value.text.split(":") if isinstance(value, Scalar) else _option(value, key, "list")
+        for key, value in entries.items()
+    }

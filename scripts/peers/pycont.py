@@ -19,15 +19,27 @@ STARTS = (((0.0, 0.0), 362), ((0.6, 0.0), 362), ((1 / 86, (3 - 5 / 86) * (1 + 2 
 
 
 def diagram(dst: Any) -> list[tuple[str, float]]:
-    model = dst.args(name="model", pars={"mu": 0.0}, varspecs=EQUATIONS, ics={"X": 0, "Y": 0}, fnspecs={"Jacobian": (["t", "X", "Y"], JACOBIAN)})
+    model = dst.args(
+        name="model",
+        pars={"mu": 0.0},
+        varspecs=EQUATIONS,
+        ics={"X": 0, "Y": 0},
+        fnspecs={"Jacobian": (["t", "X", "Y"], JACOBIAN)},
+    )
     continuer, points = dst.ContClass(dst.Generator.Vode_ODEsystem(model)), set()
     for number, ((x, y), steps) in enumerate(STARTS):
         start, heading = {"X": x, "Y": y, "mu": 0.0}, {"X": 0.0, "Y": 0.0, "mu": 1.0}
-        options = dst.args(name=f"c{number}", type="EP-C", freepars=["mu"], initpoint=start, initdirec=heading, MaxNumPoints=steps)
+        options = dst.args(
+            name=f"c{number}", type="EP-C", freepars=["mu"], initpoint=start, initdirec=heading, MaxNumPoints=steps
+        )
         options.update({"LocBifPoints": ["H", "BP", "LP"], "SaveEigen": True, "verbosity": 0})
         continuer.newCurve(options)
         continuer[f"c{number}"].forward()
-        points |= {(kind, round(float(one.X["mu"]), 5)) for kind, own in continuer[f"c{number}"].BifPoints.items() for one in own.found}
+        points |= {
+            (kind, round(float(one.X["mu"]), 5))
+            for kind, own in continuer[f"c{number}"].BifPoints.items()
+            for one in own.found
+        }
     return sorted(points, key=lambda point: point[1])
 
 

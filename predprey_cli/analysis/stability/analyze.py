@@ -57,7 +57,9 @@ class Analysis(Result):
     globally_judged: Equilibrium | None
 
 
-def analyze(model: ModelLike = None, *, time_limit: Value | None = None, set: Mapping[str, Value] | None = None) -> Analysis:
+def analyze(
+    model: ModelLike = None, *, time_limit: Value | None = None, set: Mapping[str, Value] | None = None
+) -> Analysis:
     """`time_limit` is the number of seconds that SymPy gets in all."""
     loaded = load_model(model, set)
     loaded.require_autonomous("the analysis")
@@ -76,7 +78,9 @@ def analyze(model: ModelLike = None, *, time_limit: Value | None = None, set: Ma
             "permanence": judge.permanence(),
             "global_stability": judge.global_stability(),
         }
-    late = ["Some algebra ran out of time, so numbers stand in for formulas. --time-limit allows more."] * asked.ever_timed_out
+    late = [
+        "Some algebra ran out of time, so numbers stand in for formulas. --time-limit allows more."
+    ] * asked.ever_timed_out
     return Analysis(
         model=loaded,
         equations=formulas.get("equations"),
@@ -93,18 +97,33 @@ def analyze(model: ModelLike = None, *, time_limit: Value | None = None, set: Ma
 def _analyzed(system: System, found: Sequence[Equilibrium], asked: Questions) -> list[Analyzed]:
     """Closed forms come first, for all faces; then their conditions and polynomials, as long as time lasts."""
     homes = [Face.holding(system, equilibrium.state).present for equilibrium in found]
-    faces = {face.tobytes(): face for face in (*homes, *[f for f in Search(system).faces if not system.never_balanced(f)][:_MOST_EMPTY_FACES])}
-    entries: list[tuple[Analyzed, Mask, int | None]] = [(_numerical(system, e), home, None) for e, home in zip(found, homes, strict=True)]
+    faces = {
+        face.tobytes(): face
+        for face in (*homes, *[f for f in Search(system).faces if not system.never_balanced(f)][:_MOST_EMPTY_FACES])
+    }
+    entries: list[tuple[Analyzed, Mask, int | None]] = [
+        (_numerical(system, e), home, None) for e, home in zip(found, homes, strict=True)
+    ]
     for key, face in faces.items():
         solved = (asked.ask("solve", 0.15, present=face.tolist()) if face.sum() <= _LARGEST_SYMBOLIC else None) or {}
-        note = "SymPy found no closed form within the time limit." if asked.timed_out else "SymPy found no closed form short enough to use."
+        note = (
+            "SymPy found no closed form within the time limit."
+            if asked.timed_out
+            else "SymPy found no closed form short enough to use."
+        )
         own = [i for i, home in enumerate(homes) if home.tobytes() == key]
         for solution in solved.get("solutions", ()):
             values = np.array(solution["values"], dtype=float)
-            match = next((i for i in own if np.allclose(found[i].state, values, 1e-7, 1e-10 * np.abs(values).max())), None)
+            match = next(
+                (i for i in own if np.allclose(found[i].state, values, 1e-7, 1e-10 * np.abs(values).max())), None
+            )
             if match is not None:
                 own.remove(match)
-                entries[match] = (replace(entries[match][0], closed_form=solution["formulas"]), face, solution["number"])
+                entries[match] = (
+                    replace(entries[match][0], closed_form=solution["formulas"]),
+                    face,
+                    solution["number"],
+                )
             elif not any(np.allclose(equilibrium.state, values, 1e-7, 0) for equilibrium in found):
                 entries.append((Analyzed(None, solution["formulas"]), face, solution["number"]))
         for i in own:
@@ -131,5 +150,7 @@ def _with_formulas(entry: Analyzed, face: Mask, number: int | None, asked: Quest
     for own in dict.fromkeys((number, None)):
         linear = asked.ask("linearization", 0.075, number=own, present=face.tolist())
         if linear and None not in linear["coefficients"]:
-            return replace(entry, coefficient_formulas=linear["coefficients"], invasion_formulas=linear["invasion_rates"])
+            return replace(
+                entry, coefficient_formulas=linear["coefficients"], invasion_formulas=linear["invasion_rates"]
+            )
     return entry

@@ -42,7 +42,10 @@ def conditions(eigenvalues: Array) -> tuple[Condition, ...]:
     if n > 1 and ((eigenvalues.real == 0) & (eigenvalues.imag != 0)).any():
         values[-2] = Fraction(0)  # by Orlando's formula; rounding would leave it either sign
     limit = Fraction(10) ** 300
-    return tuple(Condition(name, float(max(-limit, min(limit, v))), v > 0) for name, v in zip(condition_names(n), values, strict=True))
+    return tuple(
+        Condition(name, float(max(-limit, min(limit, v))), v > 0)
+        for name, v in zip(condition_names(n), values, strict=True)
+    )
 
 
 def _minors(a: Array) -> list[Fraction]:

@@ -40,7 +40,10 @@ def invasion_rates(system: System, equilibrium: Equilibrium) -> dict[str, float]
     face = Face.holding(system, equilibrium.state)
     spectrum = face.spectrum(equilibrium.state).real
     blocks = [block for block in face.blocks if not face.present[block[0]] and len(equilibrium.eigenvalues)]
-    return {", ".join(system.model.names[i] for i in block): float(spectrum[face.positions(block)].max()) for block in blocks}
+    return {
+        ", ".join(system.model.names[i] for i in block): float(spectrum[face.positions(block)].max())
+        for block in blocks
+    }
 
 
 class Judge:
@@ -68,7 +71,9 @@ class Judge:
         starts = frame[:, 0] + spread * widths
         for i, equilibrium in enumerate(self.equilibria[: RUNS // 4]):
             nudge = np.where(equilibrium.state > 0, 0.01 * equilibrium.state, 1e-4 * widths)
-            starts[-1 - i] = np.clip(equilibrium.state + nudge, system.low + 1e-4 * widths * (equilibrium.state == 0), system.high)
+            starts[-1 - i] = np.clip(
+                equilibrium.state + nudge, system.low + 1e-4 * widths * (equilibrium.state == 0), system.high
+            )
         self.starts = np.array([[float(f"{x:.3g}") for x in start] for start in starts])
         attractors = Attractors(system, self.equilibria, np.abs(frame).max(axis=1))
         labels = attractors.classify(self.starts)
@@ -80,14 +85,20 @@ class Judge:
             outcome = run_to_outcome(Path(self.system, start), Search(self.system), 10_000)
             same = fate.state is None or outcome.state is None or np.allclose(outcome.state, fate.state, 1e-4, 1e-9)
             if outcome.kind in (fate.kind, "unsettled") and same:
-                end = fate.description if fate.state is None else f"{describe_place(self.system, fate.state)}: {fate.description}"
+                end = (
+                    fate.description
+                    if fate.state is None
+                    else f"{describe_place(self.system, fate.state)}: {fate.description}"
+                )
                 return start, f"The start {describe_place(self.system, start)} leads to {end}."
         return None
 
     def _observed(self, agreeing: Callable[[Fate], bool], claim: str) -> Verdict:
         count = sum(map(agreeing, self.fates))
         if count < len(self.fates):
-            return Verdict("undecided", f"{claim} in {count} of {len(self.fates)} runs; the others did not settle.", count)
+            return Verdict(
+                "undecided", f"{claim} in {count} of {len(self.fates)} runs; the others did not settle.", count
+            )
         return Verdict("observed", f"{claim} in all {count} runs. No proof was found.", count)
 
     def positivity(self) -> Verdict:
@@ -119,7 +130,7 @@ class Judge:
         if not self.populations.any():
             return Verdict("undecided", "No variable is a population with a lower bound of zero.")
         boundary = [(e, invasion_rates(system, e)) for e in self.equilibria if (e.state[self.populations] == 0).any()]
-        witness = self._witness(self._lacks_a_species)
+        witness = self._witness(lambda fate: self._lacks_a_species(fate) or fate.kind == "unbounded")
         for equilibrium, rates in boundary:
             if rates and max(rates.values()) < 0:
                 reason = f"No absent species can invade {describe_place(system, equilibrium.state)}, so positive starts approach it."
@@ -129,9 +140,15 @@ class Judge:
         if all(self.bounds) and system.factored.all() and self._has_average_lyapunov_function([e for e, _ in boundary]):
             reason = "Solutions are bounded, and a weighted sum of the invasion rates is positive at every boundary equilibrium."
             return Verdict("proved", reason)
-        invadable = "Every boundary equilibrium can be invaded, and all" if boundary and all(max(r.values(), default=0) > 0 for _, r in boundary) else "All"
+        invadable = (
+            "Every boundary equilibrium can be invaded, and all"
+            if boundary and all(max(r.values(), default=0) > 0 for _, r in boundary)
+            else "All"
+        )
         if any(fate.kind == "unsettled" for fate in self.fates) and not self._long_run_stays_inside():
-            return Verdict("undecided", "Some runs do not settle and come ever nearer to extinction, as on a heteroclinic cycle.")
+            return Verdict(
+                "undecided", "Some runs do not settle and come ever nearer to extinction, as on a heteroclinic cycle."
+            )
         return self._observed(lambda fate: fate.kind != "unbounded", f"{invadable} species persisted")
 
     def _long_run_stays_inside(self) -> bool:
@@ -147,7 +164,11 @@ class Judge:
         from scipy.optimize import linprog
 
         system, n = self.system, self.system.size
-        linear = not system.kinks and all(not e.diff(x).free_symbols & {*system.symbolic.state} for e in system.growth.code.expressions for x in system.symbolic.state)
+        linear = not system.kinks and all(
+            not e.diff(x).free_symbols & {*system.symbolic.state}
+            for e in system.growth.code.expressions
+            for x in system.symbolic.state
+        )
         if not (n <= 2 or linear) or any(not len(e.eigenvalues) or e.is_continuum for e in boundary):
             return False
         rates = np.array([[invasion_rates(system, e).get(name, 0.0) for name in system.model.names] for e in boundary])
@@ -169,6 +190,8 @@ class Judge:
             return Verdict("refuted", f"{place} is not the only stable equilibrium.")
         if self._weights:
             shown = ", ".join(f"{weight:.6g}" for weight in self._weights)
-            reason = f"{place} attracts all positive starts: Volterra's Lyapunov function with weights {shown} decreases."
+            reason = (
+                f"{place} attracts all positive starts: Volterra's Lyapunov function with weights {shown} decreases."
+            )
             return Verdict("proved", reason, weights=np.array(self._weights))
         return self._observed(self._arrives, f"{place} was reached")

@@ -14,12 +14,16 @@ def _new_curve(dst: Any, equations: list[str], jacobian: list[list[str]]) -> Any
     names = [f"w{i:03}" for i in range(len(equations))]
     matrix = "[" + ", ".join(f"[{', '.join(row)}]" for row in jacobian) + "]" if len(names) > 1 else jacobian[0][0]
     start = dict.fromkeys(names, 0.0)
-    specification = dst.args(name="model", pars={"wp": 0.0}, ics=start, varspecs=dict(zip(names, equations, strict=True)))
+    specification = dst.args(
+        name="model", pars={"wp": 0.0}, ics=start, varspecs=dict(zip(names, equations, strict=True))
+    )
     specification.fnspecs = {"Jacobian": (["t", *names], matrix)}
     continuer = dst.ContClass(dst.Generator.Vode_ODEsystem(specification))
     tolerances = {"VarTol": 1e-10, "FuncTol": 1e-9, "TestTol": 1e-10, "MaxTestIters": 40, "MaxCorrIters": 8}
     kinds = [kind for kind in _KINDS if kind != "H" or len(names) > 1]
-    options = dst.args(name="curve", type="EP-C", freepars=["wp"], LocBifPoints=kinds, ClosedCurve=10**9, verbosity=0, **tolerances)
+    options = dst.args(
+        name="curve", type="EP-C", freepars=["wp"], LocBifPoints=kinds, ClosedCurve=10**9, verbosity=0, **tolerances
+    )
     continuer.newCurve(options)
     return continuer["curve"]
 
@@ -38,7 +42,9 @@ def _stretch(curve: Any, start: list[float], tangent: list[float], step: float, 
     except Exception as failure:
         error = f"{type(failure).__name__}: {failure}"
     order = [*curve.varslist, "wp"]
-    points = [[kind, [float(found.X[name]) for name in order]] for kind, own in curve.BifPoints.items() for found in own.found]
+    points = [
+        [kind, [float(found.X[name]) for name in order]] for kind, own in curve.BifPoints.items() for found in own.found
+    ]
     count = curve.loc + 1 if curve.BifPoints else 0
     rows, tangents = (curve.curve[:count].tolist(), curve.V[:count].tolist()) if count else ([], [])
     return {"rows": rows, "tangents": tangents, "points": points, "error": error}

@@ -53,10 +53,14 @@ class PyContExplorer(Explorer):
         end = super().ending(trace)
         if isinstance(trace, PyContTrace) and (end.failed or trace.failure):
             cause = trace.failure or "it could not step on, or could not locate a change of stability"
-            return End("failed", f"stopped at {describe_place(self.system, trace.last.u)} because PyCont failed: {cause}", True)
+            return End(
+                "failed", f"stopped at {describe_place(self.system, trace.last.u)} because PyCont failed: {cause}", True
+            )
         return end
 
-    def events(self, curve: EquilibriumCurve, arcs: list[Arc], traces: list[Trace], ends: tuple[End, End]) -> BranchEvents:
+    def events(
+        self, curve: EquilibriumCurve, arcs: list[Arc], traces: list[Trace], ends: tuple[End, End]
+    ) -> BranchEvents:
         events = BranchEvents(curve, arcs, ends)
         for trace in dict.fromkeys(traces):
             assert isinstance(trace, PyContTrace)

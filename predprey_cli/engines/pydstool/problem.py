@@ -37,7 +37,10 @@ class Problem:
         symbolic, n = system.symbolic, system.size
         w = [se.Symbol(f"w{i:03}") for i in range(n)]
         fixed = system.rates.inputs(np.zeros(n))
-        values = {symbol: se.RealDouble(value) if value % 1 else se.Integer(int(value)) for symbol, value in zip(symbolic.inputs, fixed.tolist(), strict=True)}
+        values = {
+            symbol: se.RealDouble(value) if value % 1 else se.Integer(int(value))
+            for symbol, value in zip(symbolic.inputs, fixed.tolist(), strict=True)
+        }
         values |= {x: float(floor) * se.sinh(own) for x, floor, own in zip(symbolic.state, self.floors, w, strict=True)}
         values[symbolic.unknowns[-1]] = float(self.origin) + float(self.unit) * se.Symbol("wp")
         equations = [

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...child_process import ChildFailed
-from ...numerics.arrays import Array, length
+from ...numerics.arrays import Array, length, scattered
 from ...numerics.curve import Arc, Point, correct
 from ...numerics.tracer import Stop, Trace, first_limit
 from .problem import Problem
@@ -64,22 +64,35 @@ class PyContTrace(Trace):
         problem, curve = self.problem, start.curve
         w = problem.coordinates(start.u)
         heading = start.tangent / problem.stretch(w)
-        answer = self.ask(start=w.tolist(), tangent=(heading / length(heading)).tolist(), step=size, steps=_STEPS_PER_STRETCH)
+        answer = self.ask(
+            start=w.tolist(), tangent=(heading / length(heading)).tolist(), step=size, steps=_STEPS_PER_STRETCH
+        )
         located = [(kind, np.array(place)) for kind, place in answer["points"]]
-        rows = [(np.array(row), np.array(tangent)) for row, tangent in zip(answer["rows"][1:], answer["tangents"][1:], strict=True)]
+        rows = [
+            (np.array(row), np.array(tangent))
+            for row, tangent in zip(answer["rows"][1:], answer["tangents"][1:], strict=True)
+        ]
         steps: list[_Step] = []
         for row, tangent in rows:
             if any(length(row - place) < 1e-3 * size for _, place in located) or (row - w) @ heading <= 0:
                 continue
             u, direction = problem.unknowns(row), tangent * problem.stretch(row)
             absent = np.append(~curve.face.present, False)
-            if np.abs(row[absent]).max(initial=0) > 1e-6 or length(row - w) > 3 * size or tangent @ heading < 0.95 * length(heading):
+            if (
+                np.abs(row[absent]).max(initial=0) > 1e-6
+                or length(row - w) > 3 * size
+                or tangent @ heading < 0.95 * length(heading)
+            ):
                 break
             end = Point.on(curve, u * ~absent + 0.0, direction * ~absent)
             if first_limit(start, end.u) is None and not self._is_solution(end):
                 break
             chord = row - w
-            own = [(k, problem.unknowns(p) * ~absent) for k, p in located if -1e-9 < (p - w) @ chord / (chord @ chord) <= 1 and length(p - w) < 2 * size]
+            own = [
+                (k, problem.unknowns(p) * ~absent)
+                for k, p in located
+                if -1e-9 < (p - w) @ chord / (chord @ chord) <= 1 and length(p - w) < 2 * size
+            ]
             steps.append(_Step(Arc(start, end), own, size))
             start, w, heading = end, row, tangent
         return steps
@@ -124,7 +137,11 @@ class PyContTrace(Trace):
         end = correct(start.curve, guess, start.tangent, start.scale, limit)
         if end is None or length((end.u - guess) / start.scale) > 1e-3:
             end, self.stop = Point.on(start.curve, guess, slope), Stop.SINGULAR_LIMIT
-        step.found = [(kind, u) for kind, u in step.found if length((u - start.u) / start.scale) < length((end.u - start.u) / start.scale) + 1e-5]
+        step.found = [
+            (kind, u)
+            for kind, u in step.found
+            if length((u - start.u) / start.scale) < length((end.u - start.u) / start.scale) + 1e-5
+        ]
         step.arc = Arc(start, end)
 
     def _changes_stability(self, arc: Arc) -> bool:
@@ -135,9 +152,15 @@ class PyContTrace(Trace):
 def _is_critical(arc: Arc, u: Array) -> bool:
     """PyCont reports a branch point even when its solver has not converged, and Hopf points all along a centre."""
     curve = arc.start.curve
-    nearest = np.abs(curve.face.spectrum(np.array([u, u + 0.1 * arc.start.tangent, u - 0.1 * arc.start.tangent])).real).min(axis=1)
-    rates = np.abs(curve.system.rates.value(u + np.array([[0], [0.1], [0.3]]) * arc.start.scale))
-    return bool(curve.face.is_smooth(u) and nearest[0] < 1e-4 * nearest[1:].max() and (rates[0] <= 1e-6 * rates[1:].max(axis=0)).all())
+    nearest = np.abs(
+        curve.face.spectrum(np.array([u, u + 0.1 * arc.start.tangent, u - 0.1 * arc.start.tangent])).real
+    ).min(axis=1)
+    rates = np.abs(curve.system.rates.value(u + np.array([[0], [0.1], [0.3]]) * scattered(3, len(u)) * arc.start.scale))
+    return bool(
+        curve.face.is_smooth(u)
+        and nearest[0] < 1e-4 * nearest[1:].max()
+        and (rates[0] <= 1e-6 * rates[1:].max(axis=0)).all()
+    )
 
 
 def _may_hide_a_pair(before: Arc, after: Arc) -> bool:

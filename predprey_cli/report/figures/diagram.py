@@ -23,7 +23,15 @@ _STYLES: dict[str, dict[str, Any]] = {
     "stable cycle": {"color": CYCLE, "linewidth": 1.7, "zorder": 5},
     "unstable cycle": {"color": UNSTABLE_CYCLE, "linestyle": (0, (1.2, 1.4)), "linewidth": 1.4, "zorder": 3},
 }
-_MARKER: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 4, "color": "black", "zorder": 6, "clip_on": False, "in_layout": False}
+_MARKER: dict[str, Any] = {
+    "linestyle": "none",
+    "marker": "o",
+    "markersize": 4,
+    "color": "black",
+    "zorder": 6,
+    "clip_on": False,
+    "in_layout": False,
+}
 
 
 def draw(result: Diagram) -> Figure:
@@ -86,9 +94,13 @@ def _draw_variable(axes: Axes, result: Diagram, i: int, used: set[str]) -> list[
     axes.set_ylabel(axis_label(result.model.variables[i]))
     _fit_vertically(axes, result, i)
     labels = [(point.parameter, float(point.details.get("max", point.state)[i]), point.type) for point in result.points]
-    _mark(axes, labels + [(p.parameter, float(p.details["min"][i]), p.type) for p in result.points if "min" in p.details])
+    _mark(
+        axes, labels + [(p.parameter, float(p.details["min"][i]), p.type) for p in result.points if "min" in p.details]
+    )
     for kink in result.kinks:
-        axes.plot(kink.parameter, kink.state[i], **_MARKER | {"marker": "s", "markerfacecolor": "white", "clip_on": True})
+        axes.plot(
+            kink.parameter, kink.state[i], **_MARKER | {"marker": "s", "markerfacecolor": "white", "clip_on": True}
+        )
     return labels + [(kink.parameter, float(kink.state[i]), kink.type) for kink in result.kinks]
 
 
@@ -128,7 +140,9 @@ def _draw_periods(axes: Axes, result: Diagram) -> list[Label]:
     shortest = min(family.period.min() for family in result.cycles)
     # A period that tends to infinity is cut off where the others can still be read.
     longest = max(
-        min(f.period.max(), 6 * f.period.min()) if any(e.reason == "infinite period" for e in f.ends) else f.period.max()
+        min(f.period.max(), 6 * f.period.min())
+        if any(e.reason == "infinite period" for e in f.ends)
+        else f.period.max()
         for f in result.cycles
     )
     if longest > 30 * shortest:
@@ -213,6 +227,13 @@ def _number_regions(axes: Axes, result: Diagram) -> None:
         narrow = (region.high - region.low) / (high - low) * width < 12 or abs(place - centre) > 2
         leader = {"arrowstyle": "-", "linewidth": 0.5, "color": GREY, "shrinkA": 0, "shrinkB": 0} if narrow else None
         note = axes.annotate(
-            region.name, (centre / width, 1), (place - centre, 7), "axes fraction", "offset points", leader, ha="center", va="bottom"
+            region.name,
+            (centre / width, 1),
+            (place - centre, 7),
+            "axes fraction",
+            "offset points",
+            leader,
+            ha="center",
+            va="bottom",
         )
         note.set_bbox({"facecolor": "none", "edgecolor": "none", "pad": 0})

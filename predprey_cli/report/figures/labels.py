@@ -61,6 +61,14 @@ def place_labels(axes: Axes, labels: Sequence[Label]) -> None:
         crowded = gaps[best] > 5 or (np.hypot(*(markers - centres[best]).T) < np.hypot(*offsets[best]) - 1).any()
         leader = {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 2} if crowded else None
         note = axes.annotate(
-            text, place, tuple(offsets[best]), textcoords="offset points", ha="center", va="center", size=_SIZE, arrowprops=leader, zorder=8
+            text,
+            place,
+            tuple(offsets[best]),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            size=_SIZE,
+            arrowprops=leader,
+            zorder=8,
         )
         note.set_bbox({"facecolor": "none", "edgecolor": "none", "pad": 0.5})

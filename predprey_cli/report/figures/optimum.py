@@ -12,7 +12,13 @@ from ...analysis.optimum import Optimization, Samples
 from .diagram import stretches
 from .style import GREY, STABLE, UNSTABLE, axis_label, literal, new_figure, symbol
 
-_STAR: dict[str, Any] = {"marker": "*", "markersize": 14, "markerfacecolor": "gold", "color": "black", "linestyle": "none"}
+_STAR: dict[str, Any] = {
+    "marker": "*",
+    "markersize": 14,
+    "markerfacecolor": "gold",
+    "color": "black",
+    "linestyle": "none",
+}
 _EXTINCT = "#dcdcdc"
 
 
@@ -51,7 +57,11 @@ def _draw_curves(axes: Axes, result: Optimization) -> list[Any]:
     shaded = []
     for start, end in [*sorted(spans), (high, high)]:
         if start - edge > 1e-5 * abs(high):
-            shaded = [axes.axvspan(edge, start, color=_EXTINCT, linewidth=0, zorder=0, label="no equilibrium with all species")]
+            shaded = [
+                axes.axvspan(
+                    edge, start, color=_EXTINCT, linewidth=0, zorder=0, label="no equilibrium with all species"
+                )
+            ]
         edge = max(edge, end)
     values = np.concatenate([[0.0], *(np.asarray(line.get_ydata()) for line in axes.lines)])
     low, top = np.nanpercentile(values, [10, 90])
@@ -81,5 +91,7 @@ def _draw_surface(figure: Figure, axes: Axes, result: Optimization, surface: Sam
             axes.contour(x, y, growth, [0], colors=UNSTABLE, linewidths=1.3)
             handles.append(Line2D([], [], color=UNSTABLE, label="stability boundary"))
     if np.isnan(values).any():
-        handles.append(Patch(facecolor=_EXTINCT, label="no equilibrium" if result.allow_extinction else "a species extinct"))
+        handles.append(
+            Patch(facecolor=_EXTINCT, label="no equilibrium" if result.allow_extinction else "a species extinct")
+        )
     return handles

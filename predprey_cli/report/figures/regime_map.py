@@ -28,8 +28,19 @@ _STYLES: dict[str, dict[str, Any]] = {
     "edge of feasibility": {"color": GREY, "linewidth": 1.0},
     "kink": {"color": GREY, "linestyle": ":"},
 }
-_USUAL_FILLS = {"coexistence": FILLS[2], "oscillation": FILLS[1], "collapse": "#dcdcdc", "collapse: all extinct": "#c4c4c4"}
-_STAR: dict[str, Any] = {"linestyle": "none", "marker": "*", "markersize": 12, "color": "black", "markerfacecolor": "white"}
+_USUAL_FILLS = {
+    "coexistence": FILLS[2],
+    "oscillation": FILLS[1],
+    "collapse": "#dcdcdc",
+    "collapse: all extinct": "#c4c4c4",
+}
+_STAR: dict[str, Any] = {
+    "linestyle": "none",
+    "marker": "*",
+    "markersize": 12,
+    "color": "black",
+    "markerfacecolor": "white",
+}
 
 
 def draw(result: RegimeMap) -> Figure:
@@ -50,9 +61,21 @@ def draw(result: RegimeMap) -> Figure:
     handles += [Line2D([], [], label=name, **style) for name, style in _STYLES.items() if name in used]
     if result.area_at(result.current) or result.boundaries:
         handles += axes.plot(*result.current, label="current values", zorder=7, clip_on=False, **_STAR)
-    axes.plot(*np.array([p.parameters for p in result.points]).reshape(-1, 2).T, "ko", markersize=4, zorder=6, clip_on=False, in_layout=False)
+    axes.plot(
+        *np.array([p.parameters for p in result.points]).reshape(-1, 2).T,
+        "ko",
+        markersize=4,
+        zorder=6,
+        clip_on=False,
+        in_layout=False,
+    )
     (first, range1), (second, range2) = result.ranges.items()
-    axes.set(xlim=range1, ylim=range2, xlabel=axis_label(result.model.parameter(first)), ylabel=axis_label(result.model.parameter(second)))
+    axes.set(
+        xlim=range1,
+        ylim=range2,
+        xlabel=axis_label(result.model.parameter(first)),
+        ylabel=axis_label(result.model.parameter(second)),
+    )
     note = "Boundaries of cycles are not drawn." + ("" if result.complete else " Incomplete: see the warnings.")
     axes.set_title(note, loc="right", size=9, color=GREY if result.complete else UNSTABLE)
     figure.legend(handles=handles, loc="outside lower center", ncols=2)
@@ -82,4 +105,13 @@ def _name_area(axes: Axes, area: Area, result: RegimeMap) -> None:
     widths = np.ptp(list(result.ranges.values()), axis=1)
     on_star = (np.abs(area.centre - result.current) < widths * [0.1, 0.03 * (len(lines) + 1)]).all()
     rise = (8 + 6 * len(lines)) * np.sign(area.centre[1] - result.current[1] or 1) * on_star
-    axes.annotate("\n".join(lines), tuple(area.centre), (0, rise), textcoords="offset points", ha="center", va="center", size=10, style="italic")
+    axes.annotate(
+        "\n".join(lines),
+        tuple(area.centre),
+        (0, rise),
+        textcoords="offset points",
+        ha="center",
+        va="center",
+        size=10,
+        style="italic",
+    )

@@ -36,16 +36,27 @@ def draw(result: Sweep) -> Figure:
     for number, entries in enumerate(chosen.values()):
         axes = figure.add_subplot(rows, columns, number + 1)
         regions = [(entry["grid"][first], region) for entry in entries for region in entry["regions"]]
-        boxes = [[(r["from"], y - half), (r["to"], y - half), (r["to"], y + half), (r["from"], y + half)] for y, r in regions]
+        boxes = [
+            [(r["from"], y - half), (r["to"], y - half), (r["to"], y + half), (r["from"], y + half)] for y, r in regions
+        ]
         colors = [fills.setdefault(region["description"], FILLS[len(fills) % len(FILLS)]) for _, region in regions]
         axes.add_collection(PolyCollection(boxes, facecolors=colors, edgecolors=colors, linewidths=0.3))
         for (kind, marker), color in zip(_MARKERS.items(), PALETTE, strict=True):
-            if places := [(p["parameter"], entry["grid"][first]) for entry in entries for p in entry["points"] if p["type"] == kind]:
-                (markers[kind],) = axes.plot(*np.array(places).T, marker, color=color, markersize=4 if len(strips) < 60 else 1.8, label=kind)
+            if places := [
+                (p["parameter"], entry["grid"][first])
+                for entry in entries
+                for p in entry["points"]
+                if p["type"] == kind
+            ]:
+                (markers[kind],) = axes.plot(
+                    *np.array(places).T, marker, color=color, markersize=4 if len(strips) < 60 else 1.8, label=kind
+                )
         axes.set(xlim=result.range, ylim=(axis[0] - half, axis[-1] + half))
         axes.set_title(", ".join(f"{symbol(name)} = {entries[0]['grid'][name]:.4g}" for name, _ in others))
         axes.set_xlabel(axis_label(result.model.parameter(result.parameter)) if number >= len(panels) - columns else "")
         axes.set_ylabel(axis_label(result.model.parameter(first)) if number % columns == 0 else "")
-    handles = [Patch(facecolor=color, label=literal(text)) for text, color in fills.items()][:12] + list(markers.values())
+    handles = [Patch(facecolor=color, label=literal(text)) for text, color in fills.items()][:12] + list(
+        markers.values()
+    )
     figure.legend(handles=handles, loc="outside lower center", ncols=2)
     return figure

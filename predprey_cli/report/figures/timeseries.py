@@ -29,7 +29,11 @@ def draw(result: TimeSeries) -> Figure:
                 axes.plot(run.t, series[i], color=PALETTE[i % len(PALETTE)], linewidth=1.1)
             if result.log and (series[row] >= 0).all() and series[row].any():
                 axes.set_yscale("log", nonpositive="mask")
-            if run.outcome.kind == "collapse" and run.outcome.variable == model.names[min(row, len(model.names) - 1)] and row < len(model.names):
+            if (
+                run.outcome.kind == "collapse"
+                and run.outcome.variable == model.names[min(row, len(model.names) - 1)]
+                and row < len(model.names)
+            ):
                 axes.plot(run.t[-1], series[row][-1], "kx", clip_on=False)
             axes.set_xlim(0, run.t[-1] or 1)
             axes.tick_params(labelbottom=row == rows - 1)

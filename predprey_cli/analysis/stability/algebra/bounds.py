@@ -34,7 +34,11 @@ def _largest(model: ExactModel, shape: Expr, bounds: dict[Expr, Expr]) -> Expr |
         if slope.is_nonpositive:
             shape = shape.subs(x, 0)
         elif slope.is_nonnegative:
-            shape = shape.subs(x, bounds[x]) if x in bounds else sp.limit(shape.subs(x, model.positive[x]), model.positive[x], sp.oo)
+            shape = (
+                shape.subs(x, bounds[x])
+                if x in bounds
+                else sp.limit(shape.subs(x, model.positive[x]), model.positive[x], sp.oo)
+            )
         elif shape.free_symbols & {*model.state} == {x} and (peak := _peak(shape.subs(model.values), x)) is not None:
             shape = peak
         else:
@@ -74,8 +78,13 @@ def _own_bound(model: ExactModel, i: int, bounds: dict[Expr, Expr]) -> tuple[Exp
     polynomial = sp.Poly(rate.subs(model.values).evalf(30), x)
     if rate == 0 or not polynomial.LC() < 0:
         return None
-    level = max([root for root in sp.Poly(sp.nsimplify(polynomial.as_expr(), rational=True), x).real_roots() if root > 0], default=sp.Integer(0))
-    for root in sp.solve(rate, x, cubics=False, quartics=False, check=False) if sp.degree(rate, x) <= 3 and level else ():
+    level = max(
+        [root for root in sp.Poly(sp.nsimplify(polynomial.as_expr(), rational=True), x).real_roots() if root > 0],
+        default=sp.Integer(0),
+    )
+    for root in (
+        sp.solve(rate, x, cubics=False, quartics=False, check=False) if sp.degree(rate, x) <= 3 and level else ()
+    ):
         if abs(model.number(root) - complex(level.evalf())) < 1e-9 * level.evalf():
             return root, always
     return _rounded_up(level.evalf(20) if level else level), always
@@ -90,18 +99,33 @@ def _weighted_total(model: ExactModel) -> dict[str, Any] | None:
         for _, value, shape in terms:
             factor, own = shape.subs(model.values).as_independent(*model.state, as_Add=False)
             table.setdefault(own, [sp.Integer(0)] * len(model.state))[i] += value * factor
-    limited = {x for x in model.state for power in (2, 3, 4) if x**power in table and max(table[x**power]) <= 0 > min(table[x**power])}
+    limited = {
+        x
+        for x in model.state
+        for power in (2, 3, 4)
+        if x**power in table and max(table[x**power]) <= 0 > min(table[x**power])
+    }
     decays = [-table[x][i] for i, x in enumerate(model.state) if x not in limited]
     slowest = min(decays, default=sp.Integer(1))
     tops = {shape: _largest(model, shape, {}) for shape, row in table.items() if max(row) > 0}
     for eta in (slowest / divisor for divisor in (1, 2, 10, 100, 10_000) if slowest > 0):
-        rows = {shape: [value + eta * int(shape == x) for value, x in zip(row, model.state, strict=True)] for shape, row in table.items()}
-        harmless = {s for s in rows if tops.get(s) is not None or (len(s.free_symbols) == 1 and s.free_symbols <= limited and s.is_polynomial())}
+        rows = {
+            shape: [value + eta * int(shape == x) for value, x in zip(row, model.state, strict=True)]
+            for shape, row in table.items()
+        }
+        harmless = {
+            s
+            for s in rows
+            if tops.get(s) is not None or (len(s.free_symbols) == 1 and s.free_symbols <= limited and s.is_polynomial())
+        }
         if (weights := _weights([row for shape, row in rows.items() if shape not in harmless])) is None:
             continue
         totals = {shape: sum(w * value for w, value in zip(weights, rows[shape], strict=True)) for shape in harmless}
         parts = [total * tops[shape] for shape, total in totals.items() if total > 0 and tops.get(shape) is not None]
-        parts += [_peak(sp.Add(*(total * s for s, total in totals.items() if tops.get(s) is None and s.has(x))), x) for x in limited]
+        parts += [
+            _peak(sp.Add(*(total * s for s, total in totals.items() if tops.get(s) is None and s.has(x))), x)
+            for x in limited
+        ]
         if None not in parts:
             return {"weights": weights, "eta": eta, "limit": sp.Add(*parts) / eta}
     return None
@@ -113,7 +137,9 @@ def _weights(rows: list[list[Expr]]) -> list[Expr] | None:
 
     matrix = np.array(rows, dtype=float)
     for slack in (0.0, 1e-6):
-        found = linprog(np.ones(matrix.shape[1]), matrix + slack * np.maximum(matrix, 0), np.zeros(len(rows)), bounds=(1, None))
+        found = linprog(
+            np.ones(matrix.shape[1]), matrix + slack * np.maximum(matrix, 0), np.zeros(len(rows)), bounds=(1, None)
+        )
         if found.success:
             weights = [sp.Rational(Fraction(value).limit_denominator(10**9)) for value in found.x]
             if all(sum(w * value for w, value in zip(weights, row, strict=True)) <= 0 for row in rows):
@@ -131,7 +157,9 @@ def upper_bounds(model: ExactModel) -> list[dict[str, Any] | None]:
     def compare() -> None:
         for _ in model.state:
             for i, x in enumerate(model.state):
-                if (not found[i] or "total" in found[i]) and (own := _own_bound(model, i, {y: b for y, b in bounds.items() if y != x})):  # type: ignore[operator]
+                if (not found[i] or "total" in found[i]) and (
+                    own := _own_bound(model, i, {y: b for y, b in bounds.items() if y != x})
+                ):  # type: ignore[operator]
                     level, always = own
                     if x not in bounds or model.number(level).real < model.number(bounds[x]).real:
                         bounds[x] = level
@@ -140,7 +168,9 @@ def upper_bounds(model: ExactModel) -> list[dict[str, Any] | None]:
 
     compare()
     if None in found and (total := _weighted_total(model)):
-        text = " + ".join(x.name if w == 1 else f"{float(w):.6g}*{x.name}" for w, x in zip(total["weights"], model.state, strict=True))
+        text = " + ".join(
+            x.name if w == 1 else f"{float(w):.6g}*{x.name}" for w, x in zip(total["weights"], model.state, strict=True)
+        )
         for i, x in enumerate(model.state):
             if not found[i]:
                 bounds[x] = total["limit"] / total["weights"][i]

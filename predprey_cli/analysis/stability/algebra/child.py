@@ -37,7 +37,10 @@ class Algebra:
     def solve(self, present: list[bool]) -> dict[str, Any]:
         answers, (states, rest) = [], closed_forms.solve_face(self.model, present, self.factored)
         for state in states:
-            values, formulas = [complex(state.numbers[x]) for x in self.model.state], [formula(e) for e in state.formulas]
+            values, formulas = (
+                [complex(state.numbers[x]) for x in self.model.state],
+                [formula(e) for e in state.formulas],
+            )
             if None not in formulas:
                 self.solutions.append(state)
                 numbers = [value.real if abs(value.imag) <= 1e-12 * abs(value) else None for value in values]
@@ -51,7 +54,9 @@ class Algebra:
         """At a closed form that has no roots in it, or else in terms of the equilibrium's own coordinates."""
         own = [x if here else sp.Integer(0) for x, here in zip(self.model.state, present, strict=True)]
         plain = number is not None and not any(map(closed_forms.has_roots, self.solutions[number].formulas))
-        return closed_forms.linearization(self.model, self.solutions[number or 0].formulas if plain else own, self.factored)
+        return closed_forms.linearization(
+            self.model, self.solutions[number or 0].formulas if plain else own, self.factored
+        )
 
     def nonnegative(self) -> list[bool]:
         return [own and bounds.stays_nonnegative(self.model, i) for i, own in enumerate(self.model.is_population)]

@@ -12,7 +12,9 @@ from .typesetting import formula, tidy
 
 def _equations(model: ExactModel, present: Sequence[bool], factored: Sequence[bool]) -> tuple[list[Expr], list[Expr]]:
     absent = {x: 0 for x, here in zip(model.state, present, strict=True) if not here}
-    rates = [(model.per_capita(i) if factored[i] else model.rates[i]).subs(absent) for i, here in enumerate(present) if here]
+    rates = [
+        (model.per_capita(i) if factored[i] else model.rates[i]).subs(absent) for i, here in enumerate(present) if here
+    ]
     return [sp.numer(sp.together(rate)) for rate in rates], [x for x in model.state if x not in absent]
 
 
@@ -48,7 +50,11 @@ def _roots(polynomial: Expr, x: Expr, model: ExactModel) -> tuple[list[Expr], Ex
         if len(coefficients) == 2:
             roots.append(-coefficients[1] / coefficients[0])
         elif len(coefficients) == 3:
-            a, b, c = coefficients if model.number(coefficients[0]).real > 0 else (tidy(-c, model.number) for c in coefficients)
+            a, b, c = (
+                coefficients
+                if model.number(coefficients[0]).real > 0
+                else (tidy(-c, model.number) for c in coefficients)
+            )
             if b == 0:
                 root = sp.Pow(tidy(-c / a, model.number), sp.S.Half, evaluate=False)
                 roots += [root, sp.Mul(-1, root, evaluate=False)][: 1 if x in model.positive else 2]
@@ -83,7 +89,9 @@ def solve_face(model: ExactModel, present: Sequence[bool], factored: Sequence[bo
     found: list[Solution] = []
     for roots_only in (solution for solution in solutions if len(solution) == len(left)):
         solution = _completed(model, roots_only, steps)
-        if all(solution.formulas != other.formulas for other in found) and _may_be_equilibrium(model, solution, present):
+        if all(solution.formulas != other.formulas for other in found) and _may_be_equilibrium(
+            model, solution, present
+        ):
             found.append(solution)
     return found, rest
 
@@ -103,7 +111,10 @@ def _completed(model: ExactModel, roots: dict[Expr, Expr], steps: list[tuple[Exp
 
 
 def _may_be_equilibrium(model: ExactModel, solution: Solution, present: Sequence[bool]) -> bool:
-    if any(here and x in model.positive and value.is_nonpositive for x, value, here in zip(model.state, solution.formulas, present, strict=True)):
+    if any(
+        here and x in model.positive and value.is_nonpositive
+        for x, value, here in zip(model.state, solution.formulas, present, strict=True)
+    ):
         return False
     # Clearing denominators can bring in false roots.
     for terms in (terms for terms, here in zip(model.terms, present, strict=True) if here):
@@ -116,26 +127,42 @@ def _may_be_equilibrium(model: ExactModel, solution: Solution, present: Sequence
 def feasibility(model: ExactModel, solution: Solution) -> list[dict[str, Any]]:
     """Expressions that must be positive, without the factors that always are."""
     state, number = solution.formulas, partial(solution.value, model)
-    required = [root.base for value in state for root in value.atoms(sp.Pow) if root.exp.is_Rational and root.exp.q % 2 == 0]
+    required = [
+        root.base for value in state for root in value.atoms(sp.Pow) if root.exp.is_Rational and root.exp.q % 2 == 0
+    ]
     for value, variable in zip(state, model.model.variables, strict=True):
         low, high = variable.range
-        gaps = ([value - sp.nsimplify(low)] if low > -sp.oo else []) + ([sp.nsimplify(high) - value] if high < sp.oo else [])
+        gaps = ([value - sp.nsimplify(low)] if low > -sp.oo else []) + (
+            [sp.nsimplify(high) - value] if high < sp.oo else []
+        )
         required += [gap for gap in gaps if gap != 0]
     conditions: list[Expr] = []
     for e in sorted(required, key=sp.count_ops):
         factors = [factor.as_base_exp() for factor in sp.Mul.make_args(e if has_roots(e) else tidy(e, number))]
-        odd = [base if power.is_Integer else base**power for base, power in factors if not power.is_even and not (power.is_Rational and power.q == 2)]
-        condition = sp.Mul(*(factor for factor in odd if not factor.subs(model.positive).is_positive and factor not in conditions))
+        odd = [
+            base if power.is_Integer else base**power
+            for base, power in factors
+            if not power.is_even and not (power.is_Rational and power.q == 2)
+        ]
+        condition = sp.Mul(
+            *(factor for factor in odd if not factor.subs(model.positive).is_positive and factor not in conditions)
+        )
         if not condition.is_positive and condition not in conditions:
             conditions.append(condition)
     values = [number(condition) for condition in conditions]
-    return [{"positive": text, "holds": bool(v.imag == 0 and v.real > 0)} for c, v in zip(conditions, values, strict=True) if (text := formula(c))]
+    return [
+        {"positive": text, "holds": bool(v.imag == 0 and v.real > 0)}
+        for c, v in zip(conditions, values, strict=True)
+        if (text := formula(c))
+    ]
 
 
 def jacobian_at(model: ExactModel, state: Sequence[Expr], factored: Sequence[bool]) -> Expr:
     """A present species' per-capita rate is zero at an equilibrium, which shortens its row."""
     rows = [
-        [model.state[i] * model.per_capita(i).diff(x) for x in model.state] if factored[i] and value != 0 else list(model.jacobian[i, :])
+        [model.state[i] * model.per_capita(i).diff(x) for x in model.state]
+        if factored[i] and value != 0
+        else list(model.jacobian[i, :])
         for i, value in enumerate(state)
     ]
     matrix = sp.Matrix(rows).subs(dict(zip(model.state, state, strict=True)), simultaneous=True)

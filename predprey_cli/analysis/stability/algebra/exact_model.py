@@ -39,14 +39,18 @@ class ExactModel:
         self._scope: dict[str, Expr] = {"pi": sp.pi} | dict(zip(model.names, self.state, strict=True))
         self.values = {}
         for name, value in model.values.items():
-            self._scope[name] = sp.Symbol(name, **{"positive" if value > 0 else "negative" if value < 0 else "nonnegative": True})
+            self._scope[name] = sp.Symbol(
+                name, **{"positive" if value > 0 else "negative" if value < 0 else "nonnegative": True}
+            )
             self.values[self._scope[name]] = exact(value)
         self._definitions = {definition.name: definition.expression for definition in model.definitions}
         for definition in model.dependencies.definitions:
             self._scope[definition.name] = self.convert(definition.expression)
         self.rates = [self.convert(equation) for equation in model.equations]
         self.is_population = [variable.range[0] >= 0 for variable in model.variables]
-        self.positive = {x: sp.Symbol(x.name, positive=True) for x, own in zip(self.state, self.is_population, strict=True) if own}
+        self.positive = {
+            x: sp.Symbol(x.name, positive=True) for x, own in zip(self.state, self.is_population, strict=True) if own
+        }
 
     def convert(self, node: Expression) -> Expr:
         if isinstance(node, Number):

@@ -29,7 +29,12 @@ def formula(e: Expr) -> dict[str, str] | None:
     """None if it is too long to be of use to a reader."""
     if len(text := _Text().doprint(e).replace("**", "^")) > LONGEST:
         return None
-    return {"text": text, "latex": sp.latex(e, symbol_names={symbol: tex_name(symbol.name) for symbol in e.free_symbols}, ln_notation=True)}
+    return {
+        "text": text,
+        "latex": sp.latex(
+            e, symbol_names={symbol: tex_name(symbol.name) for symbol in e.free_symbols}, ln_notation=True
+        ),
+    }
 
 
 def tidy(e: Expr, value: Callable[[Expr], complex]) -> Any:

@@ -19,7 +19,9 @@ from .exact_model import ExactModel, Expr, exact
 _MOST_BOXES = 3000
 
 
-def volterra_weights(model: ExactModel, equilibrium: Sequence[float], bounds: Sequence[float | None]) -> list[float] | None:
+def volterra_weights(
+    model: ExactModel, equilibrium: Sequence[float], bounds: Sequence[float | None]
+) -> list[float] | None:
     """Weights that prove the equilibrium to attract all positive starts. No absent species may be able to invade it."""
     n, state = len(model.state), model.state
     growth = [sp.cancel(model.per_capita(i).subs(model.values)) for i in range(n)]
@@ -30,11 +32,18 @@ def volterra_weights(model: ExactModel, equilibrium: Sequence[float], bounds: Se
     point = {star: value for star, value in zip(stars, equilibrium, strict=True) if value}
     at_rest = matrix.subs(dict(zip(state, stars, strict=True)))
     known = {star: iv.mpf([value * (1 - 1e-9), value * (1 + 1e-9)]) for star, value in point.items()}
-    box = {x: (0.0, math.inf if top is None else 1.001 * max(top, value)) for x, top, value in zip(state, bounds, equilibrium, strict=True)}
+    box = {
+        x: (0.0, math.inf if top is None else 1.001 * max(top, value))
+        for x, top, value in zip(state, bounds, equilibrium, strict=True)
+    }
     for weights in _candidate_weights(at_rest, point):
         form = (sp.diag(*weights) * matrix + matrix.T * sp.diag(*weights)).applyfunc(sp.factor)
         active = [i for i in range(n) if any(entry != 0 for entry in form[i, :])]
-        if active and _only_rest_remains(matrix, active, equilibrium, known | _intervals(box)) and _negative_definite(form[active, active], box, known):
+        if (
+            active
+            and _only_rest_remains(matrix, active, equilibrium, known | _intervals(box))
+            and _negative_definite(form[active, active], box, known)
+        ):
             return [float(sp.sympify(weight).subs(point)) for weight in weights]
     return None
 
@@ -70,7 +79,10 @@ def _candidate_weights(at_rest: Expr, point: dict[Expr, float]) -> Iterator[list
             form = scale * values + (scale * values).T
             return float(np.linalg.eigvalsh(form / np.sqrt(np.outer(np.diag(form), np.diag(form))))[-1])
 
-        yield [exact(float(f"{w:.4g}")) for w in np.exp(np.append(0, minimize(worst, np.zeros(n - 1), method="Nelder-Mead").x))]
+        yield [
+            exact(float(f"{w:.4g}"))
+            for w in np.exp(np.append(0, minimize(worst, np.zeros(n - 1), method="Nelder-Mead").x))
+        ]
 
 
 def _only_rest_remains(matrix: Expr, active: list[int], equilibrium: Sequence[float], ranges: dict[Expr, Any]) -> bool:
@@ -95,7 +107,9 @@ def _enclose(e: Expr, ranges: dict[Expr, Any]) -> Any:
         return ranges[e]
     if e.is_Pow:
         return _enclose(e.base, ranges) ** int(e.exp)
-    return reduce((lambda a, b: a + b) if e.is_Add else (lambda a, b: a * b), (_enclose(part, ranges) for part in e.args))
+    return reduce(
+        (lambda a, b: a + b) if e.is_Add else (lambda a, b: a * b), (_enclose(part, ranges) for part in e.args)
+    )
 
 
 def _negative_definite(form: Expr, box: dict[Expr, tuple[float, float]], known: dict[Expr, Any]) -> bool:
@@ -108,7 +122,11 @@ def _negative_definite(form: Expr, box: dict[Expr, tuple[float, float]], known: 
         if _has_negative_pivots(form, known | _intervals(part)):
             continue
         middle = {x: (low + high) / 2 if high < math.inf else 4 * low + 1 for x, (low, high) in part.items()}
-        if not part or depth > 60 or not _has_negative_pivots(form, known | {x: iv.mpf(value) for x, value in middle.items()}):
+        if (
+            not part
+            or depth > 60
+            or not _has_negative_pivots(form, known | {x: iv.mpf(value) for x, value in middle.items()})
+        ):
             return False
         x = list(part)[depth % len(part)]
         parts += [(part | {x: half}, depth + 1) for half in ((part[x][0], middle[x]), (middle[x], part[x][1]))]
@@ -121,5 +139,8 @@ def _has_negative_pivots(form: Expr, ranges: dict[Expr, Any]) -> bool:
         (pivot, *first), *rest = rows
         if not pivot.b < 0:
             return False
-        rows = [[entry - (first[j] ** 2 if i == j else first[i] * first[j]) / pivot for j, entry in enumerate(row[1:])] for i, row in enumerate(rest)]
+        rows = [
+            [entry - (first[j] ** 2 if i == j else first[i] * first[j]) / pivot for j, entry in enumerate(row[1:])]
+            for i, row in enumerate(rest)
+        ]
     return True
