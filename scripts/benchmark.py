@@ -7,6 +7,7 @@ import json
 import math
 import os
 import platform
+import runpy
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -201,11 +202,24 @@ def growth() -> Iterator[Row]:
         yield f"sweep of {size} diagrams", str(measured), f"{len(measured.result['diagrams'])} diagrams"
 
 
+def limits() -> Iterator[Row]:
+    oversized = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "oversized.py"))
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in oversized["FILES"].items():
+            Path(folder, name).write_text(content)
+        texts = [f"{'batch' if 'study' in name else 'equilibria'} {name}" for name in oversized["FILES"]]
+        runs = {text: command([PREDPREY, *text.split()], Path(folder), True) for text in texts + oversized["OPTIONS"]}
+    for which, size in (("slowest", lambda text: runs[text].seconds), ("largest", lambda text: runs[text].megabytes)):
+        worst = max(runs, key=size)
+        yield f"the {which} of {len(runs)} refusals", str(runs[worst]), f"`{worst}`"
+
+
 COMPARISON = ("work", "ours", "beside", "theirs", "theirs / ours", "target", "")
 SECTIONS = {section.__name__: (section, COMPARISON) for section in (diagrams, cycles, basins, start_up, two_cores)}
 SECTIONS |= {
     "commands": (commands, ("command", "usual", "cold")),
     "growth": (growth, ("work", "whole command", "result")),
+    "limits": (limits, ("work", "whole command", "result")),
 }
 
 if __name__ == "__main__":

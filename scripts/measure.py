@@ -32,8 +32,10 @@ class Measured(NamedTuple):
         return f"{self.seconds:.3g} s" + (f", {self.megabytes:.0f} MB" if self.megabytes else "")
 
 
-def command(arguments: Sequence[str], folder: Path | None = None, **environment: str) -> Measured:
-    """A whole command. Its result is what it printed."""
+def command(
+    arguments: Sequence[str], folder: Path | None = None, refused: bool = False, **environment: str
+) -> Measured:
+    """A whole command, which must end with status 2 if `refused`. Its result is what it printed."""
     with tempfile.TemporaryDirectory() as scratch:
         done = subprocess.run(
             [sys.executable, "-S", "-c", _LAUNCHER, *arguments],
@@ -44,7 +46,7 @@ def command(arguments: Sequence[str], folder: Path | None = None, **environment:
             check=True,
         )
     seconds, megabytes, status = done.stderr.splitlines()[-1].split()
-    if int(status) not in (0, 3):
+    if int(status) not in ((2,) if refused else (0, 3)):
         raise RuntimeError(f"{arguments} ended with status {status}:\n{done.stderr}")
     return Measured(float(seconds), float(megabytes), done.stdout)
 

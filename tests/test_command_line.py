@@ -151,7 +151,8 @@ def test_every_help_has_an_example(name):
 
 
 def test_help_loads_nothing_heavy():
-    script = "import sys; from predprey_cli.cli.main import main; main(['--help'], standalone_mode=False); print(*sys.modules)"
+    script = "import sys; from predprey_cli.cli.main import main; main(['--help'], standalone_mode=False)"
+    script += "; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "click" in loaded and not {"numpy", "yaml", "rich"} & set(loaded)
 

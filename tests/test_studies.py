@@ -88,7 +88,8 @@ def test_a_faulty_study_is_refused_before_anything_runs(old, new, words):
 
 
 def test_one_runs_error_or_time_out_does_not_stop_the_others():
-    more = "  - {name: slow, timeout: 0.5, sweep: {param: mu, grid: {k: '1:9:9000'}}}\n  - {name: wrong, continue: {param: nu}}\n"
+    more = "  - {name: slow, timeout: 0.5, sweep: {param: mu, grid: {k: '1:9:9000'}}}\n"
+    more += "  - {name: wrong, continue: {param: nu}}\n"
     more += "  - {name: quick, timeout: 100, equilibria: {}}\n"
     assert batch(STUDY + more).exit_code == 2
     assert statuses() == ["passed", "passed", "timed out", "invalid", "passed"]

@@ -32,7 +32,7 @@ _DISCOVERIES = 6
 
 @dataclass(frozen=True)
 class Fate:
-    """`kind` is "equilibrium" (with its `state`), "cycle" (with its `cycle`), "collapse", "unbounded" or "unsettled"."""
+    """`kind` is "equilibrium" (with `state`), "cycle" (with `cycle`), "collapse", "unbounded" or "unsettled"."""
 
     kind: str
     description: str
@@ -116,7 +116,7 @@ class Attractors:
             self._add_equilibrium(outcome.state, bool(outcome.stable))
 
     def classify(self, starts: Array) -> Indices:
-        """For each start, the number of its fate. A small sample goes first, to find attractors and the effort needed."""
+        """The number of each start's fate. A small sample goes first, to find attractors and the effort needed."""
         pilots = starts[np.unique((np.arange(_PILOTS) * 0.6180339887 % 1 * len(starts)).astype(int))]
         labels, steps = self._follow(pilots, _PILOT_STEPS)
         if (labels == UNSETTLED).mean() > 0.05 and self._is_stiff(pilots):

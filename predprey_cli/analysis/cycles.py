@@ -49,18 +49,17 @@ def _values_to_try(system: System, traced: Traced, explorer: CycleExplorer, at: 
 
 
 def _scout(system: System, traced: Traced, explorer: CycleExplorer, value: float) -> None:
-    """Runs from the model's initial state and from far out. Where nothing is known to attract, also from each equilibrium."""
+    """Runs from the initial state and from far out. Where nothing is known to attract, also from equilibria."""
     progress.report(f"looking for other cycles at {system.free[0]} = {value:.6g}")
     n, fixed = system.size, System(system.model.with_values({system.free[0]: value}))
     states = [branch.state[i] for branch in traced.branches for i in crossings(branch.parameter, value)]
     far = 2.5 * np.abs([*states, fixed.magnitudes]).max(axis=0) * (0.7 + 0.6 * scattered(1, n)[0])
     beside = [state + 0.05 * (np.abs(state) + 0.1 * far) for state in sorted(states, key=np.count_nonzero)[:-3:-1]]
     for number, start in enumerate([np.array(fixed.model.initial), far, *beside]):
-        attracted = any(
-            b.stable[i : i + 2].any()
-            for b in (*traced.branches, *explorer.branches)
-            for i in crossings(b.parameter, value)
-        )
+        known = [(b.parameter, b.stable) for b in traced.branches] + [
+            (b.parameter, b.stable) for b in explorer.branches
+        ]
+        attracted = any(stable[i : i + 2].any() for parameter, stable in known for i in crossings(parameter, value))
         if attracted and number > 1:
             break
         path = Path(fixed, np.clip(start, fixed.low, fixed.high))

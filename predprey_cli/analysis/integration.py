@@ -179,7 +179,7 @@ class Path:
         self._append([outside], [z])
 
     def _handle_singularity(self, z: Array) -> None:
-        """Steps shrink to nothing when a variable blows up, or when a term like sqrt(x) takes it to zero in finite time."""
+        """Steps shrink to nothing when a variable blows up, or a term like sqrt(x) empties it in finite time."""
         flow, time = self.flow, self.time
         speeds = self.direction * flow.rate(z, time) / np.where(flow.logged, 1, np.where(z == 0, np.inf, z))
         which = int(np.argmax(np.nan_to_num(np.abs(speeds))))

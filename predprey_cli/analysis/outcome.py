@@ -22,7 +22,7 @@ _LONGEST_PATTERN = 24  # peaks in one period
 
 @dataclass(frozen=True)
 class Outcome:
-    """`kind` is "equilibrium", "cycle", "collapse", "unbounded" or "unsettled"; other fields are set where they apply."""
+    """`kind` is "equilibrium", "cycle", "collapse", "unbounded" or "unsettled"; it decides which fields are set."""
 
     kind: str
     state: Array | None = None

@@ -71,7 +71,7 @@ def phase(
     initial: Mapping[str, Value] | None = None,
     set: Mapping[str, Value] | None = None,
 ) -> PhasePortrait:
-    """With `basins` N, also the fates of N by N starts over the first two variables shown, the others as in `initial`."""
+    """With `basins` N, also the fates of N by N starts over the first two variables shown, others as in `initial`."""
     loaded = with_initial(load_model(model, set), initial)
     loaded.require_autonomous("a phase portrait")
     side = None if basins is None else count(basins, "--basins", 2, limits.BASIN_GRID)

@@ -44,7 +44,7 @@ def find_ray(system: System, focus: Array, others: list[Array], extent: float) -
         laps.append((x, lap[2] - x))
     if len(laps) < 2 or all(abs(change) < 1e-6 * (x - focus[0]) for x, change in laps):
         return None
-    cycles = []
+    cycles: list[tuple[float, Orbit]] = []
     for (inner, before), (outer, after) in zip(laps, laps[1:], strict=False):
         if before * after < 0:
             if not (cycle := _cycle_between(system, focus, upwards, inner, outer, before)):
@@ -86,4 +86,4 @@ def _cycle_between(
     assert lap
     sizes = np.abs(lap[0].history()[1]).max(axis=0)
     point = from_lap(CycleSpace.on(Face(system, np.ones(2, dtype=bool)), sizes), lap[1], lap[0].sampled)
-    return point and (middle, point.curve.orbit(point))
+    return (middle, point.curve.orbit(point)) if point else None

@@ -69,7 +69,7 @@ def timeseries(
     loaded = with_initial(load_model(model, set), initial)
     end = None if t_end is None else positive(t_end, "--t-end")
     samples = None if points is None else count(points, "--points", 2, limits.SERIES_POINTS)
-    runs = []
+    runs: list[Run] = []
     for varied in _combinations(vary or {}):
         progress.report(f"run {len(runs) + 1}")
         runs.append(_run(loaded.with_values(varied, "--vary"), varied, end, samples))

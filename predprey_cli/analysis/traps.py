@@ -61,7 +61,7 @@ class Ellipsoid:
 class Gate:
     """Part of the plane on which coordinate `axis` equals `level`, crossed in the direction `sign`.
 
-    A crossing between the states `low` and `high` gets the label of the interval of `cuts` that its first variable is in.
+    A crossing between the states `low` and `high` is labelled by the interval of `cuts` that holds its first variable.
     """
 
     axis: int

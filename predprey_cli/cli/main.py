@@ -78,7 +78,7 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    # Imports create many objects and no garbage; collecting during them, and at exit, would cost a tenth of a short run.
+    # Imports create many objects and no garbage; collecting then, and at exit, would cost a tenth of a short run.
     gc.set_threshold(200_000)
     try:
         main(prog_name="predprey")

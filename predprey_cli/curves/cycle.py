@@ -83,7 +83,7 @@ class CycleCurve(Curve):
         return np.maximum(swings, 0.3 * min(swings.max(), 1.0))
 
     def _depths(self, profile: Array) -> Array:
-        """A logarithm may change faster the further it lies below its peak or its usual size, where it has no effect."""
+        """A logarithm may change faster the further it lies below its peak or usual size, where it has no effect."""
         peaks = np.maximum(profile.reshape(-1, self.shape[2]).max(axis=0), self.space.usual - 2)
         return 1 + 0.7 * (peaks - profile) * self.flow.logged
 
@@ -135,7 +135,7 @@ class CycleCurve(Curve):
 
     @cached_property
     def _asymmetry(self) -> Array:
-        """The linear form that measures, along the reference's own, how a profile differs from its half-period shift."""
+        """The linear form that measures, along the reference's own, a profile's change under a half-period shift."""
         intervals, weights = self.mesh.stencil(_HALF_SHIFTS)
         first, second = (weights[:, None] @ self.reference[intervals]).reshape(2, 32, -1)
         direction = (first - second) / (np.linalg.norm(first - second) * np.sqrt(32) + 1e-300)

@@ -40,7 +40,7 @@ def settled(
             return point
         moved = curve.moved(point, curve.mesh.refined(np.minimum(errors, 1e5) * 2), mesh_tolerance=tolerance)
         curve, u, heading = moved.curve, moved.u, moved.tangent
-    return point if point.curve.accepts(point) else None
+    return point if point and point.curve.accepts(point) else None
 
 
 def sharpened(point: Point, parameter: float | None = None) -> Point:
@@ -67,12 +67,28 @@ def from_hopf(space: CycleSpace, u: Array, omega: float) -> Point | None:
 
 
 def off_branch_point(point: Point, size: float = 0.01) -> Point | None:
-    """An orbit on the other family through a branch point. A generic push on the singular system excites its null vector."""
-    curve: CycleCurve = point.curve
-    solved = curve.linearize(point.u, point.tangent / point.scale**2, point.scale, kick=True)
+    """An orbit on the other family through a branch point."""
+    direction = _null_direction(point)
+    return None if direction is None else _towards(point, direction, size)
+
+
+def around_branch_point(point: Point) -> list[Point]:
+    """An orbit on each half of each family through a branch point, as far as they can be found."""
+    across = _null_direction(point)
+    directions = [] if across is None else [across, -across, point.tangent, -point.tangent]
+    return [found for direction in directions if (found := _towards(point, direction, 0.5))]
+
+
+def _null_direction(point: Point) -> Array | None:
+    """A generic push on the singular system excites its null vector."""
+    solved = point.curve.linearize(point.u, point.tangent / point.scale**2, point.scale, kick=True)
     if solved is None or not np.isfinite(solved.step).all():
         return None
-    direction = solved.step / length(solved.step / point.scale)
+    return solved.step / length(solved.step / point.scale)
+
+
+def _towards(point: Point, direction: Array, size: float) -> Point | None:
+    curve: CycleCurve = point.curve
     for distance in (size, 4 * size, size / 4):
         guess = point.u + distance * direction
         if found := settled(CycleCurve(curve.space, curve.mesh, curve.profile(guess)), guess, direction):
@@ -132,7 +148,7 @@ def _invader_shape(orbit: Orbit, block: Indices) -> Array:
 def from_lap(
     space: CycleSpace, steps: Array, states_at: Callable[[Array], Array], parameter: float = 0.0
 ) -> Point | None:
-    """The orbit near one lap of a time series. The integrator's `steps` over the lap show where the mesh must be fine."""
+    """The orbit near one lap of a time series. The integrator's `steps` show where the mesh must be fine."""
     start, period = steps[0], steps[-1] - steps[0]
     intervals = int(np.clip(len(steps) // 6, 10, 200))
     mesh = Mesh(

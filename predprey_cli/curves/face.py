@@ -41,7 +41,7 @@ class Face:
 
     @cached_property
     def blocks(self) -> list[Indices]:
-        """The Jacobian's diagonal blocks: the present variables, then each group of absent ones that invade together."""
+        """The Jacobian's diagonal blocks: the present variables, then each absent group that invades together."""
         absent = np.flatnonzero(~self.present)
         groups = [absent[i : i + 1] for i in range(len(absent))]
         if not self.system.factored[absent].all():
@@ -92,7 +92,7 @@ class Face:
         return spectrum
 
     def is_smooth(self, u: Array) -> bool:
-        """Whether the Jacobian has one finite limit as the absent variables tend to zero, unlike sqrt(x) or x/(x + y)."""
+        """Whether the Jacobian has one finite limit as absent variables tend to zero, unlike sqrt(x) or x/(x + y)."""
         rates, n = self.system.rates, self.system.size
         if np.isfinite(rates.code.linear.raw(rates.inputs(u))).all():
             return True

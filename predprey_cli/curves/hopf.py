@@ -67,7 +67,7 @@ class HopfCurve(FaceCurve):
         return rows
 
     def tests(self, point: Point) -> Array:
-        """The other eigenvalues' real parts, laid out as in `Face.spectrum`, with l1 and 1 in place of the critical pair."""
+        """The other eigenvalues' real parts, laid out as in `Face.spectrum`, with l1 and 1 for the critical pair."""
         u, omega = point.u[:-1], math.sqrt(max(point.u[-1], 0))
         l1, criticality = first_lyapunov(self.face, self.metric, u, omega) if omega else (0.0, "degenerate")
         tests = self.face.spectrum(u).real

@@ -32,7 +32,7 @@ class Orbit:
 
     @cached_property
     def _stiffness(self) -> Array:
-        """A bound on each interval's fastest rate, times its duration, that does not depend on the variables' scales."""
+        """A bound, independent of the variables' scales, on each interval's fastest rate times its duration."""
         sizes = np.abs(self._linear[1])
         return np.sqrt(sizes * sizes.swapaxes(2, 3)).sum(axis=3).max(axis=(1, 2)) * self.period * self.mesh.widths
 

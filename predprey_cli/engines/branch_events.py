@@ -77,9 +77,10 @@ def assemble(curve: EquilibriumCurve, arcs: list[Arc], events: BranchEvents, end
     positions = sorted(rows)
     for before, after in zip(positions, positions[1:], strict=False):
         if rows[before][1] and rows[after][1]:
-            number, fraction = divmod((before + after) / 2, 1)
-            between = arcs[int(number)].at(fraction)
-            rows[(before + after) / 2] = (between.u if between else arcs[int(number)].estimate(fraction)[0], False)
+            middle = (before + after) / 2
+            arc, fraction = arcs[int(middle)], middle % 1
+            between = arc.at(fraction)
+            rows[middle] = (between.u if between else arc.estimate(fraction)[0], False)
     table = np.array([rows[position][0] for position in sorted(rows)])
     ordinary = ~np.array([rows[position][1] for position in sorted(rows)]) & (not events.singular)
     spectra = curve.face.spectrum(table)

@@ -135,6 +135,7 @@ class CycleExplorer:
         self.branches.append(CycleBranch(parameter, period, low, high, stable, (first_end, end), neutral, doublings))
         for event in (event for leg in legs for event in leg.events):
             self._branch_off(event, doublings)
+        self._pending += [partial(self._around, corner, doublings) for leg in legs for corner in leg.corners]
 
     def _add(self, point: SpecialPoint) -> bool:
         """False if the point is known. Where a family turns at a branch point, it has no fold."""
@@ -158,7 +159,7 @@ class CycleExplorer:
         return True
 
     def _branch_off(self, event: Event, doublings: int) -> None:
-        special, point = event.special, event.point
+        special = event.special
         if not self._add(special):
             return
         if special.type == "PD" and doublings < self.doublings:
@@ -169,9 +170,18 @@ class CycleExplorer:
         elif special.type == "NS":
             self.warnings["The tori that are born at NS points are not followed."] = None
         elif special.type == "BPC" and event.invaders is None:
-            self._pending.append(lambda: self._through(starts.off_branch_point(point, 0.05), doublings, special))
+            self._pending.append(partial(self._from_crossing, event, doublings))
         elif special.type == "BPC":
             self._pending.append(partial(self._from_invasion, event, doublings))
+
+    def _from_crossing(self, event: Event, doublings: int) -> None:
+        self._through(starts.off_branch_point(event.point, 0.05), doublings, event.special)
+        self._around(event.point, doublings)
+
+    def _around(self, point: Point, doublings: int) -> None:
+        """A trace may have turned the corner from one family onto the other, which leaves two other halves."""
+        for start in starts.around_branch_point(point):
+            self._through(start, doublings)
 
     def _from_doubling(self, event: Event, doublings: int) -> None:
         if not self._was_reached(event):

@@ -103,11 +103,11 @@ class Explorer(ABC):
         return points
 
     def voice_doubts(self, points: list[SpecialPoint]) -> None:
-        """At a branch point an eigenvalue of the crossing branch may well touch zero; elsewhere the user should know."""
+        """At a branch point an eigenvalue of the crossing branch may touch zero; elsewhere the user should know."""
         for zero in self.doubts:
             u = zero.point.u
             if not any(length((point_vector(point) - u) / zero.point.scale) < 1e-2 for point in points):
-                what = "touches zero without crossing" if zero.kind == "touch" else "changes sign without passing zero"
+                what = "touches zero without crossing" if zero.kind != "jump" else "changes sign without passing zero"
                 self.warnings[f"At {describe_place(self.system, u)} an eigenvalue's real part {what}."] = None
 
     def explore(self, starts: Array) -> None:

@@ -181,7 +181,7 @@ class PlaneExplorer:
         """Seeds just beside a point of codimension two, on each other curve that may pass through it."""
         u, own = point.u, Face(face.system, Face.holding(self.system, point.u).present)
         spectrum = own.spectrum(u)
-        critical = np.flatnonzero(np.abs(spectrum.real) <= 1e-5 * np.abs(spectrum).max() + 1e-300)
+        critical = np.flatnonzero(np.abs(spectrum.real) <= 1e-5 * np.abs(spectrum).max() + 1e-300).tolist()
         for larger in {f.key: f for f in (own, *(joined_face(own, own.invaders(i)) for i in critical))}.values():
             values = larger.spectrum(u)
             for i in np.flatnonzero((np.abs(values.real) <= 1e-5 * np.abs(values).max() + 1e-300) & (values.imag >= 0)):
@@ -190,7 +190,7 @@ class PlaneExplorer:
                     if point.type == "BT" and len(larger.positions(larger.blocks[larger.owners[i]])) > 1
                     else (bool(values[i].imag > 1e-4 * np.abs(values).max()),)
                 ):
-                    yield from self._beside(*self._curve_through(larger, u, i, is_hopf))
+                    yield from self._beside(*self._curve_through(larger, u, int(i), is_hopf))
 
     def _beside(self, curve: FaceCurve, u: Array) -> Iterator[tuple[FaceCurve, Array, bool]]:
         try:
@@ -199,10 +199,10 @@ class PlaneExplorer:
             return
         for step in () if tangent is None else (0.05 * tangent, -0.05 * tangent):
             found = correct(curve, u + step, step, curve.scale(u))
-            inside = found and np.where(
-                np.append(~curve.face.present, np.zeros(len(u) - self.system.size, dtype=bool)), 1, found.u - curve.low
-            )
-            if found and curve.limits(found.u).min() >= 0 and (inside > 1e-6 * found.scale).all():
+            if found is None or not curve.limits(found.u).min() >= 0:
+                continue
+            absent = np.append(~curve.face.present, np.zeros(len(u) - self.system.size, dtype=bool))
+            if (np.where(absent, 1, found.u - curve.low) > 1e-6 * found.scale).all():
                 yield curve, found.u, False
 
     def _laid_out(

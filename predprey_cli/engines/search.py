@@ -95,7 +95,7 @@ class Search:
         slack = 1e-12 * (np.abs(roots) + np.append(hints, widths))
         feasible = ((roots >= system.low - slack) & (roots <= system.high + slack)).all(axis=1)
         roots, origins = np.clip(roots[feasible], system.low, system.high), origins[feasible]
-        # Beside a singularity a huge derivative can make any step tiny; a true root's residual is dwarfed by its neighbours'.
+        # Beside a singularity any step can be tiny, but only a true root's residual is dwarfed by its neighbours'.
         nudge = (
             0.01
             * (np.abs(roots) + np.append(hints * ~system.factored, 0 * widths))

@@ -87,7 +87,10 @@ def from_zero(zero: Zero, face: Face, metric: Metric) -> SpecialPoint:
         point = branch_point(face, metric, guess, invaders)
         return replace(point, details={**point.details, "kind": "multiple"})
     if not len(invaders) and abs(zero.point.tangent[-1] / scale[-1]) > 1e-5:
-        return branch_point(face, metric, _nearby(locate_crossing(face, metric, guess), guess, scale), invaders)
+        # A very sharp fold also leaves the tangent tilted, but there only the fold's defining system is solved.
+        crossing = _nearby(locate_crossing(face, metric, guess), guess, scale)
+        if crossing is not guess or zero.arc.start.tangent[-1] * zero.arc.end.tangent[-1] > 0:
+            return branch_point(face, metric, crossing, invaders)
     u = _nearby(locate_zero_eigenvalue(face, metric, block, guess), guess, scale)
     return branch_point(face, metric, u, invaders) if len(invaders) else _special("LP", u, {})
 

@@ -56,6 +56,8 @@ def is_on_surface(search: Search, face: Face, u: Array) -> bool:
     """Whether, at u's parameter values, other equilibria lie arbitrarily near u."""
     n = search.system.size
     sizes = np.where(u[:n] != 0, np.abs(u[:n]), search.magnitudes) * face.present
+    # Rounding spreads a multiple root at zero over a short stretch, which is no continuum.
+    sizes = np.where(face.system.low[:n] < 0, np.maximum(sizes, 1e-2 * face.system.magnitudes), sizes)
     matrix = face.linear(u)[:, :n] * np.where(face.present, sizes, 1)
     if not len(face.inner) or not np.isfinite(matrix).all():
         return False

@@ -44,7 +44,8 @@ def _identifier(name: str, longest: int) -> str:
 
 def _distinct_names(model: Model, longest: int, reserved: list[str]) -> dict[str, str]:
     """Names that differ even without letter case."""
-    names, taken = {}, {*reserved}
+    names: dict[str, str] = {}
+    taken = {*reserved}
     for quantity in (*model.declared, *model.outputs):
         name, number = _identifier(quantity.name, longest), 1
         while name.lower() in taken:
@@ -119,9 +120,10 @@ def _matcont(model: Model, function: str) -> Iterator[str]:
     independent, following = _split_parameters(model)
     start = "; ".join(map(number_text, model.initial))
     yield f"function out = {function}"
-    yield f"% {_comment(model.title or model.name)}: a system file for MATCONT, which takes the derivatives numerically."
+    yield f"% {_comment(model.title or model.name)}: a system file for MATCONT, which takes derivatives numerically."
     yield f"% state = [{start}];  % {', '.join(model.names)}"
-    yield f"% parameters = [{'; '.join(number_text(model.values[p.name]) for p in independent)}];  % {', '.join(p.name for p in independent)}"
+    values = "; ".join(number_text(model.values[p.name]) for p in independent)
+    yield f"% parameters = [{values}];  % {', '.join(p.name for p in independent)}"
     yield "out = {@init, @fun_eval, [], [], [], [], [], [], []};"
     yield ""
     yield f"function dydt = fun_eval({', '.join(['t', 'state', *(names[p.name] for p in independent)])})"

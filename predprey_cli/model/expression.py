@@ -46,8 +46,8 @@ FUNCTIONS: dict[str, Callable[..., float]] = {
     "atan": math.atan,
     "heaviside": lambda a: float(a >= 0),
 }
-KINKED = frozenset({"abs", "min", "max", "heaviside"})
-_OPERATIONS: dict[str, Callable[..., float]] = FUNCTIONS | {
+_OPERATIONS: dict[str, Callable[..., float]] = {
+    **FUNCTIONS,
     "+": lambda *terms: sum(terms),
     "*": lambda *factors: math.prod(factors),
     "neg": lambda a: -a,

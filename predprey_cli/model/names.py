@@ -31,7 +31,7 @@ def tex_name(name: str) -> str:
     match = re.fullmatch(r"([A-Za-z]+?)(?:_([A-Za-z0-9]+)|([0-9]+))?", name)
     base, index = (match[1], match[2] or match[3]) if match else (name, None)
     if base not in GREEK and len(base) == 2 and base.istitle() and base.isascii() and not index:
-        base, index = base
+        base, index = base[0], base[1]
     if base in GREEK and base != "omicron" and (base.islower() or base in _TEX_CAPITALS):
         base = "\\" + base
     elif len(base) > 1 or not base.isascii() or base == "_":

@@ -163,7 +163,7 @@ class System:
         return (np.isnan(values) | (values == 0)).all(axis=0) & (values == 0).any(axis=0)
 
     def _rates_without(self, absent: Mask) -> Array:
-        """The rates at the probes. A limit such as x*log(x) is evaluated just above zero, and counts as zero if tiny."""
+        """The rates at the probes. A limit such as x*log(x) is taken just above zero, and counts as zero if tiny."""
         probes = self._probes_without(absent)
         if np.isfinite(values := self.rates.raw_value(probes, self._probe_times)).all():
             return values
@@ -172,7 +172,7 @@ class System:
 
     def couplings(self, absent: Mask) -> Mask:
         """Which entries of the Jacobian can be nonzero while the `absent` variables are zero."""
-        return (np.abs(self.rates.jacobian(self._probes_without(absent))) > 0).any(axis=0)
+        return np.asarray((np.abs(self.rates.jacobian(self._probes_without(absent))) > 0).any(axis=0))
 
     def never_balanced(self, present: Mask) -> bool:
         """Whether a present species grows or declines at a rate that nothing on this face changes.

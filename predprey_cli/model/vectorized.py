@@ -39,7 +39,7 @@ class VectorizedRate:
         self._slots = {system.symbolic.state[i]: slot for slot, i in enumerate(flow.inner)}
         fixed = {symbol: value for symbol, value in fixed.items() if symbol not in self._slots}
         self._program: list[tuple[Callable[..., Any], list[int]]] = []
-        rates = [system.growth.code.expressions[i].subs(fixed) for i in flow.inner]
+        rates = [system.growth.code.expressions[i].subs(fixed) for i in flow.inner.tolist()]
         self._results = [
             self._compile(rate if unit == 1 else rate / unit)
             for rate, unit in zip(rates, flow.units.tolist(), strict=True)

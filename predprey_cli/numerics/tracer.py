@@ -26,7 +26,7 @@ class Stop(Enum):
 
 
 class Trace:
-    """Iterates over the arcs from `start` along its tangent. Afterwards `stop`, and `limit` if any, say why it ended."""
+    """Iterates over the arcs from `start` along its tangent. Afterwards `stop` and `limit` say why it ended."""
 
     def __init__(self, start: Point, first_step: float = _FIRST_STEP) -> None:
         self.start, self.last, self._step = start, start, first_step

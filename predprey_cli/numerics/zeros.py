@@ -12,7 +12,8 @@ _GOLDEN, _BESIDE, _DEEPEST = 0.381966, 1e-4, 12
 
 
 class Zero(NamedTuple):
-    """`position` is the arc's number plus the fraction along it. `kind` is "crossing", "touch" or "jump"."""
+    """`position` is the arc's number plus the fraction along it. `kind` is "crossing", "touch", "jump" or
+    "corner": a dip over which a step has passed from one curve onto another."""
 
     test: int
     position: float
@@ -171,11 +172,13 @@ class _Finder:
             if iteration % 2 or not 0.01 * min(a, b) < abs(offset):
                 offset = _GOLDEN * (b if b > a else -a)
             if not (halves := right.split(offset / b) if offset > 0 else left.split(1 + offset / a)):
+                if 1e3 * self.tolerance * depth <= best < 0.5 * depth:
+                    yield self.zero(test, left.high, left.arc.end, "corner", False)
                 break
             if (new := sign * halves[0].arc.end.tests[test]) < 0:
                 yield from (zero for half in halves for zero in self.crossings(half))
                 return
             convex = best - new < 2 * possible_fall
             left, right = halves if new < best else (left, halves[0]) if offset > 0 else (halves[1], right)
-        if sign * left.arc.end.tests[test] < 1e-7 * depth:
+        if sign * left.arc.end.tests[test] < 1e3 * self.tolerance * depth:
             yield self.zero(test, left.high, left.arc.end, "touch", False)

@@ -37,7 +37,7 @@ def _entry(model: Model, one: Analyzed) -> dict[str, Any]:
         "feasibility": one.feasibility
         and [{"positive": c["positive"]["text"], "holds": c["holds"]} for c in one.feasibility],
         "characteristic_polynomial": None if one.coefficients is None else [1.0, *one.coefficients.tolist()],
-        "coefficient_formulas": one.coefficient_formulas and [_text(formula) for formula in one.coefficient_formulas],
+        "coefficient_formulas": [_text(f) for f in one.coefficient_formulas] if one.coefficient_formulas else None,
         "routh_hurwitz": [asdict(condition) for condition in one.routh_hurwitz],
         "invasion_rates": dict(one.invasion_rates),
         "invasion_formulas": {name: _text(formula) for name, formula in one.invasion_formulas.items()},
@@ -79,13 +79,14 @@ def bound_text(name: str, bound: Mapping[str, Any]) -> str:
 
 def _rows(model: Model, one: Analyzed) -> Iterator[list[Cell]]:
     for i, name in enumerate(model.names):
-        yield [name, one.found and float(one.found.state[i]), one.closed_form and one.closed_form[i]["text"]]
+        number = float(one.found.state[i]) if one.found else None
+        yield [name, number, one.closed_form[i]["text"] if one.closed_form else None]
     if one.satisfies:
         yield ["root of", None, one.satisfies["text"]]
     for condition in one.feasibility or ():
         yield ["feasible if", condition["holds"], f"{condition['positive']['text']} > 0"]
     for i, value in enumerate([] if one.coefficients is None else one.coefficients.tolist()):
-        yield [f"A{i + 1}", value, one.coefficient_formulas and _text(one.coefficient_formulas[i])]
+        yield [f"A{i + 1}", value, _text(one.coefficient_formulas[i]) if one.coefficient_formulas else None]
     for check in one.routh_hurwitz:
         yield ["Routh-Hurwitz", check.value, f"{check.expression} > 0 {'holds' if check.holds else 'FAILS'}"]
     for name, rate in one.invasion_rates.items():

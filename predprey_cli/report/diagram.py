@@ -152,7 +152,7 @@ def tables(result: Diagram) -> Iterator[Table]:
             )
     if check := result.cross_check:
         pairs: list[list[Cell]] = [
-            [p.type, *(q and f"{q.parameter:.12g}" for q in (p.native, p.pydstool)), p.difference, p.verdict]
+            [p.type, *(f"{q.parameter:.12g}" if q else None for q in (p.native, p.pydstool)), p.difference, p.verdict]
             for p in check.pairs
         ]
         verdict = f"The engines {'agree' if check.agree else 'DISAGREE'} (tolerance {check.tolerance:g}, relative)."

@@ -20,9 +20,11 @@ body { font: 16px/1.45 system-ui, sans-serif; color: #1c1c1c; max-width: 60rem; 
 h2 { border-bottom: 2px solid #1c1c1c; margin-top: 3rem } h3 { margin: 2.4rem 0 .3rem } h4 { margin: 1rem 0 .2rem }
 table { border-collapse: collapse; font-size: .88rem; font-variant-numeric: tabular-nums }
 th, td { text-align: left; vertical-align: top; padding: .15rem .9rem .15rem 0; border-bottom: 1px solid #ddd }
-th { border-color: #555 } .wide { overflow-x: auto } img { display: block; max-width: 100%; max-height: 36rem; margin: 1rem 0 }
+th { border-color: #555 } .wide { overflow-x: auto }
+img { display: block; max-width: 100%; max-height: 36rem; margin: 1rem 0 }
 math { font-size: 1.1rem; margin: .3rem 0 } pre { white-space: pre-wrap; background: #fbeeee; padding: .6rem }
-.note { color: #555; font-size: .88rem; margin: .3rem 0 } .good { color: #12703f } .bad { color: #b3190f; font-weight: bold }
+.note { color: #555; font-size: .88rem; margin: .3rem 0 }
+.good { color: #12703f } .bad { color: #b3190f; font-weight: bold }
 summary { cursor: pointer; margin: .5rem 0 }
 </style></head><body>
 """
@@ -76,7 +78,8 @@ def _run(report: RunReport, number: int) -> Iterator[str]:
             for c in report.checks
         )
         held = f"{len(report.checks) - len(report.failures)} of {len(report.checks)} checks hold"
-        yield f"<details{' open' * bool(report.failures)}><summary>{held}</summary>{_table(['value', 'expected', 'found', 'difference', ''], rows)}</details>"
+        table = _table(["value", "expected", "found", "difference", ""], rows)
+        yield f"<details{' open' * bool(report.failures)}><summary>{held}</summary>{table}</details>"
     for name, media in (("figure.png", "image/png"), ("figure.svg", "image/svg+xml")):
         if name in (report.files or ()):
             content = base64.b64encode((report.folder.path / name).read_bytes()).decode()

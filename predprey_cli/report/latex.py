@@ -67,7 +67,8 @@ def _chain(left: str, formula: Formula | None, value: float | None) -> str:
 
 
 def _equilibrium(model: Model, one: Analyzed, number: int) -> Iterator[str]:
-    yield f"\\paragraph{{Equilibrium $E_{{{number}}}$: {_plain(one.found.type) if one.found else 'not feasible at these values'}.}}"
+    kind = _plain(one.found.type) if one.found else "not feasible at these values"
+    yield f"\\paragraph{{Equilibrium $E_{{{number}}}$: {kind}.}}"
     yield _plain(one.note or "Its coordinates are")
     for i, name in enumerate(model.names):
         yield _chain(
@@ -90,7 +91,8 @@ def _equilibrium(model: Model, one: Analyzed, number: int) -> Iterator[str]:
             f"${_condition(c.expression)} = {_number(c.value)} {'>' if c.holds else chr(92) + 'le'} 0$"
             for c in one.routh_hurwitz
         ]
-        yield f"The Routh--Hurwitz conditions {'hold' if all(c.holds for c in one.routh_hurwitz) else 'fail'}: {', '.join(checks)}."
+        verdict = "hold" if all(condition.holds for condition in one.routh_hurwitz) else "fail"
+        yield f"The Routh--Hurwitz conditions {verdict}: {', '.join(checks)}."
     for name, rate in one.invasion_rates.items():
         yield f"The invasion rate of ${', '.join(map(tex_name, name.split(', ')))}$ is ${_number(rate)}$."
 
@@ -122,7 +124,8 @@ def _body(result: Analysis) -> Iterator[str]:
     yield "The nonzero entries of the Jacobian are"
     for i, row in enumerate(result.jacobian or (), 1):
         yield from (_display(f"J_{{{i},{j}}} = {e['latex']}") for j, e in enumerate(row, 1) if e and e["text"] != "0")
-    yield f"and its characteristic polynomial is written $\\lambda^{{{n}}} + \\sum_{{k=1}}^{{{n}}} A_k \\lambda^{{{n}-k}}$."
+    polynomial = f"\\lambda^{{{n}}} + \\sum_{{k=1}}^{{{n}}} A_k \\lambda^{{{n}-k}}"
+    yield f"and its characteristic polynomial is written ${polynomial}$."
     for number, one in enumerate(result.equilibria, 1):
         yield from ("", *_equilibrium(model, one, number))
     if any(result.bounds):

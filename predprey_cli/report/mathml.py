@@ -60,7 +60,8 @@ def markup(node: Expression) -> str:
             ]
             return f"<mfrac>{_product(above)}{_product(below)}</mfrac>" if below else _product(above)
         case "^":
-            return f"<msup>{_fenced(markup(first)) if isinstance(first, Apply) else markup(first)}{markup(node.arguments[1])}</msup>"
+            base = _fenced(markup(first)) if isinstance(first, Apply) else markup(first)
+            return f"<msup>{base}{markup(node.arguments[1])}</msup>"
         case "sqrt":
             return f"<msqrt>{markup(first)}</msqrt>"
     return f"<mrow><mi>{node.operation}</mi>{_fenced('<mo>,</mo>'.join(map(markup, node.arguments)))}</mrow>"

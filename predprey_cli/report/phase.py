@@ -99,5 +99,5 @@ def data(result: PhasePortrait) -> Table:
     ]
     curves += [(f"{s.kind} separatrix", s.state) for s in result.separatrices]
     curves += [("stable cycle" if cycle.stable else "unstable cycle", cycle.state) for cycle in result.cycles]
-    rows = ([number, kind, *state] for number, (kind, states) in enumerate(curves, 1) for state in states.tolist())
-    return Table("", ["curve", "kind", *model.names], rows)
+    numbered = ((number, kind, state) for number, (kind, states) in enumerate(curves, 1) for state in states)
+    return Table("", ["curve", "kind", *model.names], ([n, kind, *map(float, state)] for n, kind, state in numbered))

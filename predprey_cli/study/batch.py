@@ -107,7 +107,8 @@ def _require_writable(out: Path) -> None:
     """Also takes away an earlier batch's verdict, so that a killed one cannot be taken to have passed."""
     replace_file(
         out / "junit.xml",
-        b'<testsuites><testsuite name="predprey"><testcase name="batch"><error message="unfinished"/></testcase></testsuite></testsuites>\n',
+        b'<testsuites><testsuite name="predprey"><testcase name="batch">'
+        b'<error message="unfinished"/></testcase></testsuite></testsuites>\n',
     )
 
 
@@ -144,17 +145,9 @@ def _judged(report: RunReport) -> RunReport:
     document = json.loads((report.folder.path / "result.json").read_bytes())
     checks = list(command.expect.compare(expected, command.view(document), ""))
     for pair in document.get("cross_check", {}).get("points", ()):
-        values = (
-            f"{pair[engine]:.12g}" if pair[engine] is not None else "nothing" for engine in ("native", "pydstool")
-        )
-        checks.append(
-            Check(
-                f"cross-check of {pair['type']} (native, pydstool)",
-                *values,
-                pair["verdict"] == "agree",
-                pair["difference"],
-            )
-        )  # type: ignore[call-arg,arg-type]
+        native, other = ("nothing" if pair[key] is None else f"{pair[key]:.12g}" for key in ("native", "pydstool"))
+        name = f"cross-check of {pair['type']} (native, pydstool)"
+        checks.append(Check(name, native, other, pair["verdict"] == "agree", pair["difference"]))
     finished = document["complete"] or "complete" in expected
     status = "failed" if not all(check.passed for check in checks) else "passed" if finished else "incomplete"
     message = "" if finished else " ".join(["The result is incomplete.", *document["warnings"]])

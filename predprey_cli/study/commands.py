@@ -43,11 +43,10 @@ _VERDICTS = Record(dict.fromkeys(("positivity", "boundedness", "permanence", "gl
 
 def _with_some(**lists: Shape) -> dict[str, Shape]:
     """Each list as a whole, and as `some_...` for at least these items."""
-    return {
-        prefix + key: Listed(item, match)
-        for key, item in lists.items()
-        for prefix, match in (("", "any order"), ("some_", "some"))
-    }  # type: ignore[arg-type]
+    shapes: dict[str, Shape] = {}
+    for key, item in lists.items():
+        shapes |= {key: Listed(item, "any order"), f"some_{key}": Listed(item, "some")}
+    return shapes
 
 
 def _expect(parts: Mapping[str, Shape]) -> Record:

@@ -92,7 +92,7 @@ class Text(Shape):
 
 
 class Flag(Text):
-    schema = {"type": "boolean"}  # type: ignore[dict-item]
+    schema = {"type": "boolean"}
 
     def read(self, node: Node, name: str, tolerance: Tolerance | None) -> bool:
         return flag_of(node, name)

@@ -24,7 +24,7 @@ RUN_KEYS = ("name", "title", "expect", *SHARED_KEYS, *COMMANDS)
 
 @dataclass(frozen=True)
 class Run:
-    """`folder` is its name made safe for a file system. `options` are the keyword arguments of the command's function."""
+    """`folder` is its name made safe for a file system. `options` are the command's keyword arguments."""
 
     name: str
     folder: str

@@ -47,7 +47,7 @@ def invasion_rates(system: System, equilibrium: Equilibrium) -> dict[str, float]
 
 
 class Judge:
-    """`target` is the equilibrium whose global stability is judged: the stable one with most species, if any is stable."""
+    """`target` is the equilibrium whose global stability is judged: of the stable ones, that with most species."""
 
     def __init__(self, system: System, equilibria: Sequence[Equilibrium]) -> None:
         self.system, self.equilibria, self.populations = system, equilibria, system.low == 0
@@ -133,12 +133,14 @@ class Judge:
         witness = self._witness(lambda fate: self._lacks_a_species(fate) or fate.kind == "unbounded")
         for equilibrium, rates in boundary:
             if rates and max(rates.values()) < 0:
-                reason = f"No absent species can invade {describe_place(system, equilibrium.state)}, so positive starts approach it."
+                place = describe_place(system, equilibrium.state)
+                reason = f"No absent species can invade {place}, so positive starts approach it."
                 return Verdict("refuted", reason, start=witness[0] if witness else None)
         if witness:
             return Verdict("refuted", witness[1], start=witness[0])
         if all(self.bounds) and system.factored.all() and self._has_average_lyapunov_function([e for e, _ in boundary]):
-            reason = "Solutions are bounded, and a weighted sum of the invasion rates is positive at every boundary equilibrium."
+            reason = "Solutions are bounded, and a weighted sum of the invasion rates is positive"
+            reason += " at every boundary equilibrium."
             return Verdict("proved", reason)
         invadable = (
             "Every boundary equilibrium can be invaded, and all"

@@ -32,6 +32,7 @@ _MARKER: dict[str, Any] = {
     "clip_on": False,
     "in_layout": False,
 }
+_KINK_MARKER: dict[str, Any] = _MARKER | {"marker": "s", "markerfacecolor": "white", "clip_on": True}
 
 
 def draw(result: Diagram) -> Figure:
@@ -98,15 +99,13 @@ def _draw_variable(axes: Axes, result: Diagram, i: int, used: set[str]) -> list[
         axes, labels + [(p.parameter, float(p.details["min"][i]), p.type) for p in result.points if "min" in p.details]
     )
     for kink in result.kinks:
-        axes.plot(
-            kink.parameter, kink.state[i], **_MARKER | {"marker": "s", "markerfacecolor": "white", "clip_on": True}
-        )
+        axes.plot(kink.parameter, kink.state[i], **_KINK_MARKER)
     return labels + [(kink.parameter, float(kink.state[i]), kink.type) for kink in result.kinks]
 
 
 def _mark(axes: Axes, labels: list[Label]) -> None:
     low, high = axes.get_ylim()
-    size = {"markersize": 4 if len(labels) <= 24 else 2.2}
+    size: dict[str, Any] = {"markersize": 4 if len(labels) <= 24 else 2.2}
     axes.plot(*np.array([(x, y) for x, y, _ in labels if low <= y <= high]).reshape(-1, 2).T, **_MARKER | size)
 
 
@@ -114,7 +113,7 @@ def _draw_family(axes: Axes, family: CycleBranch, *envelopes: Array) -> list[str
     styles = []
     for part, stable in stretches(family.stable):
         styles.append("stable cycle" if stable else "unstable cycle")
-        style = _STYLES[styles[-1]] | ({"linewidth": 0.9} if family.doublings else {})
+        style: dict[str, Any] = _STYLES[styles[-1]] | ({"linewidth": 0.9} if family.doublings else {})
         for values in envelopes:
             axes.plot(*smoothed(family.parameter[part], values[part]), **style)
     return styles

@@ -72,7 +72,7 @@ def _draw_curves(axes: Axes, result: Optimization) -> list[Any]:
 
 def _draw_surface(figure: Figure, axes: Axes, result: Optimization, surface: Samples, label: str) -> list[Any]:
     """Each node shows its best equilibrium: a stable one if there is any."""
-    (first, second), ranges = result.ranges, np.array(list(result.ranges.values()))
+    second, ranges = list(result.ranges)[1], np.array(list(result.ranges.values()))
     x, y = surface.axes
     values, growth = np.full((2, len(y), len(x)), np.nan)
     usable = np.flatnonzero((surface.coexisting | result.allow_extinction) & np.isfinite(surface.value))

@@ -108,7 +108,7 @@ def _draw_basins(axes: Any, result: PhasePortrait, basins: Basins, legend: dict[
 
 
 def _draw_phase_line(axes: Any, result: PhasePortrait) -> None:
-    x = np.linspace(*result.window[0], 600)
+    x = np.linspace(result.window[0][0], result.window[0][1], 600)
     rates = System(result.model).rates.value(x[:, None])[:, 0]
     axes.plot(x, rates, color=STABLE)
     axes.axhline(0, color="black", linewidth=0.7)

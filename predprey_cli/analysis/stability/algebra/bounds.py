@@ -121,7 +121,7 @@ def _weighted_total(model: ExactModel) -> dict[str, Any] | None:
         if (weights := _weights([row for shape, row in rows.items() if shape not in harmless])) is None:
             continue
         totals = {shape: sum(w * value for w, value in zip(weights, rows[shape], strict=True)) for shape in harmless}
-        parts = [total * tops[shape] for shape, total in totals.items() if total > 0 and tops.get(shape) is not None]
+        parts = [total * top for shape, total in totals.items() if total > 0 and (top := tops.get(shape)) is not None]
         parts += [
             _peak(sp.Add(*(total * s for s, total in totals.items() if tops.get(s) is None and s.has(x))), x)
             for x in limited
@@ -157,9 +157,8 @@ def upper_bounds(model: ExactModel) -> list[dict[str, Any] | None]:
     def compare() -> None:
         for _ in model.state:
             for i, x in enumerate(model.state):
-                if (not found[i] or "total" in found[i]) and (
-                    own := _own_bound(model, i, {y: b for y, b in bounds.items() if y != x})
-                ):  # type: ignore[operator]
+                known, others = found[i], {y: b for y, b in bounds.items() if y != x}
+                if (not known or "total" in known) and (own := _own_bound(model, i, others)):
                     level, always = own
                     if x not in bounds or model.number(level).real < model.number(bounds[x]).real:
                         bounds[x] = level

@@ -25,7 +25,7 @@ def _eliminate(equations: list[Expr], unknowns: list[Expr]) -> tuple[list[Expr],
         linear = [(e, x) for e in equations for x in unknowns if e.has(x) and not e.diff(x).has(x)]
         if not linear:
             break
-        equation, x = min(linear, key=lambda pair: _awkwardness(*pair, unknowns))
+        equation, x = min(linear, key=lambda pair: _awkwardness(pair[0], pair[1], unknowns))
         steps.append((x, -equation.subs(x, 0) / equation.diff(x)))
         equations = [sp.numer(sp.together(e.subs(*steps[-1]))) for e in equations if e is not equation]
         unknowns = [other for other in unknowns if other != x]
@@ -76,7 +76,7 @@ class Solution(NamedTuple):
 
 
 def solve_face(model: ExactModel, present: Sequence[bool], factored: Sequence[bool]) -> tuple[list[Solution], Expr]:
-    """The solutions with just these variables nonzero that could be feasible, and a polynomial that any others satisfy."""
+    """The possibly feasible solutions with just these variables nonzero, and a polynomial that any others satisfy."""
     equations, unknowns = _equations(model, present, factored)
     remaining, left, steps = _eliminate(equations, unknowns)
     solutions: list[dict[Expr, Expr]] = [{}]

@@ -86,7 +86,7 @@ def _candidate_weights(at_rest: Expr, point: dict[Expr, float]) -> Iterator[list
 
 
 def _only_rest_remains(matrix: Expr, active: list[int], equilibrium: Sequence[float], ranges: dict[Expr, Any]) -> bool:
-    """Where V' = 0 the active variables rest. A present one's rate is then zero, which pins a sole other variable in it."""
+    """Where V' = 0 the active variables rest. A present one's rate is then zero, which pins a sole other in it."""
     resting = set(active)
     for _ in equilibrium:
         for i in [i for i in resting if equilibrium[i]]:
