@@ -1,4 +1,4 @@
-"""Writes the JSON Schemas in docs/schema from the tables that the readers use. Usage: python scripts/write_schemas.py"""
+"""Writes the JSON Schemas in docs/schema from the readers' own tables. Usage: python scripts/write_schemas.py"""
 
 import json
 from collections.abc import Iterable

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from typing import Literal, NamedTuple
 
+from .. import limits
 from ..errors import InputError, Place
 from .names import canonical
 
@@ -77,5 +78,7 @@ def tokenize(text: str, place: Place, operators: tuple[str, ...] = ()) -> list[T
         else:
             fix = _FIXES.get(character, "An expression holds numbers, names, + - * / ^, brackets and functions.")
             raise InputError(f"{character!r} has no meaning in an expression", place.shifted(at), fix)
+        if len(tokens) > 2 * limits.EXPANDED_TERMS:
+            raise InputError(f"this expression passes the limit of {limits.EXPANDED_TERMS:,} terms", place)
         at = end
     return [*tokens, Token("end", "", len(text), len(text))]

@@ -1,6 +1,7 @@
 """The bifurcation diagram: a panel for each variable."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...analysis.diagram import Diagram
+from ...analysis.regimes import Region
 from ...engines.traced import Branch
 from ...engines.traced_cycles import CycleBranch
 from ...numerics.arrays import Array, Mask
@@ -33,6 +35,8 @@ _MARKER: dict[str, Any] = {
     "in_layout": False,
 }
 _KINK_MARKER: dict[str, Any] = _MARKER | {"marker": "s", "markerfacecolor": "white", "clip_on": True}
+_SHAPES = {"H": "o", "LP": "D", "BP": "s", "LPC": "d", "PD": "^", "NS": "v", "BPC": "P", "HOM": "X"}
+_MOST_NAMED, _MOST_REGIONS = 14, 12
 
 
 def draw(result: Diagram) -> Figure:
@@ -50,14 +54,16 @@ def draw(result: Diagram) -> Figure:
     for number, axes in enumerate(panels):
         _frame(axes, result, numbered=number < columns, bottom=number >= len(panels) - columns)
     handles = [Line2D([], [], label=name, **style) for name, style in _STYLES.items() if name in used]
+    symbols = _symbols(result)
+    handles += [Line2D([], [], label=kind, **style) for kind, style in symbols.items()]
     title = f"the first {len(shown)} of {len(model.names)} variables" if len(shown) < len(model.names) else None
-    figure.legend(handles=handles, loc="outside lower center", ncols=2 if len(handles) > 3 else 3, title=title)
+    figure.legend(handles=handles, loc="outside lower center", ncols=2 if len(handles) == 4 else 3, title=title)
     if not result.complete:
         figure.suptitle("incomplete: see the warnings", color=UNSTABLE, size=10)
     figure.align_ylabels()
     freeze_layout(figure)
     for axes, own in zip(panels, labels, strict=True):
-        place_labels(axes, own)
+        place_labels(axes, [label for label in own if label[2] not in symbols])
     for axes in panels[:columns]:
         _number_regions(axes, result)
     return figure
@@ -95,18 +101,29 @@ def _draw_variable(axes: Axes, result: Diagram, i: int, used: set[str]) -> list[
     axes.set_ylabel(axis_label(result.model.variables[i]))
     _fit_vertically(axes, result, i)
     labels = [(point.parameter, float(point.details.get("max", point.state)[i]), point.type) for point in result.points]
-    _mark(
-        axes, labels + [(p.parameter, float(p.details["min"][i]), p.type) for p in result.points if "min" in p.details]
-    )
+    troughs = [(p.parameter, float(p.details["min"][i]), p.type) for p in result.points if "min" in p.details]
+    _mark(axes, result, labels + troughs)
     for kink in result.kinks:
         axes.plot(kink.parameter, kink.state[i], **_KINK_MARKER)
     return labels + [(kink.parameter, float(kink.state[i]), kink.type) for kink in result.kinks]
 
 
-def _mark(axes: Axes, labels: list[Label]) -> None:
-    low, high = axes.get_ylim()
-    size: dict[str, Any] = {"markersize": 4 if len(labels) <= 24 else 2.2}
-    axes.plot(*np.array([(x, y) for x, y, _ in labels if low <= y <= high]).reshape(-1, 2).T, **_MARKER | size)
+def _symbols(result: Diagram) -> dict[str, dict[str, Any]]:
+    """Where labels would crowd, the commonest types of point get a shape and a place in the legend instead."""
+    counts, symbols = Counter(point.type for point in result.points), {}
+    while counts.total() > _MOST_NAMED:
+        kind = counts.most_common(1)[0][0]
+        open_shape = {"marker": _SHAPES[kind], "markerfacecolor": "white", "markeredgewidth": 0.5, "markersize": 3.4}
+        symbols[kind] = _MARKER | open_shape
+        del counts[kind]
+    return symbols
+
+
+def _mark(axes: Axes, result: Diagram, labels: list[Label]) -> None:
+    (low, high), symbols = axes.get_ylim(), _symbols(result)
+    for kind in _SHAPES:
+        if places := [(x, y) for x, y, own in labels if own == kind and low <= y <= high]:
+            axes.plot(*np.array(places).T, **symbols.get(kind, _MARKER))
 
 
 def _draw_family(axes: Axes, family: CycleBranch, *envelopes: Array) -> list[str]:
@@ -152,7 +169,7 @@ def _draw_periods(axes: Axes, result: Diagram) -> list[Label]:
     axes.set_ylabel("period" + (f" ({literal(result.model.time_unit)})" if result.model.time_unit else ""))
     labels = [(p.parameter, p.details["period"], p.type) for p in result.points if "period" in p.details]
     labels += [(p.parameter, 2 * np.pi / p.details["omega"], p.type) for p in result.points if p.type == "H"]
-    _mark(axes, labels)
+    _mark(axes, result, labels)
     return labels
 
 
@@ -199,10 +216,16 @@ def _fit_vertically(axes: Axes, result: Diagram, i: int) -> None:
         axes.set_ylim(values.min() - 0.07 * span, values.max() + 0.12 * span)
 
 
+def _marked_regions(result: Diagram) -> list[Region]:
+    """Of many regions only the wide ones, which leaves the rest to the table."""
+    least = 0.04 * (result.range[1] - result.range[0]) * (len(result.regions) > _MOST_REGIONS)
+    return [region for region in result.regions if region.high - region.low >= least]
+
+
 def _frame(axes: Axes, result: Diagram, numbered: bool, bottom: bool) -> None:
     axes.set_xlim(*result.range)
-    for region in result.regions[1:]:
-        axes.axvline(region.low, color="#b5b5b5", linewidth=0.6, zorder=1, gid="guide")
+    for border in sorted({end for r in _marked_regions(result) for end in (r.low, r.high)} - {*result.range}):
+        axes.axvline(border, color="#b5b5b5", linewidth=0.6, zorder=1, gid="guide")
     if bottom:
         axes.set_xlabel(axis_label(result.model.parameter(result.parameter)))
     else:
@@ -214,15 +237,16 @@ def _frame(axes: Axes, result: Diagram, numbered: bool, bottom: bool) -> None:
 def _number_regions(axes: Axes, result: Diagram) -> None:
     """Numerals stand above their regions; those of narrow regions are pushed apart and point to their place."""
     (low, high), width = result.range, axes.bbox.width * 72 / axes.figure.dpi
-    centres = np.array([((r.low + r.high) / 2 - low) / (high - low) * width for r in result.regions])
-    halves = np.array([3.3 * len(region.name) + 3 for region in result.regions])
-    if 2 * halves.sum() > width:
+    regions = _marked_regions(result)
+    centres = np.array([((r.low + r.high) / 2 - low) / (high - low) * width for r in regions])
+    halves = np.array([3.3 * len(region.name) + 3 for region in regions])
+    if not regions or 2 * halves.sum() > width:
         return
     places = centres.copy()
     for _ in range(300):
         overlaps = np.maximum(halves[:-1] + halves[1:] - np.diff(places), 0) / 2
         places = np.clip(places + np.append(0, overlaps) - np.append(overlaps, 0), halves, width - halves)
-    for region, centre, place in zip(result.regions, centres, places, strict=True):
+    for region, centre, place in zip(regions, centres, places, strict=True):
         narrow = (region.high - region.low) / (high - low) * width < 12 or abs(place - centre) > 2
         leader = {"arrowstyle": "-", "linewidth": 0.5, "color": GREY, "shrinkA": 0, "shrinkB": 0} if narrow else None
         note = axes.annotate(
