@@ -63,16 +63,25 @@ def our_command(*options: str) -> Measured:
     return measured
 
 
+def our_warm_call() -> Measured:
+    (measured,) = best_in_turn(20, lambda: call(lambda: predprey.continuation(param="mu")))
+    require_points([(point.type, point.parameter) for point in measured.result.points], "predprey")
+    return measured
+
+
+def pycont_warm_call() -> Measured:
+    report = json.loads(command([sys.executable, str(Path(__file__).parent / "peers" / "pycont.py")]).result)
+    require_points(report["points"], "PyDSTool")
+    return Measured(report["seconds"])
+
+
 def diagrams() -> Iterator[Row]:
     ours, theirs = best_in_turn(9, our_command, auto_command)
     yield compared("diagram, whole command", ours, "AUTO-07p with its compile", theirs, 1)
     ours, theirs = best_in_turn(5, our_command, lambda: our_command("--engine", "pydstool"))
     yield compared("diagram, whole command", ours, "`--engine pydstool`", theirs, 5)
-    (ours,) = best_in_turn(20, lambda: call(lambda: predprey.continuation(param="mu")))
-    require_points([(point.type, point.parameter) for point in ours.result.points], "predprey")
-    pycont = json.loads(command([sys.executable, str(Path(__file__).parent / "peers" / "pycont.py")]).result)
-    require_points(pycont["points"], "PyDSTool")
-    yield compared("diagram, warm", ours, "PyDSTool, warm", Measured(pycont["seconds"]), 20)
+    ours, theirs = best_in_turn(4, our_warm_call, pycont_warm_call)
+    yield compared("diagram, warm", ours, "PyDSTool, warm", theirs, 20)
 
 
 def cycles() -> Iterator[Row]:

@@ -8,8 +8,8 @@ from .. import progress
 from ..curves.face import closure
 from ..engines.cycle_family import orbit_of
 from ..engines.cycles import CycleExplorer
-from ..engines.traced import Traced
-from ..engines.traced_cycles import Cycle
+from ..engines.traced import Branch, Traced
+from ..engines.traced_cycles import Cycle, CycleBranch
 from ..model.system import System
 from ..numerics.arrays import Array, scattered
 from .integration import Path, time_scale
@@ -56,10 +56,8 @@ def _scout(system: System, traced: Traced, explorer: CycleExplorer, value: float
     far = 2.5 * np.abs([*states, fixed.magnitudes]).max(axis=0) * (0.7 + 0.6 * scattered(1, n)[0])
     beside = [state + 0.05 * (np.abs(state) + 0.1 * far) for state in sorted(states, key=np.count_nonzero)[:-3:-1]]
     for number, start in enumerate([np.array(fixed.model.initial), far, *beside]):
-        known = [(b.parameter, b.stable) for b in traced.branches] + [
-            (b.parameter, b.stable) for b in explorer.branches
-        ]
-        attracted = any(stable[i : i + 2].any() for parameter, stable in known for i in crossings(parameter, value))
+        families: list[Branch | CycleBranch] = [*traced.branches, *explorer.branches]
+        attracted = any(own.stable[i : i + 2].any() for own in families for i in crossings(own.parameter, value))
         if attracted and number > 1:
             break
         path = Path(fixed, np.clip(start, fixed.low, fixed.high))

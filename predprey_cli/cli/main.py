@@ -1,8 +1,10 @@
 """The `predprey` command: gathers the subcommands and ends every failure with one message and its exit status."""
 
+import atexit
 import gc
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 
 import click
@@ -78,9 +80,22 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    # Imports create many objects and no garbage; collecting then, and at exit, would cost a tenth of a short run.
+    # Imports create many objects and no garbage, so collecting during them is wasted.
     gc.set_threshold(200_000)
+    status: list[int] = []
+    # Registered first, it runs after the libraries' own handlers.
+    atexit.register(_leave_without_teardown, status)
     try:
         main(prog_name="predprey")
-    finally:
-        gc.freeze()
+    except SystemExit as leaving:
+        status += [leaving.code] if isinstance(leaving.code, int) else []
+        raise
+
+
+def _leave_without_teardown(status: list[int]) -> None:
+    """Freeing every module one by one would cost a tenth of a short run."""
+    if status:
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError, AttributeError):
+                stream.flush()
+        os._exit(status[0])

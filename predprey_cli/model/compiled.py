@@ -50,10 +50,9 @@ class Kernel:
     def __call__(self, inputs: Array) -> Array:
         """Like `raw`, but with the limit from above where a formula fails because a variable is exactly zero."""
         values = self.raw(inputs)
-        if (
-            math.isfinite(values @ values if values.ndim == 1 else values.sum())
-            or (finite := np.isfinite(values)).all()
-        ):
+        if (math.isfinite(sum(values.tolist())) if values.ndim == 1 else np.isfinite(values).all()) or (
+            finite := np.isfinite(values)
+        ).all():
             return values
         nudged = inputs.copy()
         state = nudged[..., : self._variables]

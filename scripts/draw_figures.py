@@ -1,0 +1,24 @@
+"""Redraws docs/figures. Usage: python scripts/draw_figures.py"""
+
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+DOCS = Path(__file__).parents[1] / "docs"
+FIGURES = {
+    "diagram": "continue --param mu",
+    "map": "continue bazykin --param alpha --param2 delta --range2 0.0005 0.5",
+    "basins": "phase holling3-nonlinear-harvest --basins 200",
+    "tutorial-cycles": "continue fishery.yaml --param E --cycles",
+    "tutorial-map": "continue fishery.yaml --param E --param2 K",
+}
+
+if __name__ == "__main__":
+    tutorial = (DOCS / "tutorial.md").read_text(encoding="utf-8")
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "fishery.yaml").write_text(re.findall(r"# fishery\.yaml\n[^`]*", tutorial)[0], encoding="utf-8")
+        for name, command in FIGURES.items():
+            arguments = [*command.split(), "--plot", str(DOCS.resolve() / "figures" / f"{name}.png")]
+            subprocess.run([sys.executable, "-m", "predprey_cli", *arguments], cwd=folder, check=True)
