@@ -86,7 +86,11 @@ class Event:
 
 
 class Leg:
-    """`limit` is the HOM point in which the leg ends, if it does. Near its `corners` it slid onto another family."""
+    """`limit` is the HOM point in which the leg ends, if it does.
+
+    At its `corners` a multiplier touches 1 without crossing it, as on the outer family of a pitchfork. The branch
+    point is then found from the inner family, on which it does cross.
+    """
 
     def __init__(self, start: Point, has_infinite_period: Callable[[Arc, float], SpecialPoint | None]) -> None:
         self.start, self.trace = start, Trace(start, 0.1)
@@ -95,7 +99,7 @@ class Leg:
         self.end = self._follow(has_infinite_period)
         zeros = find_zeros(self.arcs, _LOCATED_TO, _worth_searching)
         self.events = self._events(zeros)
-        self.corners = [zero.point for zero in zeros if zero.kind == "corner" and zero.test == FOLD_TEST]
+        self.corners = [zero.point for zero in zeros if zero.kind in ("touch", "corner") and zero.test == FOLD_TEST]
 
     @property
     def last(self) -> Point:
@@ -147,9 +151,6 @@ class Leg:
 
     def _events(self, zeros: list[Zero]) -> list[Event]:
         events = [event for zero in zeros if zero.kind == "crossing" and (event := _event(zero))]
-        # On the outer family of a pitchfork a multiplier touches 1 without crossing it.
-        touches = [zero for zero in zeros if zero.kind == "touch" and zero.test == FOLD_TEST]
-        events += [Event(zero.position, zero.point, cycle_point("BPC", zero.point)) for zero in touches]
         # Symmetry can make two multipliers cross together, which the tests miss; the change of stability shows it.
         for number, arc in enumerate(self.arcs):
             before, after = orbit_of(arc.start).growth, orbit_of(arc.end).growth

@@ -135,7 +135,7 @@ class CycleExplorer:
         self.branches.append(CycleBranch(parameter, period, low, high, stable, (first_end, end), neutral, doublings))
         for event in (event for leg in legs for event in leg.events):
             self._branch_off(event, doublings)
-        self._pending += [partial(self._around, corner, doublings) for leg in legs for corner in leg.corners]
+        self._pending += [partial(self._from_corner, corner, doublings) for leg in legs for corner in leg.corners]
 
     def _add(self, point: SpecialPoint) -> bool:
         """False if the point is known. Where a family turns at a branch point, it has no fold."""
@@ -176,12 +176,14 @@ class CycleExplorer:
 
     def _from_crossing(self, event: Event, doublings: int) -> None:
         self._through(starts.off_branch_point(event.point, 0.05), doublings, event.special)
-        self._around(event.point, doublings)
 
-    def _around(self, point: Point, doublings: int) -> None:
-        """A trace may have turned the corner from one family onto the other, which leaves two other halves."""
-        for start in starts.around_branch_point(point):
+    def _from_corner(self, corner: Point, doublings: int) -> None:
+        """The trace may even have turned from one family onto the other there, so every direction is tried."""
+        for start in starts.around_branch_point(corner):
             self._through(start, doublings)
+        if not any(abs(point.parameter - corner.u[-1]) < corner.scale[-1] for point in self.points):
+            place = f"{self.system.free[0]} = {corner.u[-1]:.6g}"
+            self.warnings[f"Near {place} a multiplier touches 1. Another family of cycles may branch off there."] = None
 
     def _from_doubling(self, event: Event, doublings: int) -> None:
         if not self._was_reached(event):
