@@ -98,3 +98,10 @@ def test_the_latex_compiles_alone_and_within_a_paper():
             ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", main], capture_output=True, text=True
         )
         assert done.returncode == 0 and Path(main).with_suffix(".pdf").exists(), done.stdout
+
+
+def test_an_unstable_equilibrium_with_all_species_refutes_global_stability():
+    """Past the heteroclinic orbit almost every start dies out, so runs alone would not show it."""
+    model = make({"x": "x*((1 - x)*(x - 0.2) - y)", "y": "y*(x - 0.4)"})
+    verdict = predprey.analyze(model, time_limit=2).verdicts["global_stability"]
+    assert verdict.status == "refuted" and verdict.start == approx([0.4, 0.12])

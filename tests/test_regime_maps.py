@@ -117,3 +117,8 @@ def test_a_fold_curve_ends_on_the_transcritical_curve():
 def test_a_constant_harvest_collapses():
     result = predprey.continuation(make({"x": "q*x*(1 - x) - p"}, p=(0.01, 1), q=(0.5, 2)), param="p", param2="q")
     assert [result.area_at(place).description for place in ((0.24, 1), (0.26, 1))] == ["persistence", "collapse"]
+
+
+def test_what_lies_beyond_a_boundary_is_named_as_its_area_is():
+    beyond = {(edge.parameter, edge.side): edge.beyond for edge in mapped("holling2-harvest").boundaries}
+    assert (beyond["mu", "below"], beyond["mu", "above"]) == ("oscillation", "predator extinct")

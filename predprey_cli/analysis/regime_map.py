@@ -1,7 +1,7 @@
 """The map of regimes over two parameters."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -95,6 +95,8 @@ class _Mapper:
             self.failures[
                 f"The regime at {place} differs from the rest of its area: a boundary near it is missing."
             ] = None
+        areas = tuple(partition.areas())
+        nearest = [self.named(edge, areas) for one in through_current for edge in _nearest_boundaries(one)]
         failures = (*self.failures, *explorer.failures)
         notes = [] if inside else ["The model's own parameter values lie outside the window."]
         return RegimeMap(
@@ -102,11 +104,19 @@ class _Mapper:
             ranges=self.ranges,
             curves=tuple(explorer.curves),
             points=tuple(sorted(explorer.points, key=lambda point: tuple(point.parameters))),
-            areas=tuple(partition.areas()),
-            boundaries=tuple(boundary for one in through_current for boundary in _nearest_boundaries(one)),
+            areas=areas,
+            boundaries=tuple(nearest),
             warnings=(*failures, *notes),
             complete=not failures,
         )
+
+    def named(self, boundary: Boundary, areas: Sequence[Area]) -> Boundary:
+        """Where no equilibrium is stable, the area beyond has a more telling name than a slice can give."""
+        low, high = self.ranges[boundary.parameter]
+        past = boundary.value + 1e-3 * (high - low) * (1 if boundary.side == "above" else -1)
+        place = [past if name == boundary.parameter else self.model.values[name] for name in self.names]
+        area = next((area for area in areas if not area.attractors and area.contains(place)), None)
+        return replace(boundary, beyond=area.description) if area and boundary.beyond.startswith("no ") else boundary
 
     def slice(self, along: int, other_value: float) -> Diagram:
         name, other = self.names[along], self.names[1 - along]

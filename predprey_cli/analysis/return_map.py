@@ -30,7 +30,6 @@ class Ray:
     reach: float
     upwards: bool
     cycles: tuple[tuple[float, Orbit], ...]
-    inward_at_reach: bool
 
 
 def find_ray(system: System, focus: Array, others: list[Array], extent: float) -> Ray | None:
@@ -48,9 +47,9 @@ def find_ray(system: System, focus: Array, others: list[Array], extent: float) -
     for (inner, before), (outer, after) in zip(laps, laps[1:], strict=False):
         if before * after < 0:
             if not (cycle := _cycle_between(system, focus, upwards, inner, outer, before)):
-                return Ray(focus, inner, upwards, tuple(cycles), before < 0)
+                return Ray(focus, inner, upwards, tuple(cycles))
             cycles.append(cycle)
-    return Ray(focus, laps[-1][0], upwards, tuple(cycles), laps[-1][1] < 0)
+    return Ray(focus, laps[-1][0], upwards, tuple(cycles))
 
 
 def _lap(system: System, focus: Array, x: float, upwards: bool) -> tuple[Path, Array, float] | None:

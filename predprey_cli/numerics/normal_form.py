@@ -35,9 +35,6 @@ class NormalForm:
             self._left.append(left)
         self._solved: dict[Powers, tuple[Array, Array, Array]] = {}
 
-    def eigenvector(self, j: int) -> Array:
-        return self._right[j] * self._scale
-
     def coefficient(self, j: int, powers: Powers) -> complex:
         return complex(self._solve(powers)[1][j])
 

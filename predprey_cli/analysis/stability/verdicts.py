@@ -190,6 +190,12 @@ class Judge:
             return Verdict("refuted", f"{place} is unstable, and no equilibrium is stable.")
         if sum(e.stable for e in self.equilibria) > 1:
             return Verdict("refuted", f"{place} is not the only stable equilibrium.")
+        inside = [e for e in self.equilibria if e is not self.target and (e.state[self.populations] > 0).all()]
+        if inside:
+            reached = f"Still, {sum(map(self._arrives, self.fates))} of {len(self.fates)} runs reached it."
+            other = describe_place(self.system, inside[0].state)
+            reason = f"{place} does not attract the equilibrium {other}, at which no species is absent. {reached}"
+            return Verdict("refuted", reason, start=inside[0].state)
         if self._weights:
             shown = ", ".join(f"{weight:.6g}" for weight in self._weights)
             reason = (

@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...analysis.diagram import Diagram
-from ...analysis.regimes import Region
 from ...engines.traced import Branch
 from ...engines.traced_cycles import CycleBranch
 from ...numerics.arrays import Array, Mask
 from .labels import Label, freeze_layout, place_labels
+from .regions import draw_borders, number_regions
 from .style import CYCLE, GREY, MOST_PANELS, STABLE, UNSTABLE, UNSTABLE_CYCLE, axis_label, literal, new_figure
 
 _STYLES: dict[str, dict[str, Any]] = {
@@ -36,7 +36,7 @@ _MARKER: dict[str, Any] = {
 }
 _KINK_MARKER: dict[str, Any] = _MARKER | {"marker": "s", "markerfacecolor": "white", "clip_on": True}
 _SHAPES = {"H": "o", "LP": "D", "BP": "s", "LPC": "d", "PD": "^", "NS": "v", "BPC": "P", "HOM": "X"}
-_MOST_NAMED, _MOST_REGIONS = 14, 12
+_MOST_NAMED = 14
 
 
 def draw(result: Diagram) -> Figure:
@@ -65,7 +65,7 @@ def draw(result: Diagram) -> Figure:
     for axes, own in zip(panels, labels, strict=True):
         place_labels(axes, [label for label in own if label[2] not in symbols])
     for axes in panels[:columns]:
-        _number_regions(axes, result)
+        number_regions(axes, result)
     return figure
 
 
@@ -216,47 +216,12 @@ def _fit_vertically(axes: Axes, result: Diagram, i: int) -> None:
         axes.set_ylim(values.min() - 0.07 * span, values.max() + 0.12 * span)
 
 
-def _marked_regions(result: Diagram) -> list[Region]:
-    """Of many regions only the wide ones, which leaves the rest to the table."""
-    least = 0.04 * (result.range[1] - result.range[0]) * (len(result.regions) > _MOST_REGIONS)
-    return [region for region in result.regions if region.high - region.low >= least]
-
-
 def _frame(axes: Axes, result: Diagram, numbered: bool, bottom: bool) -> None:
     axes.set_xlim(*result.range)
-    for border in sorted({end for r in _marked_regions(result) for end in (r.low, r.high)} - {*result.range}):
-        axes.axvline(border, color="#b5b5b5", linewidth=0.6, zorder=1, gid="guide")
+    draw_borders(axes, result)
     if bottom:
         axes.set_xlabel(axis_label(result.model.parameter(result.parameter)))
     else:
         axes.tick_params(labelbottom=False)
     if numbered:
         axes.set_title(" ", pad=10)
-
-
-def _number_regions(axes: Axes, result: Diagram) -> None:
-    """Numerals stand above their regions; those of narrow regions are pushed apart and point to their place."""
-    (low, high), width = result.range, axes.bbox.width * 72 / axes.figure.dpi
-    regions = _marked_regions(result)
-    centres = np.array([((r.low + r.high) / 2 - low) / (high - low) * width for r in regions])
-    halves = np.array([3.3 * len(region.name) + 3 for region in regions])
-    if not regions or 2 * halves.sum() > width:
-        return
-    places = centres.copy()
-    for _ in range(300):
-        overlaps = np.maximum(halves[:-1] + halves[1:] - np.diff(places), 0) / 2
-        places = np.clip(places + np.append(0, overlaps) - np.append(overlaps, 0), halves, width - halves)
-    for region, centre, place in zip(regions, centres, places, strict=True):
-        narrow = (region.high - region.low) / (high - low) * width < 12 or abs(place - centre) > 2
-        leader = {"arrowstyle": "-", "linewidth": 0.5, "color": GREY, "shrinkA": 0, "shrinkB": 0} if narrow else None
-        note = axes.annotate(
-            region.name,
-            (centre / width, 1),
-            (place - centre, 7),
-            "axes fraction",
-            "offset points",
-            leader,
-            ha="center",
-            va="bottom",
-        )
-        note.set_bbox({"facecolor": "none", "edgecolor": "none", "pad": 0})
