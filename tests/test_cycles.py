@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.integrate import solve_ivp
 
 import predprey_cli as predprey
 
@@ -136,3 +137,25 @@ def test_multipliers_stay_accurate_on_a_stiff_orbit():
     model = circle("p - s", window=(-0.2, 1), u="-1e5*(u - x)", v="-0.05*v + u")
     (cycle,) = predprey.continuation(model, param="p", at=[0.5]).cycles_at
     assert cycle.multipliers.real == approx([math.exp(-0.1 * math.pi), math.exp(-2 * math.pi), 0], abs=1e-7)
+
+
+def test_a_cycle_with_two_peaks_in_a_period_and_no_hopf_point_is_found():
+    """The constant harvest also makes the usual starts collapse."""
+    model = make(
+        {
+            "x": "x*(1 - x/4.77) - eaten*y",
+            "y": "0.766*eaten*y - 0.13*y - H - 0.3*y*z/(1 + y)",
+            "z": "0.2*y*z/(1 + y) - 0.069*z",
+        },
+        H=(0.005, 0.009),
+        definitions={"eaten": "2.408*x^2/(1 + 1.602*x^2)"},
+    )
+    (cycle,) = [cycle for cycle in predprey.continuation(model, param="H", at=[0.0071]).cycles_at if cycle.stable]
+
+    def rates(t, u):
+        x, y, z = u
+        eaten, hunted = 2.408 * x**2 / (1 + 1.602 * x**2) * y, y * z / (1 + y)
+        return x * (1 - x / 4.77) - eaten, 0.766 * eaten - 0.13 * y - 0.0071 - 0.3 * hunted, 0.2 * hunted - 0.069 * z
+
+    lap = solve_ivp(rates, (0, cycle.period), cycle.state[0], "DOP853", rtol=1e-11, atol=1e-13)
+    assert lap.y[:, -1] == approx(cycle.state[0], rel=1e-4)

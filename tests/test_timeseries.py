@@ -101,3 +101,12 @@ def test_the_lyapunov_exponent_agrees_with_two_nearby_runs():
         pair[3:] = pair[:3] + (pair[3:] - pair[:3]) / stretches[-1]
     model = make({"x": "10*(y - x)", "y": "x*(28 - z) - y", "z": "x*y - 8/3*z"}, dict.fromkeys("xyz", ANY_SIGN))
     assert run(model, t_end=20).outcome.lyapunov_exponent == approx(np.log(stretches[10:]).mean(), abs=0.08)
+
+
+@pytest.mark.parametrize("start", [(0.5, 2.5), (1.0, 0.3), (2.5, 1.0), (0.3, 0.2)])
+def test_a_very_deep_trough_gives_no_false_outcome(start):
+    """The model is bounded and no equilibrium attracts. A weak Allee effect makes the prey's recovery take ages."""
+    eaten = "1.3*(1 - exp(-x))*y"
+    model = make({"x": f"x^2*(1 - x/4.462)/(x + 0.137) - {eaten}", "y": f"0.735*{eaten} - 0.283*y"})
+    outcome = predprey.timeseries(model, initial=dict(zip("xy", start, strict=True))).runs[0].outcome
+    assert outcome.kind == "unsettled" or (outcome.kind == "cycle" and outcome.period > 1e5)

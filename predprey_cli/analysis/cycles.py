@@ -13,7 +13,7 @@ from ..engines.traced_cycles import Cycle, CycleBranch
 from ..model.system import System
 from ..numerics.arrays import Array, scattered
 from .integration import Path, time_scale
-from .outcome import Laps
+from .outcome import Laps, vanishing
 from .regimes import crossings, find_regions
 
 # Steps of a run where some attractor is known already, and where none is.
@@ -55,6 +55,7 @@ def _scout(system: System, traced: Traced, explorer: CycleExplorer, value: float
     states = [branch.state[i] for branch in traced.branches for i in crossings(branch.parameter, value)]
     far = 2.5 * np.abs([*states, fixed.magnitudes]).max(axis=0) * (0.7 + 0.6 * scattered(1, n)[0])
     beside = [state + 0.05 * (np.abs(state) + 0.1 * far) for state in sorted(states, key=np.count_nonzero)[:-3:-1]]
+    long_looks = 2
     for number, start in enumerate([np.array(fixed.model.initial), far, *beside]):
         families: list[Branch | CycleBranch] = [*traced.branches, *explorer.branches]
         attracted = any(own.stable[i : i + 2].any() for own in families for i in crossings(own.parameter, value))
@@ -62,17 +63,26 @@ def _scout(system: System, traced: Traced, explorer: CycleExplorer, value: float
             break
         path = Path(fixed, np.clip(start, fixed.low, fixed.high))
         horizon = 1e6 * time_scale(fixed, path.last)
-        for steps in (_GLANCE,) if attracted or number > 1 else (_GLANCE * 3, _LONG_LOOK):
+        for steps in (_GLANCE,) if attracted or not long_looks else (_GLANCE * 3, _LONG_LOOK):
             path.extend(horizon, steps, 1e-5 if steps <= _GLANCE else 1e-7)
             if path.halt or _follow_lap(Laps(path), explorer, value):
                 break
+        # A run that soon left the feasible range, or lost a species, has said little about the rest.
+        long_looks -= long_looks > 0 and not path.halt and not vanishing(path, 1e-4).any()
 
 
 def _follow_lap(laps: Laps, explorer: CycleExplorer, value: float) -> bool:
     """True if the run has come to a stable cycle, whose family is then followed unless it is known."""
+    rough = laps.shortest(0.05) or (1 if len(laps.peaks) > 1 and laps.gap(1) < 0.05 else None)
+    # Two unlike peaks in one period can pass for two laps at the rough tolerance.
+    return any(
+        _follow_pattern(laps, lag, explorer, value) for lag in dict.fromkeys([rough, laps.shortest(1e-3)]) if lag
+    )
+
+
+def _follow_pattern(laps: Laps, lag: int, explorer: CycleExplorer, value: float) -> bool:
     present = closure(explorer.system, laps.alive)
-    lag = laps.shortest(0.05) or (1 if len(laps.peaks) > 1 and laps.gap(1) < 0.05 else None)
-    if not lag or present.sum() < 2:
+    if present.sum() < 2:
         return False
     steps = laps.steps(lag)
     if _is_traced(explorer, value, steps[-1] - steps[0], laps.path.sampled(steps)):

@@ -109,7 +109,10 @@ class Path:
             stuck = solver.status == "failed" or solver.t - before <= 1e-14 * before
             if stuck or not all(low <= value <= high for low, value, high in zip(lows, z.tolist(), highs, strict=True)):
                 self._append(times, coordinates)
-                self._handle(solver, z_before, stuck or not np.isfinite(z).all())
+                if (safe := self._before_leap(z_before, solver.t)) is not None:
+                    self._run(safe, last_step, tolerance, max_step)
+                else:
+                    self._handle(solver, z_before, stuck or not np.isfinite(z).all())
                 return
             times.append(solver.t)
             coordinates.append(z)
@@ -152,6 +155,18 @@ class Path:
             self._times.append(np.array(times))
             self._coordinates.append(np.array(coordinates))
 
+    def _before_leap(self, z: Array, landing: float) -> float | None:
+        """A rare species' logarithm rises in a straight line, so a step can leap over its whole invasion into overflow.
+
+        If the step to `landing` did, this is a time to which it is safe to go instead.
+        """
+        flow = self.flow
+        rates = np.where(flow.logged, self.direction * flow.rate(z, self.time), 0.0)
+        rises = np.maximum(flow.coordinates(self.system.magnitudes) - 20 - z, 5.0)
+        leapt = rates * (landing - self.time) > rises + 25
+        safe = self.time + float((rises / rates)[leapt].min(initial=np.inf))
+        return safe if self.time * (1 + 1e-12) < safe < landing else None
+
     def _handle(self, solver: Any, z_before: Array, stuck: bool) -> None:
         """Deals with a step that failed or that left the feasible range."""
         flow, system = self.flow, self.system
@@ -189,6 +204,8 @@ class Path:
             self.halt = Halt(
                 "failed", time, cause="no step succeeds" if defined else "the equations are undefined there"
             )
+        elif abs(speeds[which]) * time_scale(self.system, self._start) < 1e3:
+            self.halt = Halt("failed", time, cause="so late a time cannot resolve ordinary changes")
         elif speeds[which] > 0:
             self.halt = Halt("unbounded", time, variable)
         elif not flow.logged[which]:

@@ -95,9 +95,17 @@ def _equilibrium(path: Path, search: Search, tolerance: float) -> Outcome | None
     reachable = np.array([path.flow.present[face.blocks[owner]].any() for owner in face.owners])
     # A trajectory rests at an unstable equilibrium only if nothing, however rare, is moving away from it.
     resting = (np.abs(rates) * times[-1] < 1e-9).all() and np.ptp(states, axis=0).max() <= 1e-9 * peaks.max()
-    if (growth[reachable] <= 0).all() or resting:
+    if resting or ((growth[reachable] <= 0).all() and not _recovers_slowly(path, roots[0], peaks)):
         return Outcome("equilibrium", state=roots[0], stable=bool((growth < 0).all()))
     return None
+
+
+def _recovers_slowly(path: Path, root: Array, peaks: Array) -> bool:
+    """Whether a rare species would grow from the equilibrium although its linear rate is zero, as x' = x^2 does."""
+    system = path.system
+    rare = np.flatnonzero(path.flow.present & system.factored & (root == 0))
+    neutral = rare[system.growth.value(root)[rare] == 0]
+    return any(system.growth.value(root + 1e-6 * peaks * (np.arange(system.size) == i))[i] > 0 for i in neutral)
 
 
 def peak_times(path: Path) -> tuple[Array, Array]:
@@ -113,6 +121,9 @@ def peak_times(path: Path) -> tuple[Array, Array]:
     lead = int(np.argmax(np.ptp(z, axis=0) * (alive & turns)))
     high = z[:-1, lead] > z[:, lead].min() + 1e-3 * np.ptp(z[:, lead])
     before = np.flatnonzero((rates[:-1, lead] > 0) & (rates[1:, lead] <= 0) & high)[-3 * _LONGEST_PATTERN :]
+    # Late in a very long run, steps can be lost in the rounding of the time, or beside their neighbours.
+    pairs = np.diff(times)[np.maximum(before - 1, 0)[:, None] + np.arange(2)]
+    before = before[pairs.min(axis=1) > 1e-13 * times[-1] + 1e-4 * pairs.max(axis=1)]
     # A quintic through the values and rates at three steps places each peak to about the integrator's accuracy.
     nodes, spans = np.maximum(before - 1, 0)[:, None] + np.arange(3), (times[before + 1] - times[before])[:, None]
     places, powers = ((times[nodes] - times[before, None]) / spans)[..., None], np.arange(6)
@@ -139,7 +150,17 @@ class Laps:
         """The distance between a peak and the one `lag` before it, relative to the swing."""
         times, coordinates = self.path.recent()
         swing = np.ptp(coordinates[np.searchsorted(times, self.peaks[-1 - lag]) :, self._columns], axis=0).max()
-        return float(np.abs(self._z[-1 - back] - self._z[-1 - back - lag]).max() / swing) if swing > 1e-6 else math.inf
+        # A logarithm's very deep trough would make any two peaks seem alike.
+        distance = np.abs(self._z[-1 - back] - self._z[-1 - back - lag]).max()
+        return float(distance / min(swing, 30)) if swing > 1e-6 else math.inf
+
+    def is_steady(self, lag: int, tolerance: float) -> bool:
+        """Whether the last laps took equally long, and no vanishing species recovered in them."""
+        earlier, later = np.diff(self.peaks[-1 - 2 * lag :: lag])
+        times, z = self.path.recent()
+        first, last = z[np.searchsorted(times, self.peaks[[-1 - lag, -1]])]
+        recovering = (last > first + 1e-6) & self.path.flow.logged & ~self._columns
+        return abs(later / earlier - 1) < max(10 * tolerance, 1e-4) and not recovering.any()
 
     def remaining(self, lag: int) -> float:
         """The gaps shrink geometrically, so their sum is the distance still to go: a slow spiral has far to go."""
@@ -172,7 +193,7 @@ def _cycle(path: Path, tolerance: float) -> Outcome | None:
     ):
         return outcome
     # Collocation cannot confirm a forced cycle, nor one of a continuum such as Lotka and Volterra's.
-    if not (lag := laps.shortest(tolerance)):
+    if not (lag := laps.shortest(tolerance)) or not laps.is_steady(lag, tolerance):
         return None
     steps = laps.steps(lag)
     orbit = path.sampled(np.union1d(np.linspace(steps[0], steps[-1], 4000), steps)) * laps.alive

@@ -112,7 +112,7 @@ def _run(model: Model, varied: dict[str, float], t_end: float | None, samples: i
         scout = Path(system, start)
         fate = _with_exponent(run_to_outcome(scout, search, _LOOK_AHEAD_STEPS), scout)
         t_end = _worth_showing(scout, fate)
-    _integrate(path, t_end)
+    _integrate(path, t_end, asked=fate is None)
     times, states = _shown(path, samples)
     warnings = [f"{model.names[i]} reaches zero in finite time, at t = {time:.6g}." for i, time in path.extinctions]
     failed = bool(path.halt and path.halt.kind == "failed")
@@ -122,8 +122,8 @@ def _run(model: Model, varied: dict[str, float], t_end: float | None, samples: i
     return Run(model, varied, times, states, system.outputs(states, times), outcome, tuple(warnings), not failed)
 
 
-def _integrate(path: Path, t_end: float) -> None:
-    """Refuses, as soon as that is clear, a run that would pass the limit on steps."""
+def _integrate(path: Path, t_end: float, asked: bool) -> None:
+    """A run that would pass the limit on steps is refused once that is clear, or cut short if we chose its end."""
     stops, max_step = [t_end], t_end / 200
     if path.system.model.uses_time:
         stops, max_step = [*switch_times(path.system, path.last, t_end), t_end], t_end / 2000
@@ -133,6 +133,8 @@ def _integrate(path: Path, t_end: float) -> None:
         progress.report(f"integrating: t = {path.time:.6g} of {t_end:g}")
         needed = path.steps + _STEPS_PER_REPORT * (t_end - path.time) / max(path.time - before, 1e-300)
         if not path.halt and (path.steps > limits.SERIES_STEPS or needed > 5 * limits.SERIES_STEPS):
+            if not asked:
+                return
             cause = f"the run would take about {needed:.1g} steps, and the limit is {limits.SERIES_STEPS:,}"
             raise InputError(cause, Place("--t-end"), "Choose a shorter time.")
 

@@ -140,6 +140,8 @@ class Leg:
         trace, flow = self.trace, self.start.curve.flow
         if trace.limit is None:
             cause = "it needed too many steps" if trace.stop is Stop.TOO_MANY_STEPS else "no step from there converged"
+            if orbit_of(self.last).period > 100 * orbit_of(self.start).period:
+                cause = "its period grew too long to follow; longer cycles may lie beyond"
             place = f"{flow.system.free[0]} = {self.last.u[-1]:.8g} (period {orbit_of(self.last).period:.6g})"
             return End("failed", f"stopped at {place} because {cause}", failed=True)
         if trace.limit < 2:
