@@ -110,3 +110,18 @@ def test_a_very_deep_trough_gives_no_false_outcome(start):
     model = make({"x": f"x^2*(1 - x/4.462)/(x + 0.137) - {eaten}", "y": f"0.735*{eaten} - 0.283*y"})
     outcome = predprey.timeseries(model, initial=dict(zip("xy", start, strict=True))).runs[0].outcome
     assert outcome.kind == "unsettled" or (outcome.kind == "cycle" and outcome.period > 1e5)
+
+
+@pytest.mark.parametrize(("effort", "kind"), [(0.6, "cycle"), (2.5, "equilibrium")])
+def test_a_seasonal_run_looks_ahead_for_its_outcome(effort, kind):
+    """The prey persists only if the mean effort is below its growth rate of 1.5."""
+    eaten = "0.01*N*P/(1 + 0.001*N)"
+    rates = {"N": f"1.5*N*(1 - N/1000) - {eaten} - E*(1 + 0.5*sin(2*pi*t))*N", "P": f"0.1*{eaten} - 0.3*P"}
+    outcome = predprey.timeseries(make(rates, {"N": 500, "P": 20}, E=effort)).runs[0].outcome
+    assert outcome.kind == kind
+    assert outcome.period == approx(1, rel=1e-4) if kind == "cycle" else outcome.state.tolist() == [0, 0]
+
+
+def test_the_default_time_shows_a_late_invasion():
+    run = predprey.timeseries(make({"x": "x*(1 - x/10) - x*y", "y": "0.1*x*y - 0.5*y"}, {"x": 10, "y": 1e-250})).runs[0]
+    assert run.state[-1] == approx([5, 0.5], rel=1e-3)

@@ -79,8 +79,11 @@ def _equilibrium(path: Path, search: Search, tolerance: float) -> Outcome | None
     system, (times, states) = path.system, path.history()
     last, peaks = states[-1], np.abs(states).max(axis=0)
     if system.model.uses_time:
-        calm = np.ptp(states[np.searchsorted(times, 0.8 * times[-1]) - 1 :], axis=0) <= tolerance * peaks
-        return Outcome("equilibrium", state=last) if calm.all() else None
+        drift, gone = np.ptp(states[np.searchsorted(times, 0.8 * times[-1]) - 1 :], axis=0), vanishing(path, tolerance)
+        # A population that is rare but still changing in proportion is on its way to zero, or back.
+        steady = (drift <= 10 * tolerance * np.abs(last)) | gone | (system.low < 0)
+        settled = steady & (drift <= tolerance * peaks)
+        return Outcome("equilibrium", state=last * ~gone) if settled.all() else None
     present = closure(system, ~vanishing(path, tolerance))
     reach = np.where(present & (system.low == 0), np.maximum(np.abs(last), tolerance * peaks * ~system.factored), peaks)
     if (np.abs(system.rates.value(last)) * time_scale(system, last) > 1e3 * tolerance * peaks).any() and present.any():

@@ -105,17 +105,19 @@ def _combinations(vary: Mapping[str, Sequence[Value]]) -> list[dict[str, float]]
 def _run(model: Model, varied: dict[str, float], t_end: float | None, samples: int | None) -> Run:
     system, start = System(model), feasible_start(model)
     search, path = Search(system), Path(system, start)
-    fate = None
+    fate, asked = None, t_end is not None
     if t_end is None and model.uses_time:
         t_end = forcing_horizon(system, start, 40 * time_scale(system, start))
     elif t_end is None:
         scout = Path(system, start)
         fate = _with_exponent(run_to_outcome(scout, search, _LOOK_AHEAD_STEPS), scout)
         t_end = _worth_showing(scout, fate)
-    _integrate(path, t_end, asked=fate is None)
+    _integrate(path, t_end, asked)
     times, states = _shown(path, samples)
     warnings = [f"{model.names[i]} reaches zero in finite time, at t = {time:.6g}." for i, time in path.extinctions]
     failed = bool(path.halt and path.halt.kind == "failed")
+    if model.uses_time and not asked and not path.halt:
+        fate = _forced_fate(path, search)
     outcome = judge(path, search) if path.halt else fate or _outcome_at_end(path, search)
     if failed:
         warnings.append(f"A run is incomplete: {outcome.note}.")
@@ -158,12 +160,21 @@ def _worth_showing(scout: Path, fate: Outcome) -> float:
         end = times[np.flatnonzero(away)[-1]] if away.any() else end
     if fate.kind == "unbounded":
         end = times[np.argmax((np.abs(states) > 1e6 * scout.system.magnitudes).any(axis=1))] or end
-    rising = np.diff(states, axis=0) > 0
-    peaks = np.cumsum(rising[:-1] & ~rising[1:], axis=0).max(axis=1, initial=0)
+    changes, noise = np.diff(states, axis=0), 1e-8 * np.abs(states[1:])
+    peaks = np.cumsum((changes > noise)[:-1] & (changes < -noise)[1:], axis=0).max(axis=1, initial=0)
     if fate.kind != "collapse" and len(peaks) and peaks[-1] > _SHOWN_OSCILLATIONS:
         end = min(end, times[np.argmax(peaks > _SHOWN_OSCILLATIONS)])
     unit = 10.0 ** math.floor(math.log10(end or 1.0))
     return next(unit * m for m in (1.5, 2, 3, 4, 5, 6, 8, 10, 15) if unit * m > 1.0001 * end)
+
+
+def _forced_fate(path: Path, search: Search) -> Outcome:
+    """Goes on, unseen, for a few times as long again until the outcome shows."""
+    for _ in range(4):
+        if path.halt or path.steps > _LOOK_AHEAD_STEPS or judge(path, search, 1e-3).kind != "unsettled":
+            break
+        _integrate(path, 2 * path.time, False)
+    return _with_exponent(judge(path, search, 1e-3), path)
 
 
 def _outcome_at_end(path: Path, search: Search) -> Outcome:
