@@ -125,3 +125,10 @@ def test_a_seasonal_run_looks_ahead_for_its_outcome(effort, kind):
 def test_the_default_time_shows_a_late_invasion():
     run = predprey.timeseries(make({"x": "x*(1 - x/10) - x*y", "y": "0.1*x*y - 0.5*y"}, {"x": 10, "y": 1e-250})).runs[0]
     assert run.state[-1] == approx([5, 0.5], rel=1e-3)
+
+
+def test_a_closed_season_gives_its_own_period_and_no_effort_a_short_run():
+    model = make({"N": "N*(1 - N) - E*N*heaviside(sin(2*pi*t))"}, {"N": 0.8}, E=1)
+    unfished, fished = predprey.timeseries(model, vary={"E": [0, 1]}).runs
+    assert fished.outcome.period == approx(1, rel=1e-9)
+    assert unfished.t[-1] < 1000 and unfished.outcome.state == approx([1])

@@ -43,7 +43,9 @@ def forcing_horizon(system: System, state: Array, own_time: float) -> float:
         )
         if (above[1:] != above[:-1]).sum(axis=0).max() >= 24:
             return _rounded(horizon)
-    return _rounded(own_time + 2 * switch_times(system, state, horizon).max(initial=0))
+    switches = switch_times(system, state, horizon)
+    # Switches that go on for ever without swinging the rates belong to a forcing of no strength.
+    return _rounded(own_time + 2 * switches.max(initial=0) * (len(switches) < 24))
 
 
 def _rounded(time: float) -> float:

@@ -136,6 +136,10 @@ def peak_times(path: Path) -> tuple[Array, Array]:
     for _ in range(2):
         slope, curvature = (polynomial.polyval(at, polynomial.polyder(own, order), tensor=False) for order in (1, 2))
         at = np.clip(np.nan_to_num(at - slope / curvature), 0, 1)
+    if path.system.kinks:
+        # A peak made by a switch is a corner, on which a step ends.
+        sides = [path.system.switches.value(path.flow.state(z[i]), times[i]) >= 0 for i in (before, before + 1)]
+        at = np.where((sides[0] != sides[1]).any(axis=1), z[before + 1, lead] >= z[before, lead], at)
     return times[before] + at * spans[:, 0], ((at[:, None] ** powers)[..., None] * quintics).sum(axis=1)
 
 
