@@ -76,7 +76,7 @@ def pycont_warm_call() -> Measured:
 
 
 def diagrams() -> Iterator[Row]:
-    ours, theirs = best_in_turn(9, our_command, auto_command)
+    ours, theirs = best_in_turn(25, our_command, auto_command)
     yield compared("diagram, whole command", ours, "AUTO-07p with its compile", theirs, 1)
     ours, theirs = best_in_turn(5, our_command, lambda: our_command("--engine", "pydstool"))
     yield compared("diagram, whole command", ours, "`--engine pydstool`", theirs, 5)
