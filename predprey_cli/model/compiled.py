@@ -25,7 +25,8 @@ class Kernel:
         self._filled = np.array([i for i, expression in enumerate(expressions) if expression != 0], dtype=int)
         self._sparse = self.size > 100 and 0 < len(self._filled) < self.size // 2
         compiled = [expressions[i] for i in self._filled] if self._sparse else list(expressions)
-        options = {"backend": "llvm", "opt_level": 0} if se.have_llvm else {}
+        # Higher derivatives, which take `extra` directions, are called too seldom to repay making machine code.
+        options = {"backend": "llvm", "opt_level": 0} if se.have_llvm and not extra else {"backend": "lambda"}
         try:
             self._function = se.Lambdify([*model.inputs, *extra], compiled, cse=True, **options)
         except RuntimeError:
