@@ -5,6 +5,7 @@ A task carries all its input and returns all its output, so workers need no shar
 
 import os
 import pickle
+import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -39,18 +40,37 @@ def spread(
     with _cluster(scheduler) if scheduler else _local(workers) as pool:
         while True:
             for task in pending:
-                waiting.append((task, pool.submit(function, task)))
+                with _interrupt_deferred():
+                    waiting.append((task, pool.submit(function, task)))
                 if len(waiting) >= pool.window:
                     break
             if not waiting:
                 return
-            done = wait(
-                [waiting[0][1]] if in_order else [future for _, future in waiting], return_when=FIRST_COMPLETED
-            ).done
+            watched = [waiting[0][1]] if in_order else [future for _, future in waiting]
+            done: set[Future[Answer]] = set()
+            while not done:
+                with _interrupt_deferred():
+                    done = wait(watched, 0.1, FIRST_COMPLETED).done
             number = next(i for i, (_, future) in enumerate(waiting) if future in done)
             task, future = waiting[number]
             del waiting[number]
             yield task, pool.answer(function, task, future)
+
+
+@contextmanager
+def _interrupt_deferred() -> Iterator[None]:
+    """Ctrl-C inside the pool's own code can leave a lock held, on which its shutdown would wait for ever."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    caught: list[int] = []
+    previous = signal.signal(signal.SIGINT, lambda number, _: caught.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+        if caught:
+            signal.raise_signal(signal.SIGINT)
 
 
 def _alone(function: Callable[[Task], Answer], task: bytes) -> Answer:
