@@ -8,14 +8,14 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from .analysis.continuation import continuation as continuation
     from .analysis.equilibria import equilibria as equilibria
+    from .analysis.export import export as export
     from .analysis.optimum import optimize as optimize
     from .analysis.phase import phase as phase
-    from .analysis.stability.analyze import analyze as analyze
+    from .analysis.stability import analyze as analyze
     from .analysis.sweep import sweep as sweep
-    from .analysis.trajectory import timeseries as timeseries
+    from .analysis.timeseries import timeseries as timeseries
+    from .dynamics.loading import load_model as load_model
     from .errors import InputError as InputError
-    from .exchange.export import export as export
-    from .model.loader import load_model as load_model
     from .model.model import Model as Model
     from .report.output import save_figure as save_figure
     from .report.output import to_csv as to_csv
@@ -26,17 +26,17 @@ if TYPE_CHECKING:
 _HOMES = {
     "InputError": "errors",
     "Model": "model.model",
-    "analyze": "analysis.stability.analyze",
+    "analyze": "analysis.stability",
     "batch": "study.batch",
     "continuation": "analysis.continuation",
     "equilibria": "analysis.equilibria",
-    "export": "exchange.export",
-    "load_model": "model.loader",
+    "export": "analysis.export",
+    "load_model": "dynamics.loading",
     "optimize": "analysis.optimum",
     "phase": "analysis.phase",
     "save_figure": "report.output",
     "sweep": "analysis.sweep",
-    "timeseries": "analysis.trajectory",
+    "timeseries": "analysis.timeseries",
     "to_csv": "report.output",
     "to_json": "report.output",
 }

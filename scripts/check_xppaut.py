@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from predprey_cli import InputError, Model, load_model, timeseries
-from predprey_cli.exchange.yaml_writer import model_yaml
+from predprey_cli.files.yaml_writer import model_yaml
 
 DEBIAN_EXAMPLES = Path("/usr/share/doc/xppaut")
 # Short enough that chaos does not part two accurate solutions. XPPAUT writes single precision.

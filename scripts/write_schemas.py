@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from predprey_cli.model.loader import ENGINES, SECTIONS, TEXT_KEYS
+from predprey_cli.files.model_file import ENGINES, SECTIONS, TEXT_KEYS
 from predprey_cli.report.output import FIGURE_FORMATS
 from predprey_cli.study.commands import COMMANDS, MAP, Command
 from predprey_cli.study.study_file import RUN_KEYS, STUDY_KEYS

@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 import predprey_cli as predprey
-from predprey_cli.analysis.stability.routh_hurwitz import conditions
 from predprey_cli.model.expression import evaluate
 from predprey_cli.model.parser import parse
+from predprey_cli.numerics.routh_hurwitz import conditions
 
 from .helpers import as_json, invoke, make, model_text
 

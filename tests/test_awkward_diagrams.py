@@ -8,7 +8,7 @@ from pytest import approx
 
 import predprey_cli as predprey
 from predprey_cli.curves.equilibrium import EquilibriumCurve
-from predprey_cli.engines import explorer
+from predprey_cli.engines.equilibria import explorer
 
 from .helpers import ANY_SIGN, found, invoke_json, make, model_text
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from predprey_cli.model.system import System
+from predprey_cli.dynamics.system import System
 from predprey_cli.numerics.cyclic import solve_cyclic
 from predprey_cli.numerics.floquet import log_multipliers
 

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import predprey_cli as predprey
-from predprey_cli.model.bundled import bundled_models
-from predprey_cli.model.system import System
+from predprey_cli.dynamics.system import System
+from predprey_cli.files.bundled import bundled_models
 
 from .helpers import from_text, invoke, invoke_json, make
 

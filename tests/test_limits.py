@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from predprey_cli import InputError, limits
+from predprey_cli.dynamics.system import System
 from predprey_cli.model.parser import parse
-from predprey_cli.model.system import System
 
 from .helpers import from_text, invoke
 from .oversized import FILES, OPTIONS

@@ -8,9 +8,9 @@ import pytest
 from pytest import approx
 
 from predprey_cli import InputError, load_model
+from predprey_cli.dynamics.system import System
 from predprey_cli.model.expression import evaluate
 from predprey_cli.model.parser import parse
-from predprey_cli.model.system import System
 
 from .helpers import from_text, make
 

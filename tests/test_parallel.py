@@ -15,7 +15,7 @@ import pytest
 from pytest import approx
 
 import predprey_cli as predprey
-from predprey_cli.parallel import spread
+from predprey_cli.processes.pool import spread
 
 from .helpers import command_line, invoke
 

@@ -6,8 +6,8 @@ import scipy
 from pytest import approx
 
 import predprey_cli as predprey
-from predprey_cli.child_process import ChildProcess
 from predprey_cli.engines.pydstool import engine
+from predprey_cli.processes.child import ChildProcess
 
 from .helpers import as_json, found, from_text, invoke, invoke_json, make, reference, reference_model
 

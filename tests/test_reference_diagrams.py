@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 import predprey_cli as predprey
-from predprey_cli.analysis.regimes import crossings
+from predprey_cli.engines.regions import crossings
 
 from .helpers import as_json, reference, reference_model
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import predprey_cli as predprey
-from predprey_cli.analysis.regimes import attractor, in_order
+from predprey_cli.simulation.regimes import attractor, in_order
 
 from .helpers import ANY_SIGN, as_json, make, reference
 

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 import predprey_cli as predprey
-from predprey_cli.model.bundled import bundled_studies
+from predprey_cli.files.bundled import bundled_studies
 
 from .helpers import invoke, model_text
 

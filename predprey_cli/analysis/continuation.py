@@ -5,11 +5,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, overload
 
 from .. import limits
+from ..dynamics.loading import ModelLike, load_model, model_with_parameter
+from ..dynamics.system import System
 from ..errors import InputError, Place, suggestion
-from ..model.loader import ENGINES, ModelLike, load_model, model_with_parameter
-from ..model.model import Interval, Model, Value
+from ..files.model_file import ENGINES
+from ..model.model import Model, Value
 from ..model.names import canonical
-from ..model.system import System
+from ..model.quantities import Interval
 from ..model.values import count, number, parameter_range
 from .diagram import CycleOptions, Diagram, diagram
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engines.traced import SpecialPoint
-from ..model.model import Interval
+from ..model.quantities import Interval
 from ..numerics.arrays import Array
 
 TOLERANCE = 1e-6

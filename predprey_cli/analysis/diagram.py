@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..engines.native import trace_equilibria
-from ..engines.search import Extent
-from ..engines.traced import Branch, SpecialPoint, Traced
-from ..model.model import Interval, Model
-from ..model.system import System
+from ..dynamics.system import System
+from ..engines.equilibria.native import trace_equilibria
+from ..engines.regions import Region, find_regions
+from ..engines.traced import Branch, Extent, SpecialPoint, Traced
+from ..model.model import Model
+from ..model.quantities import Interval
 from ..numerics.arrays import Array
-from .regimes import Region, find_regions
 from .result import Result
 
 if TYPE_CHECKING:
-    from ..engines.traced_cycles import Cycle, CycleBranch
+    from ..curves.orbit import Cycle
+    from ..engines.traced_cycles import CycleBranch
     from .cross_check import CrossCheck
 
 
@@ -83,7 +84,7 @@ def diagram(
     families: tuple[CycleBranch, ...] = ()
     cycles_at: tuple[Cycle, ...] = ()
     if cycles:
-        from .cycles import follow_cycles
+        from ..engines.cycles.scouting import follow_cycles
 
         explorer, cycles_at = follow_cycles(system, traced, cycles.doublings, cycles.at, cycles.scout)
         families, complete = tuple(explorer.branches), complete and explorer.complete

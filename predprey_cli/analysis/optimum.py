@@ -7,19 +7,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import progress
-from ..curves.face import Face
 from ..curves.metric import Metric
-from ..engines.search import Search
-from ..engines.starts import grouped_by_face
+from ..dynamics.face import Face
+from ..dynamics.loading import ModelLike, load_model
+from ..dynamics.system import System
+from ..engines.equilibria.search import Search
+from ..engines.equilibria.starts import grouped_by_face
+from ..engines.optimum.ascent import Goal
 from ..errors import InputError, Place, suggestion
 from ..model.expression import Name
-from ..model.loader import ModelLike, load_model
-from ..model.model import Interval, Model, Quantity, Value
+from ..model.model import Model, Value
 from ..model.parser import parse
-from ..model.system import System
+from ..model.quantities import Interval, Quantity
 from ..model.values import fields_of, number, parameter_range
 from ..numerics.arrays import Array, Mask, scattered
-from .ascent import Goal
 from .diagram import Diagram, diagram
 from .result import Result
 

@@ -6,23 +6,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits, progress
-from ..engines.search import Search
-from ..engines.traced_cycles import Cycle
+from ..curves.orbit import Cycle
+from ..dynamics.equilibrium import Equilibrium
+from ..dynamics.loading import ModelLike, load_model
+from ..dynamics.settling import Settler
+from ..dynamics.system import System
 from ..errors import InputError, Place
-from ..model.loader import ModelLike, load_model
 from ..model.model import Model, Value
-from ..model.system import System
 from ..model.values import count, fields_of, interval, number
 from ..numerics.arrays import Array, Indices, scattered
-from .attractors import UNSETTLED, Attractors, Fate
+from ..simulation.attractors import UNSETTLED, Attractors, Fate
+from ..simulation.outcome import Outcome, run_to_outcome
+from ..simulation.path import Path, time_scale
+from ..simulation.window import MARGIN, fitted_window
 from .diagram import CycleOptions, diagram
-from .equilibria import Equilibrium, equilibria
-from .integration import Path, time_scale
-from .outcome import Outcome, run_to_outcome
+from .equilibria import equilibria
 from .result import Result
-from .trajectory import feasible_start, with_initial
+from .timeseries import feasible_start, with_initial
 
-_DRAWN_STEPS, _MARGIN = 2500, 0.25
+_DRAWN_STEPS = 2500
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ def phase(
     system, start, found = System(loaded), feasible_start(loaded), equilibria(loaded)
     with np.errstate(all="ignore"):
         path = Path(system, start)
-        outcome = run_to_outcome(path, Search(system), 8000, 1e-8)
+        outcome = run_to_outcome(path, Settler(system), 8000, 1e-8)
         own = _first_turns(path.history()[1], 6 if system.size < 3 else 60)
         frame = fitted_window(
             system, found.equilibria, [start, *([] if outcome.kind == "unbounded" else [*own])], given
@@ -100,7 +102,7 @@ def phase(
             frame = fitted_window(
                 system,
                 found.equilibria,
-                [*frame.T / (1 + _MARGIN), *(s for c in cycles for s in (c.min, c.max))],
+                [*frame.T / (1 + MARGIN), *(s for c in cycles for s in (c.min, c.max))],
                 given,
             )
         separatrices = [one for e in found.equilibria for one in _separatrices(system, e, frame)]
@@ -146,19 +148,6 @@ def _given_window(model: Model, window: Mapping[str, str | Sequence[Value]]) -> 
         feasible = model.variables[i].range
         given[i] = interval(max(low, feasible[0]), min(high, feasible[1]), name, place)
     return given
-
-
-def fitted_window(
-    system: System, found: Sequence[Equilibrium], states: Sequence[Array], given: Mapping[int, tuple[float, float]]
-) -> Array:
-    """Bounds that hold the equilibria and these states with a margin; a population's start at zero."""
-    points = np.array([*states, *(equilibrium.state for equilibrium in found)])
-    low, high = np.where(system.low == 0, 0, points.min(axis=0)), points.max(axis=0)
-    margin = np.where(high > low, _MARGIN * (high - low), system.magnitudes)
-    frame = np.column_stack([np.maximum(low - margin, system.low), np.minimum(high + margin, system.high)])
-    for i, ends in given.items():
-        frame[i] = ends
-    return frame
 
 
 def map_basins(attractors: Attractors, frame: Array, shown: Sequence[int], base: Array, side: int) -> Basins:

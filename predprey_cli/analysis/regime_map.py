@@ -7,12 +7,13 @@ import numpy as np
 
 from .. import progress
 from ..curves.metric import Metric
-from ..engines.plane import PlaneCurve, PlaneExplorer
-from ..engines.plane_points import PlanePoint
-from ..engines.search import Search
-from ..model.model import Interval, Model
-from ..model.system import System
-from .areas import Area, Partition
+from ..dynamics.system import System
+from ..engines.equilibria.search import Search
+from ..engines.plane.areas import Area, Partition
+from ..engines.plane.explorer import PlaneCurve, PlaneExplorer
+from ..engines.plane.points import PlanePoint
+from ..model.model import Model
+from ..model.quantities import Interval
 from .diagram import Diagram, diagram
 from .result import Result
 

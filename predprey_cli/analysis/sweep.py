@@ -1,46 +1,27 @@
 """A diagram's special points and regimes over a grid of other parameters."""
 
 import itertools
-import json
 import math
-import tempfile
-import weakref
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .. import limits, progress
+from ..dynamics.loading import ModelLike, load_model, model_with_parameter
 from ..errors import InputError, Place
-from ..model.loader import ModelLike, load_model, model_with_parameter
-from ..model.model import Interval, Model, Value
+from ..files.spool import Spool
+from ..model.model import Model, Value
+from ..model.quantities import Interval
 from ..model.values import count, fields_of, number, parameter_range
 from ..numerics.arrays import Array
-from ..parallel import spread
+from ..processes.pool import spread
 from .diagram import CycleOptions, diagram
+from .entries import point_entry, region_entry
 from .result import Result
 
 _DIAGRAMS_PER_TASK = 4
-
-
-class Spool:
-    """A list of JSON values that is kept in a temporary file, so that its length costs no memory."""
-
-    def __init__(self) -> None:
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-
-    def append(self, value: Any) -> None:
-        self._file.seek(0, 2)
-        self._file.write(json.dumps(value).encode() + b"\n")
-
-    def __iter__(self) -> Iterator[Any]:
-        position = self._file.seek(0)
-        while line := self._file.readline():
-            position += len(line)
-            yield json.loads(line)
-            self._file.seek(position)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,8 +118,6 @@ def _failure(node: dict[str, float], message: str) -> dict[str, Any]:
 
 
 def _diagrams(task: _Task) -> list[dict[str, Any]]:
-    from ..report.diagram import point_entry, region_entry
-
     entries = []
     for node in task.nodes:
         try:

@@ -18,7 +18,7 @@ def command(**options: Any) -> None:
       predprey analyze holling2-logistic-predator
       predprey analyze --format latex
     """
-    from ..analysis.stability.analyze import analyze
+    from ..analysis.stability import analyze
     from .present import present
 
     present(analyze, **options)

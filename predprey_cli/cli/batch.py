@@ -23,10 +23,10 @@ def batch_options(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def run_batch(format: str, **options: Any) -> None:
-    from ..report.batch import failures_table, summary_document, summary_table, tally
     from ..report.output import json_text, write_table_csv
     from ..report.terminal import print_tables
     from ..study.batch import batch
+    from ..study.summary import failures_table, summary_document, summary_table, tally
     from .status import showing_progress
 
     with showing_progress():

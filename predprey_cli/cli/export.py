@@ -19,7 +19,7 @@ def command(out: Path, **options: Any) -> None:
     Example:
       predprey export bazykin --to xpp
     """
-    from ..exchange.export import export
+    from ..analysis.export import export
 
     exported = export(**options)
     deliver(exported.text, exported.file_name, out)

@@ -17,7 +17,7 @@ def command(file: Path, out: Path) -> None:
     Example:
       predprey import fishery.ode
     """
-    from ..exchange.xpp_reader import read_xpp
-    from ..exchange.yaml_writer import model_yaml
+    from ..dynamics.populations import load_xpp
+    from ..files.yaml_writer import model_yaml
 
-    deliver(model_yaml(read_xpp(file)), f"{file.stem}.yaml", out)
+    deliver(model_yaml(load_xpp(file)), f"{file.stem}.yaml", out)

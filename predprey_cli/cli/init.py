@@ -16,7 +16,7 @@ def command(file: Path, source: str | None) -> None:
       predprey init
       predprey init mine.yaml --from bazykin
     """
-    from ..model.bundled import CONFIGS, find_model
+    from ..files.bundled import CONFIGS, find_model
     from ..report.output import write_bytes
 
     if file.exists():

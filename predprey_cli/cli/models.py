@@ -12,8 +12,8 @@ def command(format: str) -> None:
     Example:
       predprey models
     """
-    from ..model.bundled import bundled_models
-    from ..model.loader import load_model
+    from ..dynamics.loading import load_model
+    from ..files.bundled import bundled_models
     from ..report.output import FORMAT_VERSION, json_text, write_table_csv
     from ..report.table import Table
     from ..report.terminal import print_tables

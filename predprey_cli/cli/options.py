@@ -14,14 +14,14 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 def _complete_model(ctx: click.Context, param: click.Parameter, typed: str) -> list[Any]:
     from click.shell_completion import CompletionItem
 
-    from ..model.bundled import bundled_models
+    from ..files.bundled import bundled_models
 
     names = [CompletionItem(name) for name in bundled_models() if name.startswith(typed)]
     return names if typed and names else [*names, CompletionItem(typed, type="file")]
 
 
 def complete_parameter(ctx: click.Context, param: click.Parameter, typed: str) -> list[str]:
-    from ..model.loader import load_model
+    from ..dynamics.loading import load_model
 
     try:
         model = load_model(ctx.params.get("model") or next(iter(ctx.args), None))

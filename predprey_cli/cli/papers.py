@@ -14,6 +14,6 @@ def command(**options: Any) -> None:
     Example:
       predprey papers --out results
     """
-    from ..model.bundled import bundled_studies
+    from ..files.bundled import bundled_studies
 
     run_batch(studies=list(bundled_studies().values()), **options)

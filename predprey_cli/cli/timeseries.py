@@ -20,7 +20,7 @@ def command(**options: Any) -> None:
       predprey timeseries --vary mu=1.5,12,35
       predprey timeseries holling3-nonlinear-harvest --initial x=0.9 --initial y=0.2 --t-end 100
     """
-    from ..analysis.trajectory import timeseries
+    from ..analysis.timeseries import timeseries
     from .present import present
 
     present(timeseries, **options)

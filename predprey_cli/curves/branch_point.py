@@ -4,11 +4,11 @@ import itertools
 
 import numpy as np
 
+from ..dynamics.face import Face
 from ..numerics.arrays import Array, scattered
 from ..numerics.curve import Point, correct
 from ..numerics.newton import newton
 from .equilibrium import EquilibriumCurve, FaceCurve
-from .face import Face
 from .metric import Metric
 
 _STEP_OFF = 0.05

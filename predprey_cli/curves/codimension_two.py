@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..dynamics.face import Face
 from ..numerics.arrays import Array
-from .face import Face
 from .hopf import normal_form_at
 
 

@@ -10,12 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model.flow import Flow
+from ..dynamics.face import Face
+from ..dynamics.flow import Flow
 from ..numerics.arrays import Array, length, scattered
 from ..numerics.collocation import DEGREE, FEWEST_INTERVALS, GAUSS, Mesh
 from ..numerics.curve import Curve, Linearization, Point
 from ..numerics.cyclic import solve_cyclic
-from .face import Face
 from .orbit import Orbit
 
 # The defect allowed in an interval. The profile's error is some 30 times smaller, and the period's far smaller still.

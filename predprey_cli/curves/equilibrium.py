@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..dynamics.face import Face
 from ..numerics.arrays import Array
 from ..numerics.curve import DenseCurve, Point
-from .face import Face
 from .metric import Metric
 
 

@@ -8,10 +8,10 @@ from typing import Self
 
 import numpy as np
 
+from ..dynamics.face import Face
 from ..numerics.arrays import Array, Indices, across, length
 from ..numerics.curve import Point
 from .equilibrium import FaceCurve
-from .face import Face
 from .metric import Metric
 
 

@@ -10,11 +10,11 @@ from typing import Self
 
 import numpy as np
 
+from ..dynamics.face import Face
 from ..numerics.arrays import Array, Indices
 from ..numerics.curve import Point
 from ..numerics.normal_form import NormalForm
 from .equilibrium import FaceCurve
-from .face import Face
 from .metric import Metric
 
 

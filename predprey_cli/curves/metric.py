@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.system import System
+from ..dynamics.system import System
 from ..numerics.arrays import Array
 
 _VARIABLE_STEP, _PARAMETER_STEP = 0.3, 0.5

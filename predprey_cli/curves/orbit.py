@@ -5,11 +5,11 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..model.flow import Flow
+from ..dynamics.face import Face
+from ..dynamics.flow import Flow
 from ..numerics.arrays import Array, Indices
 from ..numerics.collocation import DEGREE, Mesh, extremes
 from ..numerics.floquet import across, log_multipliers, transfers
-from .face import Face
 
 FOLD_TEST, DOUBLING_TEST, TORUS_TEST, FIRST_INVASION_TEST = range(4)
 # A multiplier this close to the unit circle cannot be told from one on it.
@@ -130,3 +130,22 @@ class Orbit:
 def _exp(logs: Array, highest: float) -> Array:
     values = np.exp(np.minimum(logs.real, highest) + 1j * logs.imag)
     return np.where(np.abs(np.sin(logs.imag)) < 1e-12, values.real, values)
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """One orbit. `multipliers` leaves out the trivial one; `state` has a row for each time `t` of one lap."""
+
+    parameter: float | None
+    period: float
+    min: Array
+    max: Array
+    stable: bool
+    multipliers: Array
+    t: Array
+    state: Array
+
+
+def as_cycle(orbit: Orbit) -> Cycle:
+    stable = orbit.growth < -NEUTRAL
+    return Cycle(orbit.parameter, orbit.period, *orbit.extremes, stable, orbit.multipliers, *orbit.sampled())

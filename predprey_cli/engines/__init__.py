@@ -1,1 +1,1 @@
-"""Engines turn a model and a parameter range into branches and special points."""
+"""Engines decide where to start, what to follow and what each finding is. They return plain data."""

@@ -3,18 +3,10 @@
 import math
 
 from ..curves.equilibrium import FaceCurve
-from ..model.system import System
+from ..dynamics.system import System, describe_place
 from ..numerics.arrays import Array
 from ..numerics.tracer import Stop, Trace
 from .traced import End
-
-
-def describe_place(system: System, u: Array) -> str:
-    """`mu = 3 (X = 0.05, Y = 3.025)`"""
-    state = ", ".join(f"{name} = {value:.6g}" for name, value in zip(system.model.names[:6], u, strict=False))
-    state += ", ..." if system.size > 6 else ""
-    parameters = ", ".join(f"{name} = {value:.8g}" for name, value in zip(system.free, u[system.size :], strict=False))
-    return f"{parameters} ({state})" if parameters else f"({state})"
 
 
 def kink_reached(trace: Trace) -> int | None:

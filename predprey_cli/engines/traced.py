@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
 from ..numerics.arrays import Array, Mask
-from .search import Extent
 
 
 @dataclass(frozen=True)
@@ -43,6 +42,24 @@ class SpecialPoint:
     parameter: float
     state: Array
     details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Extent:
+    """How much of the state space a search covered."""
+
+    faces: int
+    exhaustive: bool
+    cut_short: bool
+
+    @property
+    def warning(self) -> str:
+        if self.cut_short:
+            return f"The search was cut short after {self.faces} combinations of species; equilibria may be missing."
+        return (
+            f"There are too many combinations of species to search all. The {self.faces} searched are those one "
+            "species away from a combination that has an equilibrium."
+        )
 
 
 class Traced(NamedTuple):

@@ -23,17 +23,3 @@ class CycleBranch:
 
     def extent(self, segment: int) -> Array:
         return (abs(self.min) + abs(self.max))[segment : segment + 2].max(axis=0)
-
-
-@dataclass(frozen=True)
-class Cycle:
-    """One orbit. `multipliers` leaves out the trivial one; `state` has a row for each time `t` of one lap."""
-
-    parameter: float | None
-    period: float
-    min: Array
-    max: Array
-    stable: bool
-    multipliers: Array
-    t: Array
-    state: Array

@@ -1,1 +1,1 @@
-"""From a model file to a checked model and its compiled functions."""
+"""What a model is: expressions, names, values and checks. No files, and nothing compiled."""

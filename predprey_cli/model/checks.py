@@ -3,23 +3,37 @@
 import math
 from collections.abc import Collection, Iterable
 from graphlib import CycleError, TopologicalSorter
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from .. import limits
 from ..errors import InputError, suggestion
 from .expression import FUNCTIONS, Expression, Name, Number, apply, names_in
 from .parser import as_product
+from .quantities import Parameter, Quantity, Variable
 
-if TYPE_CHECKING:
-    from .model import Model, Quantity
+Q = TypeVar("Q", bound=Quantity)
 
-Q = TypeVar("Q", bound="Quantity")
+
+class Declarations(NamedTuple):
+    """All that a model declares, before it is known to make sense."""
+
+    name: str
+    variables: tuple[Variable, ...]
+    parameters: tuple[Parameter, ...]
+    equations: tuple[Expression, ...]
+    definitions: tuple[Quantity, ...]
+    outputs: tuple[Quantity, ...]
+
+    @property
+    def declared(self) -> tuple[Quantity, ...]:
+        """All that an equation may name."""
+        return (*self.variables, *self.parameters, *self.definitions)
 
 
 class Dependencies:
     """Parameters, definitions and outputs, each after those that it uses; and the names that the equations reach."""
 
-    def __init__(self, model: "Model") -> None:
+    def __init__(self, model: Declarations) -> None:
         declared = {quantity.name for quantity in model.declared}
         self.parameters = _in_order(model.parameters, ())
         self.definitions = _in_order(model.definitions, ())
@@ -50,7 +64,7 @@ def _in_order(quantities: Iterable[Q], shadowed: Collection[str]) -> list[Q]:
         raise InputError(cause, by_name[loop[0]].place, "Write one of them without the others.") from None
 
 
-def check_names(model: "Model") -> None:
+def check_names(model: Declarations) -> None:
     declared: dict[str, Quantity] = {}
     for quantity in model.declared:
         if quantity.name in declared:
@@ -95,7 +109,7 @@ class _Size(NamedTuple):
     constant: float | None = None
 
 
-def check_size(model: "Model") -> None:
+def check_size(model: Declarations, order: Dependencies) -> None:
     """Measures the equations as if the definitions were written out, without writing them out."""
     for kind, declared, limit in (
         ("variables", model.variables, limits.VARIABLES),
@@ -103,13 +117,13 @@ def check_size(model: "Model") -> None:
     ):
         if len(declared) > limit:
             raise InputError(f"{len(declared)} {kind} are more than the limit of {limit}", declared[limit].place)
-    order = model.dependencies
+    variables = {variable.name for variable in model.variables}
     sizes: dict[str, _Size] = {}
     for quantity in order.parameters:
         sizes[quantity.name] = _measure(quantity.expression, sizes)._replace(constant=None)
     for other in (*order.definitions, *order.outputs, *model.variables):
         size = _measure(other.expression, sizes)
-        if other.name not in model.names:
+        if other.name not in variables:
             sizes[other.name] = size
     if sum(_measure(equation, sizes).terms for equation in model.equations) > limits.EXPANDED_TERMS:
         raise InputError(f"{model.name}: the equations pass the limit of {limits.EXPANDED_TERMS:,} terms")

@@ -7,34 +7,13 @@ from functools import cached_property
 from pathlib import Path
 
 from ..errors import InputError, Place, suggestion
-from .checks import Dependencies, check_names, check_size
+from .checks import Declarations, Dependencies, check_names, check_size
 from .expression import Expression, Number, evaluate, names_in
 from .names import canonical
 from .parser import parse
+from .quantities import Parameter, Quantity, Variable
 
 Value = float | str
-Interval = tuple[float, float]
-
-
-@dataclass(frozen=True)
-class Quantity:
-    name: str
-    expression: Expression
-    label: str = ""
-    unit: str = ""
-    place: Place | None = field(default=None, compare=False, repr=False)
-
-
-@dataclass(frozen=True)
-class Variable(Quantity):
-    """Its `expression` is the initial value; its `range` is the feasible interval."""
-
-    range: Interval = (0.0, math.inf)
-
-
-@dataclass(frozen=True)
-class Parameter(Quantity):
-    range: Interval | None = None
 
 
 @dataclass(frozen=True)
@@ -55,8 +34,8 @@ class Model:
     files: tuple[Path, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        check_names(self)
-        check_size(self)
+        check_names(self._declarations)
+        check_size(self._declarations, self.dependencies)
         for variable, value in zip(self.variables, self.initial, strict=True):
             _require_finite(variable, value)
 
@@ -67,7 +46,7 @@ class Model:
 
     @cached_property
     def dependencies(self) -> Dependencies:
-        return Dependencies(self)
+        return Dependencies(self._declarations)
 
     @cached_property
     def values(self) -> dict[str, float]:
@@ -89,7 +68,11 @@ class Model:
     @property
     def declared(self) -> tuple[Quantity, ...]:
         """All that an equation may name."""
-        return (*self.variables, *self.parameters, *self.definitions)
+        return self._declarations.declared
+
+    @property
+    def _declarations(self) -> Declarations:
+        return Declarations(self.name, self.variables, self.parameters, self.equations, self.definitions, self.outputs)
 
     def parameter(self, name: str, option: str = "") -> Parameter:
         """The parameter of this name in any spelling; `option` is where an error says it was asked for."""

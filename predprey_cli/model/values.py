@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from ..errors import InputError, Place
 from .expression import evaluate, names_in
-from .model import Interval, Parameter, Value
+from .model import Value
 from .parser import parse
+from .quantities import Interval, Parameter
 
 _INFINITY = (".inf", "inf", "infinity", "∞")
 

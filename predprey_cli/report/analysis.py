@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.stability.analyze import Analysis, Analyzed, Formula
-from ..analysis.stability.routh_hurwitz import condition_names
+from ..analysis.entries import by_variable
+from ..analysis.stability import Analysis, Analyzed, Formula
 from ..model.model import Model
+from ..numerics.routh_hurwitz import condition_names
 from .equilibria import eigenvalue_text, equilibrium_entry
-from .table import Cell, Table, by_variable
+from .table import Cell, Table
 
 CLAIMS = {
     "positivity": "positive orthant invariant",

@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..analysis.diagram import Diagram
-from ..analysis.regimes import Region
+from ..analysis.entries import by_variable, point_entry, region_entry
 from ..engines.traced import Branch, SpecialPoint
 from ..model.model import Model
-from .table import Cell, Table, assignments, by_variable, state_cells, state_columns
+from .table import Cell, Table, assignments, state_cells, state_columns
 
 if TYPE_CHECKING:
     from ..analysis.cross_check import CrossCheck
-    from ..engines.traced_cycles import Cycle, CycleBranch
+    from ..curves.orbit import Cycle
+    from ..engines.traced_cycles import CycleBranch
 
 
 _CYCLE_POINTS = {"LPC": "fold of cycles", "PD": "period doubling", "NS": "torus", "BPC": "branch point of cycles"}
@@ -24,22 +25,6 @@ _CYCLE_POINTS = {"LPC": "fold of cycles", "PD": "period doubling", "NS": "torus"
 
 def stem(result: Diagram) -> str:
     return f"continue-{result.parameter}"
-
-
-def point_entry(model: Model, point: SpecialPoint) -> dict[str, Any]:
-    details = {key: by_variable(model, v) if isinstance(v, np.ndarray) else v for key, v in point.details.items()}
-    return {"type": point.type, "parameter": point.parameter, "state": by_variable(model, point.state)} | details
-
-
-def region_entry(region: Region) -> dict[str, Any]:
-    attractors = [{"kind": one.kind, "present": list(one.present)} for one in region.attractors]
-    return {
-        "name": region.name,
-        "from": region.low,
-        "to": region.high,
-        "attractors": attractors,
-        "description": region.description,
-    }
 
 
 def _branch_entry(model: Model, branch: Branch) -> dict[str, Any]:

@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..analysis.equilibria import Equilibria, Equilibrium
+from ..analysis.entries import by_variable
+from ..analysis.equilibria import Equilibria
+from ..dynamics.equilibrium import Equilibrium
 from ..model.model import Model
 from ..numerics.arrays import Array
-from .table import Cell, Table, by_variable, state_cells, state_columns
+from .table import Cell, Table, state_cells, state_columns
 
 _SHOWN_EIGENVALUES = 4
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import IO, Any
 
-from ..analysis.stability.analyze import Analysis, Analyzed, Formula
+from ..analysis.stability import Analysis, Analyzed, Formula
 from ..model.model import Model
 from ..model.names import canonical, tex_name
 from .analysis import CLAIMS

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ..analysis.entries import by_variable
 from ..analysis.optimum import Optimization
-from .table import Cell, Table, by_variable, state_cells, state_columns
+from .table import Cell, Table, state_cells, state_columns
 
 
 def stem(result: Optimization) -> str:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..analysis.attractors import Fate
+from ..analysis.entries import by_variable
 from ..analysis.phase import Basins, PhasePortrait
 from ..model.model import Model
+from ..simulation.attractors import Fate
 from .diagram import cycle_entry, cycles_table
 from .equilibria import equilibria_table, equilibrium_entry
-from .table import Cell, Table, assignments, by_variable
+from .table import Cell, Table, assignments
 from .timeseries import outcome_entry
 
 

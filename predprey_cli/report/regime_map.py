@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+from ..analysis.entries import by_variable
 from ..analysis.regime_map import NOT_DRAWN, RegimeMap
-from ..engines.plane import PlaneCurve
-from ..engines.plane_points import MEANINGS, PlanePoint
+from ..engines.plane.explorer import PlaneCurve
+from ..engines.plane.points import MEANINGS, PlanePoint
 from ..numerics.arrays import Array
-from .table import Cell, Table, assignments, by_variable, state_cells, state_columns
+from .table import Cell, Table, assignments, state_cells, state_columns
 
 CURVE_NAMES = {"LP": "fold", "H": "Hopf", "BP": "transcritical", "boundary": "edge of feasibility", "kink": "kink"}
 

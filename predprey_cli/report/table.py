@@ -27,11 +27,6 @@ def cell_text(cell: Cell, digits: int = 7) -> str:
     return "" if cell is None else "".join(c if c.isprintable() or c == "\n" else " " for c in str(cell))
 
 
-def by_variable(model: Model, values: Any) -> dict[str, Any]:
-    """A state as an object, or a stack of states as an object of lists."""
-    return dict(zip(model.names, values.T.tolist(), strict=True))
-
-
 def assignments(values: Iterable[tuple[str, float]], digits: int = 7) -> str:
     return ", ".join(f"{name} = {cell_text(float(value), digits)}" for name, value in values)
 

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.outcome import Outcome
-from ..analysis.regimes import attractor, community
-from ..analysis.trajectory import TimeSeries
+from ..analysis.entries import by_variable
+from ..analysis.timeseries import TimeSeries
 from ..model.model import Model
-from .table import Cell, Table, assignments, by_variable, state_cells, state_columns
+from ..simulation.outcome import Outcome
+from ..simulation.regimes import attractor, community
+from .table import Cell, Table, assignments, state_cells, state_columns
 
 
 def stem(result: TimeSeries) -> str:

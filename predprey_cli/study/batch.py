@@ -2,56 +2,22 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from .. import progress
+from ..dynamics.loading import load_model, model_with_parameter
 from ..errors import InputError
-from ..model.bundled import find_model
-from ..model.loader import load_model, model_with_parameter
-from ..model.model import Model, Value
-from ..parallel import spread
+from ..files.bundled import find_model
+from ..model.model import Value
+from ..processes.pool import spread
 from ..report.output import safe_name
 from .execution import Job, Product, execute
 from .expected import Check
+from .results import Batch, RunReport
 from .store import RunFolder, fingerprint, replace_file
 from .study_file import Run, Study, read_study
-
-# In order of precedence.
-EXIT_STATUS = {"invalid": 2, "failed": 1, "incomplete": 3, "timed out": 3, "crashed": 3, "passed": 0}
-
-
-@dataclass(frozen=True)
-class RunReport:
-    """`status` is a key of EXIT_STATUS. `files` maps each file in the folder to its SHA-256 hash."""
-
-    study: Study
-    run: Run
-    folder: RunFolder
-    model: Model | None
-    status: str
-    message: str = ""
-    checks: tuple[Check, ...] = ()
-    warnings: tuple[str, ...] = ()
-    files: Mapping[str, str] | None = None
-    tables: Sequence[Mapping[str, Any]] = ()
-    reused: bool = False
-
-    @property
-    def failures(self) -> list[Check]:
-        return [check for check in self.checks if not check.passed]
-
-
-@dataclass(frozen=True)
-class Batch:
-    out: Path
-    studies: tuple[Study, ...]
-    runs: tuple[RunReport, ...]
-
-    @property
-    def exit_status(self) -> int:
-        return next(code for status, code in EXIT_STATUS.items() if any(run.status == status for run in self.runs))
+from .summary import batch_files
 
 
 def batch(
@@ -64,8 +30,6 @@ def batch(
     set: Mapping[str, Value] | None = None,
 ) -> Batch:
     """Runs whose files in `out` are whole, and whose inputs have not changed, are checked again but not rerun."""
-    from ..report.batch import batch_files
-
     read = tuple(map(read_study, [studies] if isinstance(studies, str | Path) else studies))
     if not read:
         raise InputError("no study was given")

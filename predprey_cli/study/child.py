@@ -1,6 +1,6 @@
 """The child process of a run with a time limit."""
 
-from ..child_process import pack, serve, unpack
+from ..processes.child import pack, serve, unpack
 from .execution import produce
 
 if __name__ == "__main__":

@@ -7,9 +7,9 @@ from typing import Any
 import predprey_cli
 
 from .. import progress
-from ..child_process import ChildFailed, ChildProcess, pack, unpack
 from ..errors import InputError
 from ..model.model import Model
+from ..processes.child import ChildFailed, ChildProcess, pack, unpack
 from ..report import output
 from ..report.table import cell_text
 

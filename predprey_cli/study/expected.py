@@ -8,9 +8,9 @@ from typing import Any, Literal
 import numpy as np
 
 from ..errors import InputError
+from ..files.yaml_tree import Entries, Items, Node, Scalar, fields, flag_of, is_empty, keyed, text_of
 from ..model.names import canonical
 from ..model.values import number
-from ..model.yaml_tree import Entries, Items, Node, Scalar, fields, flag_of, is_empty, keyed, text_of
 from ..report.table import cell_text
 
 

@@ -8,11 +8,11 @@ from typing import Any
 
 from .. import limits
 from ..errors import InputError, Place, suggestion
-from ..model.bundled import bundled_studies
-from ..model.loader import ENGINES, require_format_version
+from ..files.bundled import bundled_studies
+from ..files.model_file import ENGINES, require_format_version
+from ..files.yaml_tree import Entries, Items, Node, Scalar, fields, flag_of, is_empty, keyed, read_yaml, text_of
 from ..model.names import canonical
 from ..model.values import number
-from ..model.yaml_tree import Entries, Items, Node, Scalar, fields, flag_of, is_empty, keyed, read_yaml, text_of
 from ..report.output import FIGURE_FORMATS, safe_name
 from .commands import COMMANDS, MAP, Command, OptionKind
 

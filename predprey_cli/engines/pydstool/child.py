@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...child_process import serve
+from ...processes.child import serve
 from .compatibility import import_pydstool
 
 _curves: dict[str, Any] = {}

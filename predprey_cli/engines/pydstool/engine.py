@@ -6,18 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ...child_process import ChildProcess
 from ...curves.equilibrium import EquilibriumCurve
-from ...curves.face import Face
-from ...model.system import Sides, System
+from ...dynamics.face import Face
+from ...dynamics.system import Sides, System, describe_place
 from ...model.values import positive
 from ...numerics.arrays import Array, length
 from ...numerics.curve import Arc, Point
 from ...numerics.tracer import Trace
-from ..branch_events import BranchEvents
-from ..endings import describe_place
-from ..explorer import Explorer
-from ..special_points import branch_point, hopf_point
+from ...processes.child import ChildProcess
+from ..equilibria.branch_events import BranchEvents
+from ..equilibria.explorer import Explorer
+from ..equilibria.special_points import branch_point, hopf_point
 from ..traced import End, SpecialPoint, Traced
 from .problem import Problem
 from .trace import PyContTrace

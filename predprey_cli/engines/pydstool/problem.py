@@ -4,8 +4,8 @@ import numpy as np
 import symengine as se
 
 from ...curves.metric import Metric
-from ...model.symbolic import Symbolic
-from ...model.system import System
+from ...dynamics.symbolic import Symbolic
+from ...dynamics.system import System
 from ...numerics.arrays import Array
 
 # The parameter's coordinate runs over this length, which sets how many steps cross the range.

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...child_process import ChildFailed
 from ...numerics.arrays import Array, length, scattered
 from ...numerics.curve import Arc, Point, correct
 from ...numerics.tracer import Stop, Trace, first_limit
+from ...processes.child import ChildFailed
 from .problem import Problem
 
 _LONGEST_STEP, _SHORTEST_STEP, _STEPS_PER_STRETCH = 0.15, 1e-6, 10

@@ -7,9 +7,9 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ...analysis.equilibria import Equilibrium
 from ...analysis.phase import Basins, PhasePortrait
-from ...model.system import System
+from ...dynamics.equilibrium import Equilibrium
+from ...dynamics.system import System
 from ...numerics.arrays import Array
 from ..phase import fate_text
 from .style import CYCLE, FILLS, PALETTE, STABLE, UNSTABLE, UNSTABLE_CYCLE, axis_label, literal, new_figure, symbol

@@ -11,9 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from ...analysis.areas import Area
 from ...analysis.regime_map import RegimeMap
-from ...engines.plane import PlaneCurve
+from ...engines.plane.areas import Area
+from ...engines.plane.explorer import PlaneCurve
 from ...numerics.arrays import Array
 from ..regime_map import CURVE_NAMES
 from .labels import freeze_layout, place_labels

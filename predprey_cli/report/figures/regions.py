@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...analysis.diagram import Diagram
-from ...analysis.regimes import Region
+from ...engines.regions import Region
 from .style import GREY
 
 _MOST_REGIONS = 12

@@ -9,8 +9,8 @@ import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from ...model.model import Quantity
 from ...model.names import tex_name
+from ...model.quantities import Quantity
 
 STABLE, UNSTABLE, CYCLE, UNSTABLE_CYCLE, GREY = "#1546c7", "#d41f1f", "#12804a", "#c96a00", "#666666"
 # Okabe and Ito's palette, which readers with any colour vision can tell apart.

@@ -4,7 +4,7 @@ import math
 
 from matplotlib.figure import Figure
 
-from ...analysis.trajectory import Run, TimeSeries
+from ...analysis.timeseries import Run, TimeSeries
 from ..timeseries import outcome_text
 from .style import PALETTE, axis_label, literal, new_figure, symbol
 

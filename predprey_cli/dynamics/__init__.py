@@ -1,0 +1,1 @@
+"""A model made computable: compiled kernels, invariant axes and faces, and its kind of time."""

@@ -1,0 +1,1 @@
+"""Follows the families of cycles in one parameter."""

@@ -1,0 +1,1 @@
+"""Finds equilibria with no starting point, and follows their branches in one parameter."""

@@ -1,0 +1,1 @@
+"""Finds the equilibrium at which an output is greatest."""

@@ -1,0 +1,1 @@
+"""Follows curves in two parameters, and names the areas between them."""

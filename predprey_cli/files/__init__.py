@@ -1,0 +1,1 @@
+"""YAML and XPPAUT files in; YAML, XPPAUT and MATCONT files out; and the bundled models."""

@@ -1,0 +1,1 @@
+"""Runs of a model at fixed parameter values: their outcomes, attractors and exponents."""
