@@ -179,7 +179,7 @@ def _sampled(system: System, output: Quantity, u: Array) -> Samples:
     growth, coexisting = np.empty(len(u)), ((u[:, : system.size] > 0) | (system.low[: system.size] != 0)).all(axis=1)
     order = {row.tobytes(): i for i, row in enumerate(u)}
     for face, group in grouped_by_face(system, u):
-        growth[[order[row.tobytes()] for row in group]] = face.spectrum(group).real.max(axis=1)
+        growth[[order[row.tobytes()] for row in group]] = face.instability(group).max(axis=1)
     return Samples(u, system.outputs(u)[output.name], growth[[order[row.tobytes()] for row in u]], coexisting)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..dynamics.face import Face
 from ..numerics.arrays import Array, scattered
 from ..numerics.curve import Point, correct
-from ..numerics.newton import newton
+from ..numerics.newton import Failure, solve_square
 from .equilibrium import EquilibriumCurve, FaceCurve
 from .metric import Metric
 
@@ -65,8 +65,8 @@ class CrossingCurve(FaceCurve):
 
 def locate_crossing(face: Face, metric: Metric, guess: Array) -> Array | None:
     curve = CrossingCurve(face, metric, guess, len(guess) - 1)
-    found = newton(curve.linear, curve.start, curve.scale(curve.start))
-    return None if found is None or abs(found[-1]) > 1e-11 else found[: len(guess)]
+    found = solve_square(curve.linear, curve.start, curve.scale(curve.start))
+    return None if isinstance(found, Failure) or abs(found[-1]) > 1e-11 else found[: len(guess)]
 
 
 def crossing_kind(face: Face, metric: Metric, u: Array) -> str:

@@ -14,7 +14,7 @@ from ..dynamics.face import Face
 from ..dynamics.flow import Flow
 from ..numerics.arrays import Array, length, scattered
 from ..numerics.collocation import DEGREE, FEWEST_INTERVALS, GAUSS, Mesh
-from ..numerics.curve import Curve, Linearization, Point
+from ..numerics.curve import Curve, Linearization, Point, correct
 from ..numerics.cyclic import solve_cyclic
 from .orbit import Orbit
 
@@ -68,12 +68,12 @@ class CycleCurve(Curve):
         return u[:-2].reshape(self.shape)
 
     def orbit(self, point: Point) -> Orbit:
-        if point.extra is None:
+        if not isinstance(point.memo, Orbit):
             parameter = float(point.u[-1]) if self.flow.system.free else None
-            point.extra = Orbit(
+            point.memo = Orbit(
                 self.space.face, self.flow, self.mesh, self.profile(point.u), float(np.exp(point.u[-2])), parameter
             )
-        return point.extra
+        return point.memo
 
     def _swings(self, profile: Array) -> Array:
         """Each coordinate's size for the purpose of steps: its swing, but no less than a share of the largest."""
@@ -92,7 +92,7 @@ class CycleCurve(Curve):
         sizes = np.maximum(self._swings(profile), 0.15) * self._depths(profile) * self._node_scale
         return self.join(sizes, _STEP, step(u[-1]) if step else 1.0)
 
-    def linearize(self, u: Array, row: Array, scale: Array, kick: bool = False) -> Linearization | None:
+    def linearize(self, u: Array, row: Array, scale: Array, kick: bool = False) -> Linearization:
         """Condenses each interval onto its ends. With `kick` the step answers a generic push, not the residual."""
         profile, (count, _, n) = self.profile(u), self.shape
         stages, free = profile[:, 1:], bool(self.flow.system.free)
@@ -109,23 +109,18 @@ class CycleCurve(Curve):
         )
         row_size = np.abs(row * scale).max()
         rows = np.stack([self._phase, self.profile(row) / row_size], axis=1)
-        try:
-            inner, ends = GAUSS.solve(spans[..., None] * jacobians, forcing)
-            carried = rows[:, :, 1:].reshape(count, 2, -1) @ inner
-            totals = carried[..., n:].sum(axis=0)
-            tail, corner = np.zeros((count, n, 4)), np.zeros((2, 4))
-            tail[..., :2] = ends[..., n:-1]
-            tail[:-1, :, 2], tail[-1, :, 2] = profile[1:, 0], profile[0, 0]
-            tail[..., 2] -= GAUSS.end @ profile + ends[..., -1]
-            corner[:, :2], corner[:, 2], corner[1, 3] = totals[:, :2], -totals[:, 2], 1 / row_size
-            corner[1, :2] += row[-2] / row_size, row[-1] * scale[-1] / row_size
-            corner[0, 2] -= self._phase.ravel() @ (profile - self.reference).ravel()
-            border = (rows[:, :, 0] + carried[..., :n]).swapaxes(0, 1)
-            starts, extras = solve_cyclic(
-                ends[..., :n], np.broadcast_to(-np.eye(n), (count, n, n)), tail, border, corner
-            )
-        except np.linalg.LinAlgError:
-            return None
+        inner, ends = GAUSS.solve(spans[..., None] * jacobians, forcing)
+        carried = rows[:, :, 1:].reshape(count, 2, -1) @ inner
+        totals = carried[..., n:].sum(axis=0)
+        tail, corner = np.zeros((count, n, 4)), np.zeros((2, 4))
+        tail[..., :2] = ends[..., n:-1]
+        tail[:-1, :, 2], tail[-1, :, 2] = profile[1:, 0], profile[0, 0]
+        tail[..., 2] -= GAUSS.end @ profile + ends[..., -1]
+        corner[:, :2], corner[:, 2], corner[1, 3] = totals[:, :2], -totals[:, 2], 1 / row_size
+        corner[1, :2] += row[-2] / row_size, row[-1] * scale[-1] / row_size
+        corner[0, 2] -= self._phase.ravel() @ (profile - self.reference).ravel()
+        border = (rows[:, :, 0] + carried[..., :n]).swapaxes(0, 1)
+        starts, extras = solve_cyclic(ends[..., :n], np.broadcast_to(-np.eye(n), (count, n, n)), tail, border, corner)
         solution = np.empty((2, len(u)))
         values = inner[..., :n] @ starts + inner[..., n:-1] @ extras
         values[..., 0] += inner[..., -1]
@@ -202,5 +197,13 @@ class CycleCurve(Curve):
         errors = self.errors(point)
         stale = errors.max() > 2 or (len(errors) > FEWEST_INTERVALS and errors.mean() < 0.02)
         renewed = self.moved(point, self.mesh.refined(errors) if stale else self.mesh)
-        renewed.tests, renewed.extra = point.tests, None if stale else point.extra
+        renewed.tests, renewed.memo = point.tests, None if stale else point.memo
         return renewed
+
+    def steadied(self, point: Point) -> Point:
+        """A point that was interpolated onto a new mesh lies slightly off its curve, which would spoil short steps."""
+        corrected = correct(self, point.u, point.tangent, point.scale)
+        if not corrected:
+            return point
+        corrected.tests = point.tests
+        return corrected

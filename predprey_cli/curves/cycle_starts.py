@@ -7,21 +7,23 @@ import numpy as np
 from ..numerics.arrays import Array, Indices, length
 from ..numerics.collocation import Mesh
 from ..numerics.curve import Point, correct
+from ..numerics.newton import Failure, Rules, Step, newton
 from .cycle import LEAST_ASYMMETRY, MESH_TOLERANCE, CycleCurve, CycleSpace
 from .orbit import Orbit
 
+# A guess may be far off, so steps are kept short until the corrector's own strict rules can take over.
+_APPROACHING = Rules(iterations=25, converged=1e-2, diverged=1e4, damped_to=0.7)
 
-def _converge(curve: CycleCurve, u: Array, heading: Array) -> Point | None:
-    """Newton's method with short steps, for guesses that may be far off."""
-    scale = curve.scale(u)
-    for _ in range(25):
-        solved = curve.linearize(u, heading / scale**2, scale)
-        if solved is None or not (size := length(solved.step / scale)) < 1e4:
-            return None
-        u = u + solved.step * min(1.0, 0.7 / (size + 1e-300))
-        if size < 1e-2:
-            return correct(curve, u, heading, scale)
-    return None
+
+def _converge(curve: CycleCurve, guess: Array, heading: Array) -> Point[CycleCurve] | Failure:
+    scale = curve.scale(guess)
+
+    def step_at(u: Array) -> Step:
+        change = curve.linearize(u, heading / scale**2, scale).step
+        return change, length(change / scale)
+
+    near = newton(step_at, guess, _APPROACHING)
+    return near if isinstance(near, Failure) else correct(curve, near, heading, scale)
 
 
 def settled(
@@ -33,7 +35,7 @@ def settled(
     for _ in range(8):
         along_parameter = np.append(np.zeros(len(u) - 1), 1.0)
         point = _converge(curve, u, along_parameter if heading is None or fixed else heading)
-        if point is None or np.ptp(curve.profile(point.u), axis=(0, 1)).max() < 1e-6:
+        if not point or np.ptp(curve.profile(point.u), axis=(0, 1)).max() < 1e-6:
             return None
         errors = curve.errors(point)
         if errors.max() < 3:
@@ -81,8 +83,11 @@ def around_branch_point(point: Point) -> list[Point]:
 
 def _null_direction(point: Point) -> Array | None:
     """A generic push on the singular system excites its null vector."""
-    solved = point.curve.linearize(point.u, point.tangent / point.scale**2, point.scale, kick=True)
-    if solved is None or not np.isfinite(solved.step).all():
+    try:
+        solved = point.curve.linearize(point.u, point.tangent / point.scale**2, point.scale, kick=True)
+    except np.linalg.LinAlgError:
+        return None
+    if not np.isfinite(solved.step).all():
         return None
     return solved.step / length(solved.step / point.scale)
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from ..dynamics.face import Face
 from ..numerics.arrays import Array
-from ..numerics.curve import DenseCurve, Point
+from ..numerics.curve import Point
+from ..numerics.dense_curve import DenseCurve
 from .metric import Metric
 
 
@@ -50,7 +51,7 @@ class EquilibriumCurve(FaceCurve):
         return self.face.linear(u)
 
     def tests(self, point: Point) -> Array:
-        return self.face.spectrum(point.u).real
+        return self.face.instability(point.u)
 
 
 class LimitCurve(FaceCurve):

@@ -59,7 +59,7 @@ class ZeroEigenvalueCurve(FaceCurve):
                 left[self.block, None] * self.field.bend(u, right)[self.block[:, None], self.block] * right[self.block]
             )
             quadratic = terms.sum() * (abs(terms.sum()) > 1e-12 * np.abs(terms).sum())
-        tests = face.spectrum(u).real
+        tests = face.instability(u)
         tests[face.positions(self.block)] = [quadratic, *self.other_eigenvalues(u).real]
         return tests
 

@@ -70,7 +70,7 @@ class HopfCurve(FaceCurve):
         """The other eigenvalues' real parts, laid out as in `Face.spectrum`, with l1 and 1 for the critical pair."""
         u, omega = point.u[:-1], math.sqrt(max(point.u[-1], 0))
         l1, criticality = first_lyapunov(self.face, self.metric, u, omega) if omega else (0.0, "degenerate")
-        tests = self.face.spectrum(u).real
+        tests = self.face.instability(u)
         tests[self.face.positions(self.block)] = [
             0 if criticality == "degenerate" else l1,
             1,

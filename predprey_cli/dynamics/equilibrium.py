@@ -30,6 +30,7 @@ class Equilibrium:
     type: str
     kind_3d: str | None
     outputs: Mapping[str, float]
+    instability: Array  # of each eigenvalue: positive if it is unstable, and exactly zero if it is neutral
 
     @property
     def is_continuum(self) -> bool:

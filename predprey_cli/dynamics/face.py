@@ -54,7 +54,9 @@ class Face:
     @cached_property
     def owners(self) -> Indices:
         """For each entry of `spectrum`, the number of its block."""
-        return np.repeat(np.arange(len(self.blocks)), [len(block) for block in self.blocks])
+        return np.repeat(
+            np.arange(len(self.blocks)), [self.system.time.root_count(len(block)) for block in self.blocks]
+        )
 
     def positions(self, block: Indices) -> Indices:
         """Where a block's eigenvalues stand in `spectrum`."""
@@ -66,30 +68,32 @@ class Face:
         return block[~self.present[block]]
 
     def spectrum(self, u: Array) -> Array:
-        """The eigenvalues at one u or a stack, block by block and by falling real part within a block.
+        """The roots at one u or a stack, block by block and the least stable first within a block.
 
-        Real parts within rounding error of zero are exactly zero. All are NaN where the Jacobian is not finite.
+        A root within rounding error of the boundary of stability is exactly on it. All are NaN where undefined.
         """
-        system = self.system
-        jacobian = system.rates.jacobian(u)
-        broken = ~np.isfinite(jacobian.sum(axis=(-1, -2)))
-        jacobian[broken] = 0
-        terms = np.zeros(jacobian.shape[:-1])
-        if self._lone_absent.any():
-            # A per-capita rate is a difference of terms, whose size shows in its sensitivity to the other quantities.
-            terms = (np.abs(system.growth.linear(u)[..., self._moving]) @ np.abs(u)[..., self._moving, None])[..., 0]
-            terms = np.where(self._lone_absent & (terms < np.inf), terms, 0)
+        time = self.system.time
+        terms = self._sizes_of_terms(u)
         parts = []
-        for block in self.blocks:
-            if len(block) == 1:
-                values = jacobian[..., block, block].astype(complex)
-            else:
-                values = -np.sort_complex(-np.linalg.eigvals(jacobian[..., block[:, None], block]))
-            size = np.maximum(np.abs(values), terms[..., block]).max(axis=-1, keepdims=True)
-            parts.append(np.where(np.abs(values.real) > _ROUNDING * size, values, 1j * values.imag))
-        spectrum = np.concatenate(parts, axis=-1)
-        spectrum[broken] = np.nan
-        return spectrum
+        for block, roots in zip(self.blocks, time.roots(self.system.rates, u, self.blocks), strict=True):
+            size = np.abs(roots).max(axis=-1, keepdims=True)
+            if terms is not None and self._lone_absent[block[0]]:
+                size = np.maximum(size, terms[..., block])
+            is_neutral = np.abs(time.instability(roots)) <= _ROUNDING * size
+            parts.append(np.where(is_neutral, time.on_boundary(roots), roots))
+        return np.concatenate(parts, axis=-1)
+
+    def instability(self, u: Array) -> Array:
+        """For each entry of `spectrum`, a number that is positive if it is unstable and negative if it is stable."""
+        return self.system.time.instability(self.spectrum(u))
+
+    def _sizes_of_terms(self, u: Array) -> Array | None:
+        """An invasion rate is a difference of terms, whose size shows in its sensitivity to the other quantities."""
+        if not self._lone_absent.any():
+            return None
+        sensitivities = np.abs(self.system.growth.linear(u)[..., self._moving])
+        terms = (sensitivities @ np.abs(u)[..., self._moving, None])[..., 0]
+        return np.where(terms < np.inf, terms, 0)
 
     def is_smooth(self, u: Array) -> bool:
         """Whether the Jacobian has one finite limit as absent variables tend to zero, unlike sqrt(x) or x/(x + y)."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..numerics.arrays import Array, Indices, Mask
-from ..numerics.newton import converge_all
+from ..numerics.multistart import Region, converge_all
 from .face import closure
 from .system import System
 
@@ -33,7 +33,7 @@ class Settler:
         widths, hints = system.high[n:] - system.low[n:], self.magnitudes
         floors = np.append(hints * np.where(system.factored, 0, np.where(system.low[:n] == 0, 1e-7, 1e-3)), widths)
         horizon = np.append(1e-14 * hints, 0 * widths), np.append(1e13 * hints, widths + np.inf)
-        roots, origins = converge_all(linear, starts, (system.low, system.high), floors, horizon, roaming)
+        roots, origins, _ = converge_all(linear, starts, Region(system.low, system.high, floors, *horizon), roaming)
         slack = 1e-12 * (np.abs(roots) + np.append(hints, widths))
         feasible = ((roots >= system.low - slack) & (roots <= system.high + slack)).all(axis=1)
         roots, origins = np.clip(roots[feasible], system.low, system.high), origins[feasible]

@@ -7,12 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import InputError
+from ..model.expression import Name
 from ..model.model import Model
 from ..model.quantities import Interval
 from ..numerics.arrays import Array, Mask, scattered
 from .compiled import TINY, Code, code_for
+from .continuous_time import ContinuousTime
 from .field import Field
 from .symbolic import Structure, symbolic_model
+from .time_kind import TimeKind
 
 Sides = tuple[int, ...]
 _TRIM = 1e-6
@@ -25,11 +28,13 @@ class System:
     divided by its variable, so that it has no root that is only due to extinction.
     """
 
-    def __init__(self, model: Model, free: Mapping[str, Interval] | None = None) -> None:
+    def __init__(self, model: Model, free: Mapping[str, Interval] | None = None, time: TimeKind | None = None) -> None:
+        self.time: TimeKind = time or ContinuousTime()
         self.model, self.free = model, tuple(free or ())
         self.size = len(model.variables)
         structure = Structure.of(model, self.free)
-        self.symbolic = symbolic_model(structure)
+        residuals = map(self.time.residual, structure.equations, map(Name, model.names))
+        self.symbolic = symbolic_model(structure._replace(equations=tuple(residuals)))
         self.kinks = self.symbolic.kinks
         self.sides: Sides = ()
         self.low, self.high = np.array([*(v.range for v in model.variables), *(free or {}).values()], dtype=float).T
@@ -44,6 +49,10 @@ class System:
         self.factored: Mask = np.array([self.vanishes(np.arange(self.size) == i)[i] for i in range(self.size)])
         self.factored &= self.low[: self.size] == 0
         self.growth = self._growth()
+
+    def at(self, values: Mapping[str, float]) -> "System":
+        """The system with no free parameter, at these values."""
+        return System(self.model.with_values(values), time=self.time)
 
     @cached_property
     def magnitudes(self) -> Array:

@@ -26,8 +26,7 @@ def ending(trace: Trace) -> End:
         return bound_reached(system, trace.limit % len(u), trace.limit >= len(u))
     if trace.stop is Stop.STEP_TOO_SMALL and (edge := _singular_edge(curve, u)):
         return edge
-    cause = "it needed too many steps" if trace.stop is Stop.TOO_MANY_STEPS else "no step from there converged"
-    return End("failed", f"stopped at {describe_place(system, u)} because {cause}", failed=True)
+    return End("failed", f"stopped at {describe_place(system, u)} because {trace.why_it_gave_up}", failed=True)
 
 
 def bound_reached(system: System, unknown: int, upper: bool) -> End:

@@ -1,8 +1,7 @@
 """What an engine returns: branches and special points as plain data."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, TypedDict
 
 from ..numerics.arrays import Array, Mask
 
@@ -34,14 +33,30 @@ class Branch:
         return sizes * (sizes > 1e-12 * abs(self.state).max(axis=0))
 
 
+class Details(TypedDict, total=False):
+    """What a special point's type adds to it."""
+
+    omega: float  # H
+    l1: float | None  # H
+    criticality: str  # H
+    kind: str  # BP and HOM
+    invader: str | None  # BP and BPC: the names of the species, with commas between
+    invades: str | None  # BP and BPC: "above" or "below" the point
+    period: float  # points on cycles
+    min: Array  # points on cycles, and HOM
+    max: Array
+    angle: float  # NS
+    last_period: float  # HOM
+    equilibria: Array  # HOM: those that the orbit connects, as rows
+    function: str  # kinks
+
+
 @dataclass(frozen=True)
 class SpecialPoint:
-    """`details` holds what its type adds: `omega`, `l1` and `criticality` for H, `kind` and `invader` for BP."""
-
     type: str
     parameter: float
     state: Array
-    details: Mapping[str, Any] = field(default_factory=dict)
+    details: Details = field(default_factory=Details)
 
 
 @dataclass(frozen=True)

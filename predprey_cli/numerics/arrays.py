@@ -1,4 +1,4 @@
-"""Array types and small helpers that all the numerics share."""
+"""Array types, constants and small helpers that all the numerics share."""
 
 import math
 from functools import lru_cache
@@ -6,24 +6,34 @@ from typing import Any
 
 import numpy as np
 
+# Shapes and element types are stated in docstrings: NumPy's own types cannot follow them through arithmetic.
 Array = np.ndarray[Any, np.dtype[Any]]
 Mask = Array
 Indices = Array
+
+NEVER_ZERO = 1e-300  # keeps a divisor or a logarithm's argument above zero, and is too small to change any other
+
+# The constants of the SplitMix64 hash (Steele, Lea and Flood 2014): a stride, and each round's shift and factor.
+_STRIDE = 0x9E3779B97F4A7C15
+_MIXING_ROUNDS = ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1))
+_HASH_BITS = 64
+_DOUBLE_BITS = 53
+_POSITION_BITS = 32  # rounds are this many bits apart, so that no two share a point
 
 
 @lru_cache(maxsize=64)
 def scattered(count: int, dimensions: int, round_number: int = 0) -> Array:
     """Pseudo-random points in the unit cube, the same on every machine and NumPy version.
 
-    Each entry is the SplitMix64 hash (Steele, Lea and Flood 2014) of its position.
+    Each entry is the hash of its position. Another `round_number` gives other points.
     """
-    z = (np.arange(1, count * dimensions + 1, dtype=np.uint64) + np.uint64(round_number << 32)) * np.uint64(
-        0x9E3779B97F4A7C15
-    )
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    points = (((z ^ (z >> np.uint64(31))) >> np.uint64(11)) / 2.0**53).reshape(count, dimensions)
-    points.flags.writeable = False
+    positions = np.arange(1, count * dimensions + 1, dtype=np.uint64) + np.uint64(round_number << _POSITION_BITS)
+    bits = positions * np.uint64(_STRIDE)
+    for shift, factor in _MIXING_ROUNDS:
+        bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
+    fractions = (bits >> np.uint64(_HASH_BITS - _DOUBLE_BITS)) / 2.0**_DOUBLE_BITS
+    points = fractions.reshape(count, dimensions)
+    points.flags.writeable = False  # the cache hands the same array to every caller
     return points
 
 
@@ -41,9 +51,15 @@ def first_of_each(rows: Array) -> Indices:
 
 
 def across(matrices: Array, directions: Array) -> Array:
-    """The transfers between the complements of directions that they map onto each other."""
-    directions = directions / np.linalg.norm(directions, axis=1, keepdims=True)
-    mirror = directions.copy()
-    mirror[:, 0] += np.where(directions[:, 0] < 0, -1, 1)
-    bases = np.eye(mirror.shape[1])[:, 1:] - mirror[:, :, None] * (mirror[:, 1:] / np.abs(mirror[:, :1]))[:, None]
-    return np.roll(bases, -1, axis=0).swapaxes(1, 2) @ matrices @ bases
+    """The transfers between the complements of directions that they map onto each other, round a cycle."""
+    bases = _complements(directions)
+    following = np.roll(bases, -1, axis=0)
+    return following.swapaxes(1, 2) @ matrices @ bases
+
+
+def _complements(directions: Array) -> Array:
+    """For each direction, orthonormal columns that are orthogonal to it: the rest of its Householder reflection."""
+    mirrors = directions / np.linalg.norm(directions, axis=1, keepdims=True)
+    mirrors[:, 0] += np.where(mirrors[:, 0] < 0, -1, 1)
+    weights = mirrors[:, 1:] / np.abs(mirrors[:, :1])
+    return np.eye(mirrors.shape[1])[:, 1:] - mirrors[:, :, None] * weights[:, None]

@@ -1,221 +1,198 @@
-"""What the tracer needs of a curve, and the points and arcs that it makes of one."""
+"""What the tracer needs of a curve, and the points and arcs that it makes of one.
+
+Lengths are measured in `Curve.scale`, in which 1 is the longest step.
+"""
+
+from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, lru_cache
+from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from .arrays import Array, length
+from .newton import Failure, Rules, Step, newton
 
-# Lengths are measured in `Curve.scale`, in which 1 is the longest step.
-CONVERGED = 1e-7
-# On an arc this short the cubic is as accurate as Newton's method, and it cannot fail at a singular point.
-_EXACT_ARC = 1e-3
+CONVERGED = 1e-7  # after a Newton step this short, the error is near its square, which is rounding error
+# A corrector that struggles may be heading for another branch, so it gives up early and the tracer shortens its step.
+_CORRECTING = Rules(iterations=9, converged=CONVERGED, diverged=4.0, contraction=0.75)
+# A solution that is further from an arc's cubic than this share of the arc, plus the slack, is on another branch.
+_OFF_THE_CUBIC = 0.05
+_OFF_THE_CUBIC_SLACK = 1e-5
+_SAME_DIRECTION = 0.99  # the cosine of 8 degrees; the cubic's slope is far better than that on an accepted arc
 _NO_VALUES = np.empty(0)
 
 
 class Linearization(NamedTuple):
-    """The solutions of [F'; row] step = [-F; 0] and [F'; row] tangent = [0; 1].
-
-    `orientation` is the sign of that matrix's determinant, or 0 if the curve does not compute it.
-    `extra` is anything that the curve wants to find again on the point.
-    """
+    """The solutions of [F'; row] step = [-F; 0] and [F'; row] tangent = [0; 1], and that matrix if it was formed."""
 
     step: Array
     tangent: Array
-    orientation: float = 0.0
-    extra: Any = None
+    matrix: Array | None = None
 
 
 class Curve(ABC):
-    """The solutions of F(u) = 0, with one more unknown than equations."""
+    """The solutions of F(u) = 0, with one more unknown than equations. Only `scale` and `linearize` are required."""
 
-    max_turn = 0.2  # radians between the tangents at a step's ends
-    max_steps = 5000
+    max_turn = 0.2  # radians between the tangents at a step's ends; a cubic then follows the arc closely
+    max_steps = 5000  # ends a trace that creeps along without getting anywhere
     tolerance = 1e-11  # the error left by Newton's method
+    exact_arc = 0.0  # on a shorter arc, the cubic is taken for the curve
+    keeps_its_unknowns = False  # whether u means the same all along a trace, so that a closed loop shows in it
 
     @abstractmethod
     def scale(self, u: Array) -> Array:
         """For each unknown, the most that it may change in one step from u."""
 
     @abstractmethod
-    def linearize(self, u: Array, row: Array, scale: Array) -> Linearization | None:
-        """None where the curve is undefined or singular."""
+    def linearize(self, u: Array, row: Array, scale: Array) -> Linearization:
+        """Raises LinAlgError where the system is singular."""
+
+    def orientation(self, linearization: Linearization) -> float:
+        """The sign of the linearisation's determinant, which flips at a branch point; 0 if it is not known."""
+        return 0.0
 
     def limits(self, u: Array) -> Array:
         """Quantities that are positive where the curve is wanted."""
         return _NO_VALUES
 
     def limit_gradient(self, u: Array, index: int) -> Array:
+        """Needed by a curve that has limits."""
         raise NotImplementedError
 
-    def tests(self, point: "Point") -> Array:
+    def tests(self, point: Point[Curve]) -> Array:
         """Continuous functions whose zeros are special points. A value within rounding error of zero must be 0."""
         return _NO_VALUES
 
-    def accepts(self, point: "Point") -> bool:
+    def accepts(self, point: Point[Curve]) -> bool:
         """False if a converged point is not accurate enough to step to."""
         return True
 
-    def renewed(self, point: "Point") -> "Point":
+    def renewed(self, point: Point[Self]) -> Point[Self]:
         """The point to step on from: on a new curve, if meshes or borders are to follow the solution."""
         return point
 
+    def steadied(self, point: Point[Self]) -> Point[Self]:
+        """The point to try shorter steps from once a step has failed, if `renewed` left it slightly off the curve."""
+        return point
 
-class DenseCurve(Curve):
-    """A curve in a box, small enough for dense linear algebra."""
 
-    low: Array
-    high: Array
-
-    @abstractmethod
-    def linear(self, u: Array) -> Array:
-        """The Jacobian of F, with F itself as one more column."""
-
-    def linearize(self, u: Array, row: Array, scale: Array) -> Linearization | None:
-        try:
-            linear = self.linear(u)
-            size = len(u)
-            system = np.zeros((size, size + 2))
-            system[:-1, :-1], system[-1, :size], system[-1, -1] = linear, row, 1.0
-            matrix = system[:, :size]
-            matrix *= scale
-            system /= np.abs(matrix).max(axis=1, keepdims=True)
-            solution = np.linalg.solve(matrix, system[:, size:]).T * scale
-        except np.linalg.LinAlgError:
-            return None
-        return Linearization(-solution[0], solution[1], extra=matrix)
-
-    def limits(self, u: Array) -> Array:
-        return np.concatenate([u - self.low, self.high - u])
-
-    def limit_gradient(self, u: Array, index: int) -> Array:
-        gradient = np.zeros(len(u))
-        gradient[index % len(u)] = 1.0 if index < len(u) else -1.0
-        return gradient
-
-    def null_vector(self, u: Array) -> Array | None:
-        """A tangent at u; None unless the solutions near u form one smooth curve."""
-        scale = self.scale(u)
-        matrix = self.linear(u)[:, :-1] * scale
-        sizes = np.abs(matrix).max(axis=1)[:, None]
-        if not (np.isfinite(matrix).all() and sizes.all()):
-            return None
-        _, singular, right = np.linalg.svd(matrix / sizes)
-        return right[-1] * scale if singular[-1] > 1e-11 else None
-
-    def orientation(self, linearization: Linearization) -> float:
-        return math.copysign(1.0, np.linalg.det(linearization.extra))
+C = TypeVar("C", bound=Curve)
+C_co = TypeVar("C_co", bound=Curve, covariant=True)
 
 
 @dataclass(eq=False)
-class Point:
-    """A solution. `tangent` has length 1 in `scale`; `bend` is its estimated rate of change."""
+class Point(Generic[C_co]):
+    """A solution. `tangent` has length 1 in `scale`; `bend` is its estimated rate of change.
 
-    curve: Any
+    In `memo` the curve may keep what it has worked out about this solution.
+    """
+
+    curve: C_co
     u: Array
     tangent: Array
     scale: Array
     orientation: float = 0.0
-    extra: Any = None
+    memo: object = None
     bend: Array | None = None
 
-    @classmethod
-    def on(cls, curve: Curve, u: Array, tangent: Array, orientation: float = 0.0, extra: Any = None) -> "Point":
+    @staticmethod
+    def on(curve: C, u: Array, tangent: Array, orientation: float = 0.0, memo: object = None) -> Point[C]:
         scale = curve.scale(u)
-        return cls(curve, u, tangent / length(tangent / scale), scale, orientation, extra)
+        return Point(curve, u, tangent / length(tangent / scale), scale, orientation, memo)
 
     @cached_property
     def tests(self) -> Array:
         return self.curve.tests(self)
 
-    def reversed(self) -> "Point":
-        return Point(self.curve, self.u, -self.tangent, self.scale, -self.orientation, self.extra)
+    def reversed(self) -> Point[C_co]:
+        return Point(self.curve, self.u, -self.tangent, self.scale, -self.orientation, self.memo)
 
 
-def correct(curve: Curve, guess: Array, heading: Array, scale: Array, limit: int | None = None) -> Point | None:
-    """Newton's method from `guess`, across `heading` or else onto a limit. None unless it contracts quickly."""
-    u, row, previous = guess, heading / scale**2, math.inf
-    for _ in range(9):
-        if limit is not None:
-            row = curve.limit_gradient(u, limit)
-        solved = curve.linearize(u, row, scale)
-        if solved is None:
-            return None
-        step = solved.step if limit is None else solved.step - curve.limits(u)[limit] * solved.tangent
-        size, u = length(step / scale), u + step
-        # Convergence is quadratic, so the last two steps predict the next one.
-        if size < CONVERGED or (size < 1e-3 and previous < math.inf and size**3 < curve.tolerance * previous**2):
-            sign = 1.0 if limit is None else math.copysign(1.0, (solved.tangent / scale) @ (heading / scale))
-            orientation = curve.orientation(solved) if isinstance(curve, DenseCurve) else solved.orientation
-            return Point.on(curve, u, solved.tangent if sign > 0 else -solved.tangent, sign * orientation)
-        if not size < min(0.75 * previous, 4.0):
-            return None
-        previous = size
-    return None
+def correct(curve: C, guess: Array, heading: Array, scale: Array, limit: int | None = None) -> Point[C] | Failure:
+    """The point of the curve that Newton's method reaches from `guess`, across `heading` or else onto a limit."""
+    across_heading = heading / scale**2
+    solved: Linearization
+
+    def step_at(u: Array) -> Step:
+        nonlocal solved
+        if limit is None:
+            solved = curve.linearize(u, across_heading, scale)
+            change = solved.step
+        else:
+            solved = curve.linearize(u, curve.limit_gradient(u, limit), scale)
+            change = solved.step - curve.limits(u)[limit] * solved.tangent
+        return change, length(change / scale)
+
+    root = newton(step_at, guess, _correcting_to(curve.tolerance))
+    if isinstance(root, Failure):
+        return root
+    point = Point.on(curve, root, solved.tangent, curve.orientation(solved))
+    if limit is None:
+        return point
+    # The tangent points up the limit's gradient, which may be against the heading.
+    alignment = (solved.tangent / scale) @ (heading / scale)
+    return point if math.copysign(1.0, alignment) > 0 else point.reversed()
 
 
-def fall_onto(curve: DenseCurve, u: Array) -> Array | None:
-    """The solution that steps of least norm lead to from a distant u, if they stay within the curve's limits."""
-    for _ in range(30):
-        scale = curve.scale(u)
-        try:
-            rows = curve.linear(u)
-            rows = rows / np.abs(rows[:, :-1] * scale).max(axis=1, keepdims=True)
-            step = np.linalg.lstsq(rows[:, :-1] * scale, -rows[:, -1])[0] if np.isfinite(rows).all() else None
-        except np.linalg.LinAlgError:
-            return None
-        if step is None:
-            return None
-        u = u + step * scale * min(1.0, 3 / (length(step) + 1e-300))
-        if (curve.limits(u) < -1e-9 * scale.min()).any():
-            return None
-        if length(step) < CONVERGED:
-            return u
-    return None
+@lru_cache
+def _correcting_to(tolerance: float) -> Rules:
+    return _CORRECTING._replace(error_left=tolerance)
 
 
-def hermite(start: Array, end: Array, start_slope: Array, end_slope: Array, fraction: Any) -> tuple[Array, Array]:
+def hermite(
+    start: Array, end: Array, start_slope: Array, end_slope: Array, fraction: float | Array
+) -> tuple[Array, Array]:
     """The value and derivative of the cubic with these ends and end slopes."""
     chord = end - start
-    square, cube = 3 * chord - 2 * start_slope - end_slope, start_slope + end_slope - 2 * chord
+    square = 3 * chord - 2 * start_slope - end_slope
+    cube = start_slope + end_slope - 2 * chord
     value = start + fraction * (start_slope + fraction * (square + fraction * cube))
-    return value, start_slope + fraction * (2 * square + 3 * fraction * cube)
+    slope = start_slope + fraction * (2 * square + 3 * fraction * cube)
+    return value, slope
 
 
 @dataclass(eq=False)
-class Arc:
+class Arc(Generic[C_co]):
     """The curve between two points that are expressed on the same `Curve`."""
 
-    start: Point
-    end: Point
+    start: Point[C_co]
+    end: Point[C_co]
+
+    @property
+    def chord(self) -> Array:
+        return self.end.u - self.start.u
 
     @cached_property
     def length(self) -> float:
-        return length((self.end.u - self.start.u) / self.start.scale)
+        return length(self.chord / self.start.scale)
 
     @cached_property
     def slopes(self) -> tuple[Array, Array]:
-        start, end = self.start, self.end
-        return start.tangent * self.length, end.tangent * (self.length / length(end.tangent / start.scale))
+        """The derivatives of u by the fraction along the arc, at its ends."""
+        end_speed = length(self.end.tangent / self.start.scale)
+        return self.start.tangent * self.length, self.end.tangent * (self.length / end_speed)
 
     def estimate(self, fraction: float | Array) -> tuple[Array, Array]:
+        """The value and slope of the cubic through the ends."""
         return hermite(self.start.u, self.end.u, *self.slopes, fraction)
 
-    def at(self, fraction: float) -> Point | None:
+    def at(self, fraction: float) -> Point[C_co] | None:
+        """The solution this far along; None if Newton's method finds none on this branch."""
         guess, slope = self.estimate(fraction)
         curve = self.start.curve
-        if self.length < _EXACT_ARC and isinstance(curve, DenseCurve):
+        if self.length < curve.exact_arc:
             return Point.on(curve, guess, slope if self.length else self.start.tangent)
         scale = self.start.scale
-        point = correct(curve, guess, self.end.u - self.start.u, scale)
-        if point is None or length((point.u - guess) / scale) > 0.05 * self.length + 1e-5:
+        point = correct(curve, guess, self.chord, scale)
+        if not point or length((point.u - guess) / scale) > _OFF_THE_CUBIC * self.length + _OFF_THE_CUBIC_SLACK:
             return None
-        expected, found = slope / scale, point.tangent / scale
+        expected = slope / scale
+        found = point.tangent / scale
         # On a branch point the solved tangent is arbitrary; the cubic's belongs to this branch.
-        if expected @ found < 0.99 * length(expected) * length(found):
-            return Point.on(curve, point.u, slope, extra=point.extra)
+        if expected @ found < _SAME_DIRECTION * length(expected) * length(found):
+            return Point.on(curve, point.u, slope)
         return point

@@ -1,20 +1,47 @@
-"""Pseudo-arclength continuation: the one tracer behind equilibria, cycles and two-parameter curves."""
+"""Pseudo-arclength continuation: the one tracer behind equilibria, cycles and two-parameter curves.
+
+Lengths are measured in `Curve.scale`, in which 1 is the longest step.
+"""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
+from typing import Generic, NamedTuple
 
 import numpy as np
 
 from .arrays import Array, length
-from .curve import Arc, Curve, DenseCurve, Point, correct
+from .curve import Arc, C, Curve, Point, correct
+from .newton import Failure
 
-_FIRST_STEP, _SMALLEST_STEP = 0.5, 1e-8
+# Choosing a step
+_FIRST_STEP = 0.5  # one doubling from the longest, since nothing is known of the curve's bends yet
+_SMALLEST_STEP = 1e-8  # below the corrector's own accuracy, so that halving further cannot help
+_AIMED_TURN = 0.75  # of the turn allowed, so that the next step is seldom refused
+_MOST_GROWTH = 2.0  # a straight step says little about the curve further ahead than that
+_STRAIGHT = 1e-9  # radians; stands in for a turn of zero
+_BEND_SPAN = 0.01  # over a shorter step, the change of tangent is too noisy to predict from
+
+# Accepting a step
+_LONGEST_CHORD = 2.0  # times the step; a corrector that went further has changed branch
+_CHORD_SLACK = 1e-6  # a tiny step's chord is mostly the corrector's own move
+_CHORD_WEIGHT = 1.5  # on a circle the chord turns half as far as the tangent, so this counts only in an S-bend
 # The determinant changes sign at a branch point, but also on a jump to a nearby branch. Only a step this short
 # may change it, so that near misses are followed round their corner.
 _CROSSING_STEP = 1e-3
-# A limit at which Newton's method is singular is approached this closely, and then reached along the tangent.
-_TOUCHING = 1e-4
+
+# Reaching a limit
+_ON_THE_LIMIT = 1e-9  # a curve may start on a limit or run along it, and is then zero there only to rounding error
+_TOUCHING = 1e-4  # a limit at which Newton's method is singular is approached this closely, then along the tangent
+_APPROACH = 0.8  # the share of the way to a limit that is gone when landing on it has failed
+
+# Closing a loop
+_FEWEST_ARCS_IN_A_LOOP = 4  # the first few arcs are near the start without having come back to it
+_NEAR_THE_START = 3.0  # steps in the last unknown; a cheap test that spares most arcs the exact one
+_WITHIN_THE_ARC = 1.01  # times its chord, which is a little shorter than the arc
+_SAME_POINT = 1e-5  # well above the corrector's error, and well below the gap to a neighbouring branch
 
 
 class Stop(Enum):
@@ -25,21 +52,37 @@ class Stop(Enum):
     TOO_MANY_STEPS = auto()
 
 
-class Trace:
-    """Iterates over the arcs from `start` along its tangent. Afterwards `stop` and `limit` say why it ended."""
+class Crossing(NamedTuple):
+    """The number of a limit that a chord crosses, and the fraction of the chord at which it does."""
 
-    def __init__(self, start: Point, first_step: float = _FIRST_STEP) -> None:
-        self.start, self.last, self._step = start, start, first_step
+    limit: int
+    fraction: float
+
+
+class Trace(Generic[C]):
+    """Iterates over the arcs from `start` along its tangent.
+
+    Afterwards `stop` says why it ended, and `limit` at which limit. If steps grew too small because Newton's method
+    failed, `newton_failure` says how.
+    """
+
+    def __init__(self, start: Point[C], first_step: float = _FIRST_STEP) -> None:
+        self.start = start
+        self.last = start
         self.stop: Stop | None = None
         self.limit: int | None = None
+        self.newton_failure: Failure | None = None
+        self._step = first_step
 
-    def __iter__(self) -> Iterator[Arc]:
+    def __iter__(self) -> Iterator[Arc[C]]:
         point = self.start
         for count in range(point.curve.max_steps):
             with np.errstate(all="ignore"):
                 arc = self._advance(point)
-                if arc and count > 3 and (closing := self._closing(arc)):
-                    arc, self.stop = closing, Stop.CLOSED
+                closing = arc and self.closing(arc, count)
+            if closing:
+                arc = closing
+                self.stop = Stop.CLOSED
             if arc:
                 self.last = arc.end
                 yield arc
@@ -49,103 +92,143 @@ class Trace:
                 point = arc.end.curve.renewed(arc.end)
         self.stop = Stop.TOO_MANY_STEPS
 
-    def _advance(self, point: Point) -> Arc | None:
-        curve: Curve = point.curve
+    @property
+    def why_it_gave_up(self) -> str:
+        """For a trace that ended at no limit and in no loop, the cause as a clause."""
+        if self.stop is Stop.TOO_MANY_STEPS:
+            return "it needed too many steps"
+        if self.newton_failure is None:
+            return "no step from there converged"
+        return f"no step from there converged ({self.newton_failure.value})"
+
+    def _advance(self, point: Point[C]) -> Arc[C] | None:
+        """The next arc, by ever shorter steps until one is accepted. Sets `stop` if there is none after it."""
         step = self._step
+        end: Point[C] | Failure | None = None
         while step > _SMALLEST_STEP:
-            guess = point.u + step * point.tangent
-            if point.bend is not None:
-                guess += step**2 / 2 * point.bend
-            end, crossing = None, first_limit(point, guess)
-            if crossing is None and (end := correct(curve, guess, point.tangent, point.scale)):
-                guess, crossing = end.u, first_limit(point, end.u)
+            reached, end, crossing = _try_step(point, step)
             if crossing:
-                limit, fraction = crossing
-                arc = self._land(point, point.u + fraction * (guess - point.u), limit, step * fraction)
+                on_limit = point.u + crossing.fraction * (reached - point.u)
+                arc = self._land(point, on_limit, crossing.limit, step * crossing.fraction)
                 if self.stop:
                     return arc
-                step *= min(0.8 * fraction, 0.5) if fraction > 0.1 else 0.8 * fraction
-            elif end and (turn := _accepted_turn(point, end, step)) is not None:
-                self._step = min(1.0, step * min(2.0, 0.75 * curve.max_turn / (turn + 1e-9)))
+                step *= min(_APPROACH * crossing.fraction, 0.5)
+                continue
+            turn = _accepted_turn(point, end, step) if end else None
+            if end and turn is not None:
+                self._step = _next_step(step, turn, point.curve.max_turn)
                 return _arc_with_bend(point, end)
-            else:
-                if step == self._step and not isinstance(curve, DenseCurve):
-                    point = _steadied(point)
-                step /= 2
+            if step == self._step:
+                point = point.curve.steadied(point)
+            step /= 2
         self.stop = Stop.STEP_TOO_SMALL
+        self.newton_failure = end if isinstance(end, Failure) else None
         return None
 
-    def _land(self, point: Point, guess: Array, limit: int, distance: float) -> Arc | None:
+    def _land(self, point: Point[C], guess: Array, limit: int, distance: float) -> Arc[C] | None:
         """The last arc, onto a limit. Sets `stop` unless the limit must be approached further first."""
-        if distance < 1e-9:
-            self.stop, self.limit = Stop.LIMIT, limit
+        if distance < _ON_THE_LIMIT:
+            self._stop_at(limit, Stop.LIMIT)
             return None
         end = correct(point.curve, guess, point.tangent, point.scale, limit)
-        if end and first_limit(point, end.u) is None and _accepted_turn(point, end, distance, limit) is not None:
-            self.stop, self.limit = Stop.LIMIT, limit
+        if end and not first_limit(point, end.u) and _accepted_turn(point, end, distance, landing=True) is not None:
+            self._stop_at(limit, Stop.LIMIT)
             return Arc(point, end)
         if distance < _TOUCHING:
-            self.stop, self.limit = Stop.SINGULAR_LIMIT, limit
-            return Arc(point, Point.on(point.curve, guess, point.tangent, point.orientation, point.extra))
+            self._stop_at(limit, Stop.SINGULAR_LIMIT)
+            return Arc(point, Point.on(point.curve, guess, point.tangent, point.orientation, point.memo))
         return None
 
-    def _closing(self, arc: Arc) -> Arc | None:
+    def _stop_at(self, limit: int, stop: Stop) -> None:
+        self.stop = stop
+        self.limit = limit
+
+    def closing(self, arc: Arc[C], arcs_before: int) -> Arc[C] | None:
         """The arc cut at the start of the trace, if it passes through it."""
         start = self.start
-        if not isinstance(start.curve, DenseCurve) or abs(start.u[-1] - arc.start.u[-1]) > 3 * arc.start.scale[-1]:
+        if arcs_before < _FEWEST_ARCS_IN_A_LOOP or not start.curve.keeps_its_unknowns:
             return None
-        offset = (start.u - arc.start.u) / arc.start.scale
-        if length(offset) > 1.01 * arc.length or (start.tangent / start.scale) @ (arc.end.tangent / start.scale) <= 0:
+        fraction = _fraction_beside(arc, start)
+        if fraction is None:
             return None
-        fraction = offset @ ((arc.end.u - arc.start.u) / arc.start.scale) / arc.length**2
-        if not 0 < fraction <= 1:
-            return None
-        passing = correct(
-            arc.start.curve, _level_with(arc, fraction, start.u), arc.end.u - arc.start.u, arc.start.scale
-        )
-        return Arc(arc.start, passing) if passing and length((passing.u - start.u) / start.scale) < 1e-5 else None
+        passing = correct(arc.start.curve, _level_with(arc, fraction, start.u), arc.chord, arc.start.scale)
+        if passing and length((passing.u - start.u) / start.scale) < _SAME_POINT:
+            return Arc(arc.start, passing)
+        return None
 
 
-def _steadied(point: Point) -> Point:
-    """A point that was interpolated onto a new mesh lies slightly off its curve, which would spoil short steps."""
-    corrected = correct(point.curve, point.u, point.tangent, point.scale)
-    if corrected is None:
-        return point
-    corrected.tests = point.tests
-    return corrected
+def _try_step(point: Point[C], step: float) -> tuple[Array, Point[C] | Failure | None, Crossing | None]:
+    """Where a step got to, the corrector's result unless the prediction crossed a limit, and any limit crossed."""
+    guess = point.u + step * point.tangent
+    if point.bend is not None:
+        guess += step**2 / 2 * point.bend
+    crossing = first_limit(point, guess)
+    if crossing:
+        return guess, None, crossing
+    end = correct(point.curve, guess, point.tangent, point.scale)
+    if not end:
+        return guess, end, None
+    return end.u, end, first_limit(point, end.u)
 
 
-def _level_with(arc: Arc, fraction: float, u: Array) -> Array:
+def _next_step(step: float, turn: float, max_turn: float) -> float:
+    growth = min(_MOST_GROWTH, _AIMED_TURN * max_turn / (turn + _STRAIGHT))
+    return min(1.0, step * growth)
+
+
+def _fraction_beside(arc: Arc[C], point: Point[C]) -> float | None:
+    """How far along its chord the arc passes the point, if it does so nearby and in the point's own direction."""
+    scale = arc.start.scale
+    if abs(point.u[-1] - arc.start.u[-1]) > _NEAR_THE_START * scale[-1]:
+        return None
+    offset = (point.u - arc.start.u) / scale
+    if length(offset) > _WITHIN_THE_ARC * arc.length:
+        return None
+    if (point.tangent / point.scale) @ (arc.end.tangent / point.scale) <= 0:
+        return None
+    fraction = offset @ (arc.chord / scale) / arc.length**2
+    return fraction if 0 < fraction <= 1 else None
+
+
+def _level_with(arc: Arc[C], fraction: float, u: Array) -> Array:
     """The arc's estimate at `fraction`, moved along the chord into the plane through u."""
-    guess, chord, scale = arc.estimate(fraction)[0], arc.end.u - arc.start.u, arc.start.scale
-    return guess + chord * (((u - guess) / scale) @ (chord / scale) / arc.length**2)
+    guess = arc.estimate(fraction)[0]
+    scale = arc.start.scale
+    shortfall = ((u - guess) / scale) @ (arc.chord / scale) / arc.length**2
+    return guess + arc.chord * shortfall
 
 
-def first_limit(point: Point, u: Array) -> tuple[int, float] | None:
-    """The limit that the chord from the point to u crosses first, and the fraction of the chord at which it does."""
-    after = point.curve.limits(u)
+def first_limit(point: Point[Curve], u: Array) -> Crossing | None:
+    """The limit that the chord from the point to u crosses first."""
+    curve = point.curve
+    after = curve.limits(u)
     if not after.size or not after.min() < 0:
         return None
-    before = np.maximum(point.curve.limits(point.u), 0)
-    # A curve may run along a limit, on which it is zero only to rounding error.
-    crossed = [
-        (before[i] / (before[i] - after[i]), int(i))
-        for i in np.flatnonzero(after < 0)
-        if after[i] < -1e-9 * length(point.curve.limit_gradient(point.u, int(i)) * point.scale)
-    ]
-    return (min(crossed)[1], min(crossed)[0]) if crossed else None
+    before = np.maximum(curve.limits(point.u), 0)
+    crossings = []
+    for limit in np.flatnonzero(after < 0).tolist():
+        change_in_a_step = length(curve.limit_gradient(point.u, limit) * point.scale)
+        if after[limit] < -_ON_THE_LIMIT * change_in_a_step:
+            crossings.append(Crossing(limit, before[limit] / (before[limit] - after[limit])))
+    return min(crossings, key=lambda crossing: crossing.fraction, default=None)
 
 
-def _accepted_turn(start: Point, end: Point, step: float, limit: int | None = None) -> float | None:
+def _accepted_turn(start: Point[C], end: Point[C], step: float, landing: bool = False) -> float | None:
     """The angle through which the curve turned, or None if the step may have left it."""
-    chord, before, after = (end.u - start.u) / start.scale, start.tangent / start.scale, end.tangent / start.scale
+    chord = (end.u - start.u) / start.scale
     distance = length(chord)
-    if not 0 < distance < 2 * step + 1e-6:
+    if not 0 < distance < _LONGEST_CHORD * step + _CHORD_SLACK:
         return None
+    before = start.tangent / start.scale
+    after = end.tangent / start.scale
+    between_tangents = _angle(before.dot(after) / length(after))
     # The chord exposes an S-bend between parallel tangents.
-    turn = max(_angle(before.dot(after) / length(after)), 1.5 * _angle(before.dot(chord) / distance))
+    towards_chord = _angle(before.dot(chord) / distance)
+    turn = max(between_tangents, _CHORD_WEIGHT * towards_chord)
+    if turn > start.curve.max_turn:
+        return None
     flipped = start.orientation * end.orientation < 0
-    if turn > start.curve.max_turn or (flipped and (step > _CROSSING_STEP or limit is not None)):
+    if flipped and (landing or step > _CROSSING_STEP):
         return None
     return turn if start.curve.accepts(end) else None
 
@@ -154,14 +237,17 @@ def _angle(cosine: float) -> float:
     return math.acos(max(-1.0, min(1.0, cosine)))
 
 
-def _arc_with_bend(start: Point, end: Point) -> Arc:
+def _arc_with_bend(start: Point[C], end: Point[C]) -> Arc[C]:
     span = length((end.u - start.u) / end.scale)
-    if span > 0.01:
-        end.bend = (end.tangent - start.tangent / length(start.tangent / end.scale)) / span
+    if span > _BEND_SPAN:
+        earlier_tangent = start.tangent / length(start.tangent / end.scale)
+        end.bend = (end.tangent - earlier_tangent) / span
     return Arc(start, end)
 
 
-def trace_both_ways(start: Point, trace: Callable[[Point], Trace] = Trace) -> tuple[list[Arc], Trace, Trace]:
+def trace_both_ways(
+    start: Point[C], trace: Callable[[Point[C]], Trace[C]] = Trace
+) -> tuple[list[Arc[C]], Trace[C], Trace[C]]:
     """The whole curve through `start` in order, with the traces that found its first and its last end."""
     forward = trace(start)
     ahead = list(forward)
@@ -169,9 +255,8 @@ def trace_both_ways(start: Point, trace: Callable[[Point], Trace] = Trace) -> tu
         return ahead, forward, forward
     backward = trace(start.reversed())
     behind = list(backward)
-    if not behind:
-        return ahead, backward, forward
     # Each joint is reversed once, so that its tests are computed once.
     joints = {id(point): point.reversed() for arc in behind for point in (arc.start, arc.end)}
     joints[id(backward.start)] = start
-    return [Arc(joints[id(arc.end)], joints[id(arc.start)]) for arc in reversed(behind)] + ahead, backward, forward
+    turned = [Arc(joints[id(arc.end)], joints[id(arc.start)]) for arc in reversed(behind)]
+    return turned + ahead, backward, forward

@@ -110,7 +110,7 @@ def point_meaning(model: Model, point: SpecialPoint) -> str:
 
 
 def _invasion(model: Model, point: SpecialPoint) -> str:
-    who = [model.variables[model.index(name)].label or name for name in point.details["invader"].split(", ")]
+    who = [model.variables[model.index(name)].label or name for name in (point.details["invader"] or "").split(", ")]
     return f"{' with '.join(who)} invades {point.details['invades'] or ''}".strip()
 
 

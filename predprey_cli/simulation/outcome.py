@@ -94,7 +94,7 @@ def _equilibrium(path: Path, settler: Settler, tolerance: float) -> Outcome | No
     face, rates = Face.holding(system, roots[0]), path.flow.rate(path.recent()[1][-1])
     if not face.is_smooth(roots[0]):
         return Outcome("equilibrium", state=roots[0]) if (rates[~present[path.flow.inner]] < 0).all() else None
-    growth = face.spectrum(roots[0]).real
+    growth = face.instability(roots[0])
     reachable = np.array([path.flow.present[face.blocks[owner]].any() for owner in face.owners])
     # A trajectory rests at an unstable equilibrium only if nothing, however rare, is moving away from it.
     resting = (np.abs(rates) * times[-1] < 1e-9).all() and np.ptp(states, axis=0).max() <= 1e-9 * peaks.max()

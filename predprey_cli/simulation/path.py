@@ -4,13 +4,13 @@ import math
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..dynamics.face import closure
 from ..dynamics.flow import Flow
 from ..dynamics.system import System
+from ..dynamics.time_kind import Accuracy, Motion, Stepper
 from ..numerics.arrays import Array
 from ..numerics.curve import hermite
 
@@ -125,24 +125,19 @@ class Path:
                 break
         self._append(times, coordinates)
 
-    def _solver(self, until: float, tolerance: float, max_step: float) -> Any:
-        from scipy.integrate import LSODA
-
+    def _solver(self, until: float, tolerance: float, max_step: float) -> Stepper:
         flow, sign, forward = self.flow, self.direction, self.flow.single_rate()
         z = self._coordinates[-1][-1]
         # A logarithm needs absolute accuracy; a population that cannot reach zero needs relative accuracy.
         protected = (self.system.low[flow.inner] == 0) & ~self.system.can_leave[flow.inner] & (sign > 0)
         absolute = tolerance * np.where(flow.logged, 1.0, np.where(protected, 1e-20, 1e-3))
-        return LSODA(
+        motion = Motion(
             forward if sign > 0 else lambda t, z: -forward(t, z),
-            self.time,
-            z,
-            until,
-            rtol=np.where(flow.logged, 1e-13, tolerance),
-            atol=absolute,
-            max_step=max_step,
-            jac=lambda t, z: sign * np.nan_to_num(flow.linear(z, t)[1], posinf=0.0, neginf=0.0),
+            lambda t, z: sign * np.nan_to_num(flow.linear(z, t)[1], posinf=0.0, neginf=0.0),
+            flow.logged,
         )
+        accuracy = Accuracy(np.where(flow.logged, 1e-13, tolerance), absolute, max_step)
+        return self.system.time.stepper(motion, self.time, z, until, accuracy)
 
     def _fences(self) -> tuple[Array, Array]:
         system, flow = self.system, self.flow
@@ -167,7 +162,7 @@ class Path:
         safe = self.time + float((rises / rates)[leapt].min(initial=np.inf))
         return safe if self.time * (1 + 1e-12) < safe < landing else None
 
-    def _handle(self, solver: Any, z_before: Array, stuck: bool) -> None:
+    def _handle(self, solver: Stepper, z_before: Array, stuck: bool) -> None:
         """Deals with a step that failed or that left the feasible range."""
         flow, system = self.flow, self.system
         if stuck:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from ... import progress
 from ...curves.orbit import DOUBLING_TEST, FIRST_INVASION_TEST, FOLD_TEST, NEUTRAL, TORUS_TEST, Orbit
 from ...numerics.arrays import Array
 from ...numerics.curve import Arc, Point
-from ...numerics.tracer import Stop, Trace
+from ...numerics.tracer import Trace
 from ...numerics.zeros import Zero, find_zeros, root_on
 from ..endings import bound_reached
-from ..traced import End, SpecialPoint
+from ..traced import Details, End, SpecialPoint
 
 _LOCATED_TO = 1e-7
 
@@ -139,7 +139,7 @@ class Leg:
     def _ending(self) -> End:
         trace, flow = self.trace, self.start.curve.flow
         if trace.limit is None:
-            cause = "it needed too many steps" if trace.stop is Stop.TOO_MANY_STEPS else "no step from there converged"
+            cause = trace.why_it_gave_up
             if orbit_of(self.last).period > 100 * orbit_of(self.start).period:
                 cause = "its period grew too long to follow; longer cycles may lie beyond"
             place = f"{flow.system.free[0]} = {self.last.u[-1]:.8g} (period {orbit_of(self.last).period:.6g})"
@@ -190,12 +190,13 @@ def _worth_searching(table: Array) -> Array:
     return (sizes < 0.3) | (sizes < 0.5 * np.maximum(np.roll(sizes, 1, axis=0), np.roll(sizes, -1, axis=0)))
 
 
-def cycle_point(kind: str, point: Point, **details: Any) -> SpecialPoint:
+def cycle_point(label: str, point: Point, **added: Unpack[Details]) -> SpecialPoint:
     """Its state is the orbit's at the peak of the first variable present."""
     orbit = orbit_of(point)
     states, (low, high) = orbit.sampled()[1], orbit.extremes
-    details = {"period": orbit.period, "min": low, "max": high, **details}
-    return SpecialPoint(kind, float(point.u[-1]), states[np.argmax(states[:, orbit.flow.inner[0]])], details)
+    details = Details(period=orbit.period, min=low, max=high)
+    details.update(added)
+    return SpecialPoint(label, float(point.u[-1]), states[np.argmax(states[:, orbit.flow.inner[0]])], details)
 
 
 def _event(zero: Zero) -> Event | None:

@@ -9,7 +9,7 @@ from ...dynamics.face import Face, closure
 from ...dynamics.settling import Settler
 from ...numerics.arrays import Array
 from ...numerics.curve import Arc
-from ..traced import SpecialPoint
+from ..traced import Details, SpecialPoint
 
 # The parameter has converged when what is left of its change is this share of its longest step.
 _CONVERGED = 1e-6
@@ -46,7 +46,7 @@ def infinite_period(arc: Arc, shortest: float, settler: Settler, folds: Sequence
 def _point(orbit: Orbit, parameter: float, kind: str, equilibria: list[Array]) -> SpecialPoint:
     system = orbit.face.system
     low, high = orbit.extremes
-    details = {
+    details: Details = {
         "kind": kind,
         "last_period": orbit.period,
         "min": low,

@@ -52,7 +52,7 @@ def _values_to_try(system: System, traced: Traced, explorer: CycleExplorer, at: 
 def _scout(system: System, traced: Traced, explorer: CycleExplorer, value: float) -> None:
     """Runs from the initial state and from far out. Where nothing is known to attract, also from equilibria."""
     progress.report(f"looking for other cycles at {system.free[0]} = {value:.6g}")
-    n, fixed = system.size, System(system.model.with_values({system.free[0]: value}))
+    n, fixed = system.size, system.at({system.free[0]: value})
     states = [branch.state[i] for branch in traced.branches for i in crossings(branch.parameter, value)]
     far = 2.5 * np.abs([*states, fixed.magnitudes]).max(axis=0) * (0.7 + 0.6 * scattered(1, n)[0])
     beside = [state + 0.05 * (np.abs(state) + 0.1 * far) for state in sorted(states, key=np.count_nonzero)[:-3:-1]]

@@ -37,7 +37,7 @@ class BranchEvents:
         """Computes all joints' eigenvalues at once. True if one stays on the imaginary axis as the parameter moves."""
         joints = [self.arcs[0].start, *(arc.end for arc in self.arcs)]
         places = np.array([joint.u for joint in joints])
-        table = self.curve.face.spectrum(places).real
+        table = self.curve.face.instability(places)
         for row, inside, end in ((0, 1, ends[0]), (-1, -2, ends[1])):
             vanishing = np.abs(table[row]) < 1e-7 * np.abs(table[inside])
             if end.reason == "range":

@@ -8,7 +8,7 @@ from ...dynamics.equilibrium import Equilibrium, equilibrium_type, three_dimensi
 from ...dynamics.face import Face
 from ...dynamics.system import System, describe_place
 from ...numerics.arrays import Array
-from ...numerics.newton import newton
+from ...numerics.newton import POLISHING, Failure, solve_square
 from .search import Search
 from .starts import grouped_by_face, is_on_surface
 
@@ -68,8 +68,8 @@ def _measured(face: Face, state: Array, magnitudes: Array) -> _Root:
 
 def _polished(face: Face, root: _Root) -> _Root:
     """Newton's method nears a multiple root only slowly, so it is given many more steps here."""
-    state = newton(face.linear, root.state, root.sizes, 120)
-    if state is None or (np.abs(state - root.state) > 1e-2 * root.sizes).any():
+    state = solve_square(face.linear, root.state, root.sizes, POLISHING._replace(iterations=120))
+    if isinstance(state, Failure) or (np.abs(state - root.state) > 1e-2 * root.sizes).any():
         state = root.state
     sizes = np.where(face.system.low < 0, np.maximum(root.sizes, face.system.magnitudes), root.sizes)
     return _Root(state, sizes, _uncertainty(face, state, sizes))
@@ -111,7 +111,7 @@ def _is_on_smaller_face(face: Face, equilibrium: Equilibrium, magnitudes: Array)
         return not (equilibrium.state[rare] > 1e-11 * magnitudes[rare]).all()
     terms = np.abs(face.linear(equilibrium.state)[:, :-1] * equilibrium.state).sum(axis=1)
     residual = np.abs(face.linear(without)[:, -1])
-    return bool((residual <= 1e-12 * terms).all() and (smaller.spectrum(without).real == 0).any())
+    return bool((residual <= 1e-12 * terms).all() and (smaller.instability(without) == 0).any())
 
 
 def _uncertainty(face: Face, root: Array, sizes: Array) -> float:
@@ -130,7 +130,7 @@ def _uncertainty(face: Face, root: Array, sizes: Array) -> float:
 def _described(face: Face, state: Array, error: Array, continuum: bool = False) -> Equilibrium:
     outputs = {name: float(value) for name, value in face.system.outputs(state).items()}
     if not face.is_smooth(state) or _is_on_kink(face, state):
-        return Equilibrium(state, np.empty(0, dtype=complex), False, "singular", None, outputs)
+        return Equilibrium(state, np.empty(0, dtype=complex), False, "singular", None, outputs, np.empty(0))
     eigenvalues = face.spectrum(state)
     shifted = face.spectrum(state + 4 * error * face.present * np.cos(np.arange(len(state))))
     uncertain = np.abs(eigenvalues.real) <= np.abs(shifted.real - eigenvalues.real)
@@ -139,7 +139,13 @@ def _described(face: Face, state: Array, error: Array, continuum: bool = False) 
     eigenvalues = -np.sort_complex(-np.where(uncertain, 1j * eigenvalues.imag, eigenvalues)) + 0.0
     name = "continuum of equilibria (non-hyperbolic)" if continuum else equilibrium_type(eigenvalues)
     return Equilibrium(
-        state, eigenvalues, bool((eigenvalues.real < 0).all()), name, three_dimensional_kind(eigenvalues), outputs
+        state,
+        eigenvalues,
+        bool((eigenvalues.real < 0).all()),
+        name,
+        three_dimensional_kind(eigenvalues),
+        outputs,
+        face.system.time.instability(eigenvalues),
     )
 
 

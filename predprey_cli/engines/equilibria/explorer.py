@@ -19,7 +19,7 @@ from ...numerics.curve import Arc, Point, correct
 from ...numerics.tracer import Stop, Trace, trace_both_ways
 from ...numerics.zeros import Zero
 from ..endings import ending, kink_reached
-from ..traced import Branch, End, SpecialPoint, Traced
+from ..traced import Branch, Details, End, SpecialPoint, Traced
 from .branch_events import BranchEvents, assemble
 from .search import Search
 from .special_points import joined_face, point_vector, without_repeats
@@ -97,7 +97,7 @@ class Explorer(ABC):
             value = 0.0 if abs(u[-1]) < 1e-9 * self.metric(u)[-1] else u[-1]
             self.warnings[f"At {self.system.free[0]} = {value:.8g} there is a continuum of equilibria."] = None
             for point in [p for p in points if p.type != "H" and abs(p.parameter - u[-1]) < 1e-6 * self.metric(u)[-1]]:
-                details = {**point.details, "kind": "degenerate"} if point.type == "BP" else {}
+                details: Details = {**point.details, "kind": "degenerate"} if point.type == "BP" else {}
                 degenerate = [] if self.at_range_end(u) else [replace(point, details=details)]
                 points = [new for old in points for new in (degenerate if old is point else [old])]
         return points
@@ -132,7 +132,7 @@ class Explorer(ABC):
         curve = EquilibriumCurve(face, self.metric)
         tangent = curve.null_vector(u)
         start = None if tangent is None else correct(curve, u, tangent * (np.sign(tangent[-1]) or 1), curve.scale(u))
-        if start is None:
+        if not start:
             self.note_bad_start(
                 face, u, f"No branch could be started from the equilibrium at {describe_place(self.system, u)}."
             )

@@ -7,6 +7,7 @@ from ...dynamics.face import Face
 from ...dynamics.system import System
 from ...numerics.arrays import Array, Mask, length
 from ...numerics.curve import Arc, Point
+from ...numerics.newton import Failure
 from ...numerics.tracer import Trace
 from ...numerics.zeros import Zero, find_zeros
 from ..traced import End, Traced
@@ -50,7 +51,7 @@ class NativeExplorer(Explorer):
         """The smaller face's own branch could step over this branch point, so it is located from here as well."""
         for block in (block for block in smaller.blocks if lost[block].all()):
             found = locate_zero_eigenvalue(smaller, self.metric, block, u)
-            if found is not None and length((found - u) / self.metric(u)) < 1e-2:
+            if not isinstance(found, Failure) and length((found - u) / self.metric(u)) < 1e-2:
                 found = EquilibriumCurve(smaller, self.metric).snapped(found)
                 self.points.append(branch_point(smaller, self.metric, found, block))
 

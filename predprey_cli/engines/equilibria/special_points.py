@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -13,9 +12,9 @@ from ...curves.metric import Metric
 from ...dynamics.face import Face, closure
 from ...numerics.arrays import Array, Indices, length
 from ...numerics.curve import Arc
-from ...numerics.newton import newton
+from ...numerics.newton import Failure, solve_square
 from ...numerics.zeros import Zero
-from ..traced import SpecialPoint
+from ..traced import Details, SpecialPoint
 
 # Newton's method may move a bracketed point only this far, or it has found another one.
 _POLISH_REACH = 1e-3
@@ -27,20 +26,20 @@ def joined_face(face: Face, invaders: Indices) -> Face:
     return Face(face.system, closure(face.system, present))
 
 
-def _nearby(found: Array | None, guess: Array, scale: Array) -> Array:
+def _nearby(found: Array | Failure | None, guess: Array, scale: Array) -> Array:
     """A degenerate point has no regular defining system; its bracketed position then stands."""
-    return found if found is not None and length((found - guess) / scale) < _POLISH_REACH else guess
+    return found if isinstance(found, np.ndarray) and length((found - guess) / scale) < _POLISH_REACH else guess
 
 
-def locate_zero_eigenvalue(face: Face, metric: Metric, block: Indices, guess: Array) -> Array | None:
+def locate_zero_eigenvalue(face: Face, metric: Metric, block: Indices, guess: Array) -> Array | Failure:
     try:
         with np.errstate(all="ignore"):
-            return newton(ZeroEigenvalueCurve(face, metric, block, guess).linear, guess, metric(guess))
+            return solve_square(ZeroEigenvalueCurve(face, metric, block, guess).linear, guess, metric(guess))
     except np.linalg.LinAlgError:
-        return None
+        return Failure.SINGULAR
 
 
-def _special(kind: str, u: Array, details: dict[str, Any]) -> SpecialPoint:
+def _special(kind: str, u: Array, details: Details) -> SpecialPoint:
     return SpecialPoint(kind, float(u[-1]), u[:-1], details)
 
 
@@ -51,7 +50,7 @@ def hopf_point(face: Face, metric: Metric, u: Array, omega: float) -> SpecialPoi
 
 def branch_point(face: Face, metric: Metric, u: Array, invaders: Indices) -> SpecialPoint:
     """With `invaders`, says on which side of the point they can invade the equilibrium of `face`."""
-    details: dict[str, Any] = {"kind": crossing_kind(joined_face(face, invaders), metric, u), "invader": None}
+    details: Details = {"kind": crossing_kind(joined_face(face, invaders), metric, u), "invader": None}
     if len(invaders) and (side := _invasion_side(face, metric, u, invaders)) is not None:
         names = [face.system.model.names[i] for i in invaders]
         details |= {"invader": ", ".join(names), "invades": side or None}
@@ -63,7 +62,7 @@ def _invasion_side(face: Face, metric: Metric, u: Array, invaders: Indices) -> s
     tangent = np.linalg.svd(face.linear(u)[:, :-1] * metric(u))[2][-1] * metric(u)
     tangent[:-1][~face.present] = 0
     probes = u + np.outer([-1e-4, 0, 1e-4], tangent * (np.sign(tangent[-1]) or 1))
-    rates = face.spectrum(probes).real[:, face.positions(invaders)]
+    rates = face.instability(probes)[:, face.positions(invaders)]
     below, at, above = rates.max(axis=1)
     if at > 10 * abs(above - below):
         return None
@@ -80,7 +79,7 @@ def from_zero(zero: Zero, face: Face, metric: Metric) -> SpecialPoint:
     if abs(eigenvalue.imag) > 1e-6 * changes + 1e-12 * np.abs(spectrum).max():
         start = np.append(guess, eigenvalue.imag**2)
         curve = HopfCurve(face, metric, block, start)
-        found = _nearby(newton(curve.linear, start, curve.scale(start)), start, curve.scale(start))
+        found = _nearby(solve_square(curve.linear, start, curve.scale(start)), start, curve.scale(start))
         return hopf_point(face, metric, found[:-1], math.sqrt(found[-1]))
     if (np.abs(spectrum[face.owners == face.owners[zero.test]]) < 1e-7 * changes).sum() > 1:
         # Symmetry makes several eigenvalues vanish at once. No defining system is regular there.

@@ -28,14 +28,13 @@ class Goal:
         return float(self.system.outputs(u)[self.output])
 
     def _slack(self, face: Face, u: Array) -> Array:
-        return -np.nan_to_num(face.spectrum(u).real, nan=1e9) - (self.margin or 0.0)
+        return -np.nan_to_num(face.instability(u), nan=1e9) - (self.margin or 0.0)
 
     def _rate(self, face: Face, u: Array) -> float:
         """How much the least stable eigenvalue changes over a step: the yardstick for being on the boundary."""
         steps = np.diag(0.05 * self.metric(u) * np.append(face.present, [1] * len(self.system.free)))
         return (
-            float(np.nanmax(np.abs(face.spectrum(u + steps).real.max(axis=1) - face.spectrum(u).real.max()))) * 20
-            + 1e-300
+            float(np.nanmax(np.abs(face.instability(u + steps).max(axis=1) - face.instability(u).max()))) * 20 + 1e-300
         )
 
     def is_on_stability_limit(self, u: Array) -> bool:

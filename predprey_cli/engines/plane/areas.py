@@ -71,7 +71,7 @@ class Partition:
         stable: list[list[Attractor]] = [[] for _ in values]
         for face, group in grouped_by_face(system, roots):
             if face.is_smooth(group[0]):
-                for u in group[face.spectrum(group).real.max(axis=1) < 0]:
+                for u in group[face.instability(group).max(axis=1) < 0]:
                     state = u[:-2] * ((system.low[:-2] == 0) | (np.abs(u[:-2]) > 1e-9 * system.magnitudes))
                     stable[int(np.argmin(np.abs((values - u[-2:]) / self.size).sum(axis=1)))].append(
                         attractor(system.model, "equilibrium", state)
@@ -112,7 +112,7 @@ class Partition:
     def _without_equilibrium(self, centre: Array) -> str:
         """With no stable equilibrium, a run from the model's initial state shows what happens."""
         values = dict(zip(self.system.free, (self.corner + self.size * centre).tolist(), strict=True))
-        fixed = System(self.system.model.with_values(values))
+        fixed = self.system.at(values)
         path = Path(fixed, np.clip(fixed.model.initial, fixed.low, fixed.high))
         path.extend(1e30 * time_scale(fixed, path.last), 2500, 1e-6)
         if path.halt and path.halt.kind != "failed":

@@ -17,7 +17,9 @@ from ...dynamics.face import Face
 from ...dynamics.system import System, describe_place
 from ...numerics.arrays import Array, length
 from ...numerics.coverage import Coverage
-from ...numerics.curve import Arc, Point, correct, fall_onto
+from ...numerics.curve import Arc, Point, correct
+from ...numerics.dense_curve import fall_onto
+from ...numerics.newton import Failure
 from ...numerics.tracer import trace_both_ways
 from ..endings import ending, kink_reached
 from ..equilibria.special_points import joined_face
@@ -107,7 +109,7 @@ class PlaneExplorer:
         )
         for row, i in np.argwhere(dips & (spectra.imag[1:-1] >= 0))[:3]:
             curve, u = self._curve_through(face, states[row + 1], i, bool(spectra[row + 1, i].imag))
-            if (found := fall_onto(curve, u)) is not None:
+            if not isinstance(found := fall_onto(curve, u), Failure):
                 self._queue.append((curve.following(found), found, False))
 
     def _add_limit(self, face: Face, limit: int, u: Array) -> None:
@@ -152,7 +154,7 @@ class PlaneExplorer:
             return
         tangent = curve.null_vector(u)
         start = None if tangent is None else correct(curve, u, tangent, curve.scale(u))
-        if start is None or length((start.u - u) / start.scale) > 1e-2:
+        if not start or length((start.u - u) / start.scale) > 1e-2:
             if must_exist:
                 self.failures[f"No curve could be started at {describe_place(self.system, u)}."] = None
             return
@@ -199,7 +201,7 @@ class PlaneExplorer:
             return
         for step in () if tangent is None else (0.05 * tangent, -0.05 * tangent):
             found = correct(curve, u + step, step, curve.scale(u))
-            if found is None or not curve.limits(found.u).min() >= 0:
+            if not found or not curve.limits(found.u).min() >= 0:
                 continue
             absent = np.append(~curve.face.present, np.zeros(len(u) - self.system.size, dtype=bool))
             if (np.where(absent, 1, found.u - curve.low) > 1e-6 * found.scale).all():

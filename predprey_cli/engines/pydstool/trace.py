@@ -109,7 +109,7 @@ class PyContTrace(Trace):
             if crossing := first_limit(step.arc.start, step.arc.end.u):
                 del steps[number + 1 :]
                 self._cut_at_limit(steps, *crossing)
-            elif number > 3 and (closing := self._closing(step.arc)):
+            elif closing := self.closing(step.arc, number):
                 del steps[number + 1 :]
                 step.arc, self.stop = closing, Stop.CLOSED
             if number == len(steps):
@@ -135,7 +135,7 @@ class PyContTrace(Trace):
             fraction -= start.curve.limits(guess)[limit] / (start.curve.limit_gradient(guess, limit) @ slope)
             guess, slope = step.arc.estimate(fraction)
         end = correct(start.curve, guess, start.tangent, start.scale, limit)
-        if end is None or length((end.u - guess) / start.scale) > 1e-3:
+        if not end or length((end.u - guess) / start.scale) > 1e-3:
             end, self.stop = Point.on(start.curve, guess, slope), Stop.SINGULAR_LIMIT
         step.found = [
             (kind, u)

@@ -37,7 +37,7 @@ class Verdict:
 def invasion_rates(system: System, equilibrium: Equilibrium) -> dict[str, float]:
     """The growth rate, when rare, of each absent species or group of them that can only invade together."""
     face = Face.holding(system, equilibrium.state)
-    spectrum = face.spectrum(equilibrium.state).real
+    spectrum = face.instability(equilibrium.state)
     blocks = [block for block in face.blocks if not face.present[block[0]] and len(equilibrium.eigenvalues)]
     return {
         ", ".join(system.model.names[i] for i in block): float(spectrum[face.positions(block)].max())

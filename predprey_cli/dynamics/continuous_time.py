@@ -1,0 +1,55 @@
+"""The kind of time of ordinary differential equations, x' = f(x)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model.expression import Expression, Name
+from ..numerics.arrays import Array, Indices
+from .field import Field
+from .time_kind import Accuracy, Motion, Stepper
+
+
+class ContinuousTime:
+    """The roots are the Jacobian's eigenvalues, and are unstable to the right of the imaginary axis."""
+
+    def residual(self, equation: Expression, variable: Name) -> Expression:
+        return equation
+
+    def root_count(self, variables: int) -> int:
+        return variables
+
+    def roots(self, residual: Field, u: Array, blocks: Sequence[Indices]) -> list[Array]:
+        jacobian = residual.jacobian(u)
+        undefined = ~np.isfinite(jacobian.sum(axis=(-1, -2)))
+        if not undefined.any():
+            return [_eigenvalues(jacobian, block) for block in blocks]
+        jacobian[undefined] = 0  # LAPACK would refuse the whole stack
+        return [np.where(undefined[..., None], np.nan, _eigenvalues(jacobian, block)) for block in blocks]
+
+    def instability(self, roots: Array) -> Array:
+        return roots.real
+
+    def on_boundary(self, roots: Array) -> Array:
+        return 1j * roots.imag
+
+    def stepper(self, motion: Motion, t: float, z: Array, until: float, accuracy: Accuracy) -> Stepper:
+        """LSODA, which turns to a stiff method by itself."""
+        from scipy.integrate import LSODA
+
+        return LSODA(
+            motion.rate,
+            t,
+            z,
+            until,
+            rtol=accuracy.relative,
+            atol=accuracy.absolute,
+            max_step=accuracy.max_step,
+            jac=motion.jacobian,
+        )
+
+
+def _eigenvalues(jacobian: Array, block: Indices) -> Array:
+    if len(block) == 1:
+        return jacobian[..., block, block].astype(complex)
+    return -np.sort_complex(-np.linalg.eigvals(jacobian[..., block[:, None], block]))

@@ -1,0 +1,67 @@
+"""All that the rest of the package needs to know of a model's kind of time.
+
+Flows, maps and delay equations differ in what a steady state solves, in its spectrum, in when a root of that
+spectrum is unstable, and in how a run advances. Each kind is one file with one class that has these methods.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple, Protocol
+
+from ..model.expression import Expression, Name
+from ..numerics.arrays import Array, Indices, Mask
+from .field import Field
+
+
+class Motion(NamedTuple):
+    """The residual of a steady state in a run's coordinates z, and its Jacobian, as functions of (t, z).
+
+    A `logged` coordinate is the logarithm of its variable, and its residual is per capita.
+    """
+
+    rate: Callable[[float, Array], Array]
+    jacobian: Callable[[float, Array], Array]
+    logged: Mask
+
+
+class Accuracy(NamedTuple):
+    """The error allowed in each coordinate in one step, and the longest step."""
+
+    relative: Array
+    absolute: Array
+    max_step: float
+
+
+class Stepper(Protocol):
+    """A run in progress, which is at the coordinates `y` at the time `t`. SciPy's solvers have this form."""
+
+    t: float
+    y: Array
+    status: Literal["running", "finished", "failed"]
+
+    def step(self) -> object: ...
+
+    def dense_output(self) -> Callable[[float], Array]:
+        """The coordinates at any time within the last step."""
+
+
+class TimeKind(Protocol):
+    def residual(self, equation: Expression, variable: Name) -> Expression:
+        """What is zero at a steady state, given the right-hand side of the variable's equation."""
+
+    def root_count(self, variables: int) -> int:
+        """How many roots the spectrum of a block of this many variables has."""
+
+    def roots(self, residual: Field, u: Array, blocks: Sequence[Indices]) -> list[Array]:
+        """The spectrum at a steady state u, or at a stack of them: one complex array for each diagonal block.
+
+        The least stable root comes first, and of a pair the one above the real axis. All are NaN where undefined.
+        """
+
+    def instability(self, roots: Array) -> Array:
+        """Each root's distance beyond the boundary of stability: negative where its disturbance dies away."""
+
+    def on_boundary(self, roots: Array) -> Array:
+        """The nearest roots whose `instability` is exactly zero."""
+
+    def stepper(self, motion: Motion, t: float, z: Array, until: float, accuracy: Accuracy) -> Stepper:
+        """A run from the coordinates z at the time t, which is finished at the time `until`."""

@@ -1,0 +1,82 @@
+"""Curves with few enough unknowns for dense linear algebra, such as those made of equilibria."""
+
+import math
+from abc import abstractmethod
+
+import numpy as np
+
+from .arrays import Array, length
+from .curve import CONVERGED, Curve, Linearization
+from .newton import Failure, Rules, Step, newton
+
+_FULL_RANK = 1e-11  # with rows of size 1, a smaller singular value is rounding error
+_ON_THE_LIMIT = 1e-9  # of a step; a solution that lies on a limit is computed to either side of it
+# The guess may be many steps away, so Newton's method gets more iterations, each of at most three steps.
+_FALLING = Rules(iterations=30, converged=CONVERGED, damped_to=3.0)
+
+
+class DenseCurve(Curve):
+    """A curve in the box from `low` to `high`. Its limits are the lower bounds, then the upper ones."""
+
+    # On an arc this short the cubic is as accurate as Newton's method, and it cannot fail at a singular point.
+    exact_arc = 1e-3
+    keeps_its_unknowns = True
+    low: Array
+    high: Array
+
+    @abstractmethod
+    def linear(self, u: Array) -> Array:
+        """The Jacobian of F, with F itself as one more column."""
+
+    def linearize(self, u: Array, row: Array, scale: Array) -> Linearization:
+        size = len(u)
+        # One array holds the matrix and both right-hand sides, so that its rows are scaled together.
+        system = np.zeros((size, size + 2))
+        system[:-1, :-1] = self.linear(u)
+        system[-1, :size] = row
+        system[-1, -1] = 1.0
+        matrix = system[:, :size]
+        matrix *= scale
+        system /= np.abs(matrix).max(axis=1, keepdims=True)
+        solutions = np.linalg.solve(matrix, system[:, size:]).T * scale
+        return Linearization(-solutions[0], solutions[1], matrix)
+
+    def orientation(self, linearization: Linearization) -> float:
+        assert linearization.matrix is not None
+        return math.copysign(1.0, np.linalg.det(linearization.matrix))
+
+    def limits(self, u: Array) -> Array:
+        return np.concatenate([u - self.low, self.high - u])
+
+    def limit_gradient(self, u: Array, index: int) -> Array:
+        gradient = np.zeros(len(u))
+        gradient[index % len(u)] = 1.0 if index < len(u) else -1.0
+        return gradient
+
+    def null_vector(self, u: Array) -> Array | None:
+        """A tangent at u; None unless the solutions near u form one smooth curve."""
+        scale = self.scale(u)
+        matrix = self.linear(u)[:, :-1] * scale
+        row_sizes = np.abs(matrix).max(axis=1, keepdims=True)
+        if not (np.isfinite(matrix).all() and row_sizes.all()):
+            return None
+        _, singular_values, right_vectors = np.linalg.svd(matrix / row_sizes)
+        return right_vectors[-1] * scale if singular_values[-1] > _FULL_RANK else None
+
+
+def fall_onto(curve: DenseCurve, guess: Array) -> Array | Failure:
+    """The solution that steps of least norm lead to from a distant guess, if they stay within the curve's limits."""
+
+    def step_at(u: Array) -> Step | Failure:
+        scale = curve.scale(u)
+        rows = curve.linear(u)
+        rows = rows / np.abs(rows[:, :-1] * scale).max(axis=1, keepdims=True)
+        if not np.isfinite(rows).all():
+            return Failure.UNDEFINED
+        step = np.linalg.lstsq(rows[:, :-1] * scale, -rows[:, -1])[0]
+        return step * scale, length(step)
+
+    def is_within_limits(u: Array) -> bool:
+        return not (curve.limits(u) < -_ON_THE_LIMIT * curve.scale(u).min()).any()
+
+    return newton(step_at, guess, _FALLING, is_within_limits)
