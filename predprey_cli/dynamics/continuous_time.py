@@ -13,6 +13,8 @@ from .time_kind import Accuracy, Motion, Stepper
 class ContinuousTime:
     """The roots are the Jacobian's eigenvalues, and are unstable to the right of the imaginary axis."""
 
+    stationary_root = 0.0
+
     def residual(self, equation: Expression, variable: Name) -> Expression:
         return equation
 

@@ -8,27 +8,41 @@ from ..numerics.arrays import Array, Indices, Mask, scattered
 from .system import System
 
 FaceKey = tuple[tuple[bool, ...], tuple[int, ...]]
-_ROUNDING = 2e-13
+
+_ROUNDING = 2e-13  # of a block's largest root: about a thousand roundings, which an eigenvalue solver can gather
+
+# A limit at zero is probed along paths on which each absent variable is either tiny or far tinier still.
+_LIMIT_PROBES = 16
+_TINY_DECADE = -45  # far below any real term, yet its sixth power does not underflow
+_TINIER_BY_DECADES = 105  # its square does not underflow either
+_SAME_LIMIT = 1e-4  # of the largest entry; x^0.1 is within that of its limit at the tiny probes
 
 
 def closure(system: System, present: Mask) -> Mask:
     """The smallest face with these variables on it: whatever they feed is present too."""
-    present = present | (system.low[: system.size] != 0)
-    while (~present & ~system.factored).any() and (fed := ~present & ~system.vanishes(~present)).any():
+    present = present | ~system.is_population
+    while (~present & ~system.factored).any():
+        fed = ~present & ~system.vanishes(~present)
+        if not fed.any():
+            break
         present = present | fed
     return present
 
 
 class Face:
+    """`inner` numbers the variables that are `present`. Faces with the same `key` are the same."""
+
     def __init__(self, system: System, present: Mask) -> None:
-        self.system, self.present = system, present
+        self.system = system
+        self.present = present
         self.key: FaceKey = (tuple(present.tolist()), system.sides)
         self.inner = np.flatnonzero(present)
-        n, width = system.size, len(system.low) + 1
-        self._kept = present[:, None] & np.concatenate([present, np.ones(width - n, dtype=bool)])
-        self._moving = np.append(self.inner, np.arange(n, width - 1))
+        n = system.size
+        columns = len(system.low) + 1  # of `linear`: the state, the free parameters and the value
+        self._kept = present[:, None] & np.concatenate([present, np.ones(columns - n, dtype=bool)])
+        self._pinned = np.eye(n, columns) * ~present[:, None]
+        self._moving = np.append(self.inner, np.arange(n, columns - 1))
         self._lone_absent = system.factored & ~present
-        self._pinned = np.eye(n, width) * ~present[:, None]
 
     @classmethod
     def holding(cls, system: System, u: Array) -> "Face":
@@ -42,29 +56,34 @@ class Face:
     @cached_property
     def blocks(self) -> list[Indices]:
         """The Jacobian's diagonal blocks: the present variables, then each absent group that invades together."""
-        absent = np.flatnonzero(~self.present)
-        groups = [absent[i : i + 1] for i in range(len(absent))]
-        if not self.system.factored[absent].all():
-            reaches = self.system.couplings(~self.present)[np.ix_(absent, absent)] | np.eye(len(absent), dtype=bool)
-            for _ in range(len(absent).bit_length()):
-                reaches = reaches @ reaches
-            groups = [absent[row] for row in np.unique(reaches & reaches.T, axis=0)[::-1]]
+        groups = self._absent_groups()
         return [self.inner, *groups] if len(self.inner) else groups
+
+    def _absent_groups(self) -> list[Indices]:
+        """Absent variables belong together if each feeds the other, as the stages of one species do."""
+        absent = np.flatnonzero(~self.present)
+        if self.system.factored[absent].all():
+            return list(absent[:, None])
+        reaches = self.system.couplings(~self.present)[np.ix_(absent, absent)] | np.eye(len(absent), dtype=bool)
+        # Each squaring doubles the length of the chains that are followed.
+        for _ in range(len(absent).bit_length()):
+            reaches = reaches @ reaches
+        return [absent[members] for members in np.unique(reaches & reaches.T, axis=0)[::-1]]
 
     @cached_property
     def owners(self) -> Indices:
         """For each entry of `spectrum`, the number of its block."""
-        return np.repeat(
-            np.arange(len(self.blocks)), [self.system.time.root_count(len(block)) for block in self.blocks]
-        )
+        counts = [self.system.time.root_count(len(block)) for block in self.blocks]
+        return np.repeat(np.arange(len(self.blocks)), counts)
 
     def positions(self, block: Indices) -> Indices:
-        """Where a block's eigenvalues stand in `spectrum`."""
-        return np.flatnonzero(self.owners == next(i for i, own in enumerate(self.blocks) if own[0] == block[0]))
+        """Where a block's roots stand in `spectrum`."""
+        number = next(i for i, own in enumerate(self.blocks) if own[0] == block[0])
+        return np.flatnonzero(self.owners == number)
 
-    def invaders(self, eigenvalue: int) -> Indices:
+    def invaders(self, root: int) -> Indices:
         """The absent variables that an entry of `spectrum` belongs to, if any."""
-        block = self.blocks[self.owners[eigenvalue]]
+        block = self.blocks[self.owners[root]]
         return block[~self.present[block]]
 
     def spectrum(self, u: Array) -> Array:
@@ -97,11 +116,21 @@ class Face:
 
     def is_smooth(self, u: Array) -> bool:
         """Whether the Jacobian has one finite limit as absent variables tend to zero, unlike sqrt(x) or x/(x + y)."""
-        rates, n = self.system.rates, self.system.size
-        if np.isfinite(rates.code.linear.raw(rates.inputs(u))).all():
+        rates = self.system.rates
+        if np.isfinite(rates.raw_linear(u)).all():
             return True
-        probes = np.tile(u, (16, 1))
-        probes[:, :n] += (u[:n] == 0) * 10 ** (-45 - 105 * np.round(scattered(16, n))) * (1 + scattered(16, n, 1))
-        jacobians = rates.jacobian(probes)
-        blocks = np.concatenate([jacobians[:, block[:, None], block].reshape(16, -1) for block in self.blocks], axis=1)
-        return bool(np.isfinite(blocks).all() and (np.ptp(blocks, axis=0) <= 1e-4 * np.abs(blocks).max()).all())
+        jacobians = rates.jacobian(self._approaching(u))
+        blocks = [jacobians[:, block[:, None], block].reshape(_LIMIT_PROBES, -1) for block in self.blocks]
+        entries = np.concatenate(blocks, axis=1)
+        if not np.isfinite(entries).all():
+            return False
+        return bool((np.ptp(entries, axis=0) <= _SAME_LIMIT * np.abs(entries).max()).all())
+
+    def _approaching(self, u: Array) -> Array:
+        """Copies of u with each zero replaced by a tiny number, in many different proportions."""
+        n = self.system.size
+        decades = _TINY_DECADE - _TINIER_BY_DECADES * np.round(scattered(_LIMIT_PROBES, n))
+        tiny = 10**decades * (1 + scattered(_LIMIT_PROBES, n, 1))
+        probes = np.tile(u, (_LIMIT_PROBES, 1))
+        probes[:, :n] += np.where(u[:n] == 0, tiny, 0)
+        return probes

@@ -9,60 +9,78 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..numerics.arrays import Array, Mask
+from ..numerics.arrays import NEVER_ZERO, Array, Mask
 from .system import System
 
-# Formulas are evaluated no lower than exp(-340), where squares still do not underflow; z itself may go lower.
-DEEPEST, HIGHEST = -340.0, 340.0
+# Formulas are evaluated between exp(-340) and exp(340), where squares neither underflow nor overflow.
+# A logarithm in z may itself go lower.
+DEEPEST = -340.0
+HIGHEST = 340.0
 
 
 class Flow:
-    """With `all_positive`, logarithms also hold populations whose axis is not invariant, which must stay above zero."""
+    """`inner` numbers the variables that z holds. Those that are not `logged` are divided by their `units`.
+
+    With `all_positive`, logarithms also hold populations whose axis is not invariant, which must stay above zero.
+    """
 
     def __init__(
         self, system: System, present: Mask, magnitudes: Array | None = None, all_positive: bool = False
     ) -> None:
-        self.system, self.present = system, present
+        self.system = system
+        self.present = present
         self.inner = np.flatnonzero(present)
         self.size = len(self.inner)
-        self.logged = (system.low[: system.size] == 0 if all_positive else system.factored)[self.inner]
+        self.logged = (system.is_population if all_positive else system.factored)[self.inner]
+        sizes = system.magnitudes if magnitudes is None else magnitudes
+        self.units = np.where(self.logged, 1.0, sizes[self.inner])
+        # `growth` is per capita only where the axis is invariant; other logarithms' rates are divided here.
         self._divided = np.flatnonzero(self.logged & ~system.factored[self.inner])
-        self._plain = bool(self.logged.all() and present.all())
-        self.units = np.where(self.logged, 1.0, (system.magnitudes if magnitudes is None else magnitudes)[self.inner])
+        # In the usual case z is just log(state), which spares much indexing.
+        self._is_all_logs = bool(self.logged.all() and present.all())
 
     def coordinates(self, state: Array) -> Array:
         own = state[..., self.inner]
-        return np.where(self.logged, np.log(np.where(self.logged, np.maximum(own, 1e-300), 1)), own / self.units)
+        logs = np.log(np.where(self.logged, np.maximum(own, NEVER_ZERO), 1))
+        return np.where(self.logged, logs, own / self.units)
 
     def state(self, z: Array, deepest: float = -np.inf) -> Array:
         state = np.zeros((*z.shape[:-1], self.system.size))
         state[..., self.inner] = np.where(self.logged, np.exp(np.clip(z, deepest, HIGHEST)), z * self.units)
         return state
 
-    def unknowns(self, z: Array, parameter: float | None = None) -> Array:
-        """The state, followed by the free parameter if there is one."""
-        u = np.empty((*z.shape[:-1], self.system.size + (parameter is not None)))
-        u[..., : self.system.size] = np.exp(np.maximum(z, DEEPEST)) if self._plain else self.state(z, DEEPEST)
+    def unknowns(self, z: Array, parameter: float | Array | None = None) -> Array:
+        """The state, followed by the values of the free parameters if they are given."""
+        n = self.system.size
+        u = np.empty((*z.shape[:-1], n if parameter is None else n + np.size(parameter)))
+        u[..., :n] = np.exp(np.maximum(z, DEEPEST)) if self._is_all_logs else self.state(z, DEEPEST)
         if parameter is not None:
-            u[..., -1] = parameter
+            u[..., n:] = parameter
         return u
 
-    def rate(self, z: Array, t: float | Array = 0.0, parameter: float | None = None) -> Array:
+    def rate(self, z: Array, t: float | Array = 0.0, parameter: float | Array | None = None) -> Array:
         u = self.unknowns(z, parameter)
         rate = self.system.growth.value(u, t)[..., self.inner] / self.units
-        rate[..., self._divided] /= u[..., self.inner[self._divided]]
+        if len(self._divided):
+            rate[..., self._divided] /= u[..., self.inner[self._divided]]
         return rate
 
-    def linear(self, z: Array, t: float | Array = 0.0, parameter: float | None = None) -> tuple[Array, Array, Array]:
+    def linear(
+        self, z: Array, t: float | Array = 0.0, parameter: float | Array | None = None
+    ) -> tuple[Array, Array, Array]:
         """The rate of z, its Jacobian, and its derivatives by the free parameters."""
-        u, n = self.unknowns(z, parameter), self.system.size
+        n = self.system.size
+        u = self.unknowns(z, parameter)
         rows = self.system.growth.linear(u, t)
-        if self._plain:
+        if self._is_all_logs:
             jacobian = rows[..., :n] * u[..., None, :n]
         else:
             rows = rows[..., self.inner, :] / self.units[:, None]
-            jacobian = rows[..., self.inner] * np.where(self.logged, u[..., self.inner], self.units)[..., None, :]
-        if len(divided := self._divided):
+            state_by_coordinate = np.where(self.logged, u[..., self.inner], self.units)
+            jacobian = rows[..., self.inner] * state_by_coordinate[..., None, :]
+        divided = self._divided
+        if len(divided):
+            # The quotient rule, for f/x by log(x).
             sizes = u[..., self.inner[divided], None]
             rows[..., divided, :] /= sizes
             jacobian[..., divided, :] /= sizes
@@ -74,21 +92,24 @@ class Flow:
 
         Not for a flow that is `all_positive`.
         """
-        growth, n = self.system.growth, self.system.size
-        inputs, kernel, slot = growth.inputs(np.zeros(n)), growth.code.value, growth.time_slot
-        state, plain = inputs[:n], self._plain
+        system = self.system
+        kernel = system.growth.code.value
+        time_slot = system.growth.time_slot
+        inputs = system.growth.inputs(np.zeros(system.size))
+        state = inputs[: system.size]
+        is_all_logs = self._is_all_logs
 
         def rate(t: float, z: Array) -> Array:
-            inputs[slot] = t
-            if plain:
+            inputs[time_slot] = t
+            if is_all_logs:
                 np.exp(z, out=state)
             else:
                 state[self.inner] = np.where(self.logged, np.exp(z), z * self.units)
             result = kernel.raw(inputs)
             if not math.isfinite(result.dot(result)):
                 # A population has underflowed, or a trial step has gone where a formula such as sqrt(x) is undefined.
-                state[:] = np.clip(self.state(z, DEEPEST), self.system.low[:n], self.system.high[:n])
+                state[:] = np.clip(self.state(z, DEEPEST), system.state_low, system.state_high)
                 result = kernel(inputs)
-            return result if plain else result[self.inner] / self.units
+            return result if is_all_logs else result[self.inner] / self.units
 
         return rate

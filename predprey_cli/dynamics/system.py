@@ -10,45 +10,72 @@ from ..errors import InputError
 from ..model.expression import Name
 from ..model.model import Model
 from ..model.quantities import Interval
-from ..numerics.arrays import Array, Mask, scattered
+from ..numerics.arrays import Array, Mask
 from .compiled import TINY, Code, code_for
 from .continuous_time import ContinuousTime
 from .field import Field
+from .probes import Probes, near, usual_size
 from .symbolic import Structure, symbolic_model
 from .time_kind import TimeKind
 
 Sides = tuple[int, ...]
-_TRIM = 1e-6
+
+_TRIM = 1e-6  # of a parameter's range: too little to show in a diagram, and enough to keep x/K finite
+_END_PROBES = 4  # an end at which the equations are undefined is so at any state, so a few probes tell
+_ENDS_OVER_MAGNITUDE = 10  # with no initial value to go by, a variable is guessed to be a decade below its range's end
+_VANISHING_LIMIT = 1e-20  # of its usual size; a rate that is smaller just above zero tends to zero, as x*log(x) does
+_PER_CAPITA_ERROR = 1e-7  # relative; a per-capita form that misses the rate by more has lost half its digits
+_DENSITY_REACH = 1e8  # a species is tried alone from this factor below its magnitude to this factor above
+_DENSITIES = 400  # 25 to a decade, so that a narrow window of growth, as above an Allee threshold, is seen
+_VARIABLES_IN_A_MESSAGE = 6  # more would not fit on a line
 
 
 class System:
-    """The functions that the numerics need, with the parameters in `free` appended to the state.
+    """The functions that the numerics need, of u: the state, followed by the parameters in `free`.
 
-    `rates` is the right-hand side f. `growth` is f with each equation whose axis is invariant (`factored`)
-    divided by its variable, so that it has no root that is only due to extinction.
+    `rates` is zero at a steady state; for a flow it is the right-hand side. `growth` is the same with each equation
+    whose axis is invariant (`factored`) divided by its variable, so that it has no root that is only due to
+    extinction. `low` and `high` bound u.
     """
 
     def __init__(self, model: Model, free: Mapping[str, Interval] | None = None, time: TimeKind | None = None) -> None:
+        self.model = model
         self.time: TimeKind = time or ContinuousTime()
-        self.model, self.free = model, tuple(free or ())
+        self.free = tuple(free or ())
         self.size = len(model.variables)
-        structure = Structure.of(model, self.free)
-        residuals = map(self.time.residual, structure.equations, map(Name, model.names))
+        self._set_bounds(free or {})
+        self._compile()
+        self._probes = Probes(self.magnitudes, self.low, self.high)
+        self.undefined_ends = self._trim_undefined_ends()
+        self._usual_rates = self._checked_sizes_of_rates()
+        self.factored = self._invariant_axes()
+        self.growth = self._per_capita_rates()
+
+    def _set_bounds(self, free: Mapping[str, Interval]) -> None:
+        ranges = [*(variable.range for variable in self.model.variables), *free.values()]
+        self.low, self.high = np.array(ranges, dtype=float).T
+        # These are views, so they follow when an end is trimmed.
+        self.state_low = self.low[: self.size]
+        self.state_high = self.high[: self.size]
+        self.free_low = self.low[self.size :]
+        self.free_high = self.high[self.size :]
+        self.is_population: Mask = self.state_low == 0
+
+    def _compile(self) -> None:
+        structure = Structure.of(self.model, self.free)
+        residuals = map(self.time.residual, structure.equations, map(Name, self.model.names))
         self.symbolic = symbolic_model(structure._replace(equations=tuple(residuals)))
         self.kinks = self.symbolic.kinks
         self.sides: Sides = ()
-        self.low, self.high = np.array([*(v.range for v in model.variables), *(free or {}).values()], dtype=float).T
-        parameters = [model.values[name] for name in structure.free + structure.fixed]
-        self._time_slot = self.size + len(parameters)
-        self._inputs = np.array([*model.initial, *parameters, 0.0, 1.0, *[0.0] * len(self.kinks)])
         self._frozen: dict[Sides, System] = {}
+        parameters = [self.model.values[name] for name in structure.free + structure.fixed]
+        self._time_slot = self.size + len(parameters)
+        # In the order of `SymbolicModel.inputs`: then the time, `natural` and each kink's side.
+        self._inputs = np.array([*self.model.initial, *parameters, 0.0, 1.0, *[0.0] * len(self.kinks)])
         self.rates = self._field(code_for(self.symbolic, "equations"))
-        self._probes, self._probe_times = self._scattered_probes()
-        self.undefined_ends = self._trim_undefined_ends()
-        self._require_values()
-        self.factored: Mask = np.array([self.vanishes(np.arange(self.size) == i)[i] for i in range(self.size)])
-        self.factored &= self.low[: self.size] == 0
-        self.growth = self._growth()
+
+    def _field(self, code: Code) -> Field:
+        return Field(code, self._inputs, self._time_slot)
 
     def at(self, values: Mapping[str, float]) -> "System":
         """The system with no free parameter, at these values."""
@@ -56,31 +83,17 @@ class System:
 
     @cached_property
     def magnitudes(self) -> Array:
-        """A first guess at each variable's size, from its initial value or its range."""
-        sizes = np.abs(self.model.initial)
-        ends = np.abs(np.stack([self.low, self.high])[:, : self.size])
-        ends = np.where(np.isfinite(ends), ends, 0).max(axis=0)
-        return np.where(sizes > 0, sizes, np.where(ends > 0, ends / 10, sizes.max() or 1.0))
+        """A first guess at each variable's size: from its initial value, its range, or else the other variables."""
+        initial = np.abs(self.model.initial)
+        ends = np.abs([self.state_low, self.state_high])
+        largest_end = np.where(np.isfinite(ends), ends, 0).max(axis=0)
+        otherwise = np.where(largest_end > 0, largest_end / _ENDS_OVER_MAGNITUDE, initial.max() or 1.0)
+        return np.where(initial > 0, initial, otherwise)
 
     @cached_property
     def usual_growth(self) -> Array:
         """The usual size of each entry of `growth`, which sets the size of its rounding error."""
-        return _middle(np.nan_to_num(np.abs(self.growth.linear(self._probes[::2])[..., -1]), posinf=0.0))
-
-    @cached_property
-    def can_leave(self) -> Mask:
-        """Which variables can be driven through a lower bound of zero, as under constant-rate harvesting."""
-        alone = np.eye(self.size, dtype=bool)
-        leaves = np.zeros(self.size, dtype=bool)
-        for i in np.flatnonzero(~self.factored):
-            for absent in (alone[i], self.low[: self.size] == 0):
-                leaves[i] |= (self._rates_without(absent)[:, i] < 0).any()
-        return leaves | (self.low[: self.size] != 0)
-
-    @property
-    def switches(self) -> Field:
-        """For each kink, the quantity whose sign selects its formula."""
-        return self._field(code_for(self.symbolic, "switches"))
+        return usual_size(self.growth.linear(near(self._probes.u))[..., -1])
 
     def outputs(self, u: Array, t: float | Array = 0.0) -> dict[str, Array]:
         """The model's outputs by name, in the file's order."""
@@ -90,15 +103,25 @@ class System:
         columns = dict(zip(self.symbolic.outputs, np.moveaxis(values, -1, 0), strict=True))
         return {output.name: columns[output.name] for output in self.model.outputs}
 
+    # Kinks
+
+    @property
+    def switches(self) -> Field:
+        """For each kink, the quantity whose sign selects its formula."""
+        return self._field(code_for(self.symbolic, "switches"))
+
     def on_sides(self, sides: Sides) -> "System":
         """The smooth system that keeps each kink on one side (1 or -1), whatever its switch says."""
         if sides == self.sides:
             return self
         if sides not in self._frozen:
-            frozen = self._frozen[sides] = copy(self)
-            frozen.sides, frozen._inputs = sides, self._inputs.copy()
+            frozen = copy(self)
+            frozen.sides = sides
+            frozen._inputs = self._inputs.copy()
             frozen._inputs[self._time_slot + 1 :] = (0, *sides)
-            frozen.rates, frozen.growth = frozen._field(self.rates.code), frozen._field(self.growth.code)
+            frozen.rates = frozen._field(self.rates.code)
+            frozen.growth = frozen._field(self.growth.code)
+            self._frozen[sides] = frozen
         return self._frozen[sides]
 
     def sides_at(self, u: Array) -> Sides:
@@ -106,128 +129,138 @@ class System:
         if not self.kinks:
             return ()
         nudged = u.copy()
-        nudged[: self.size][(u[: self.size] == 0) & (self.low[: self.size] == 0)] = TINY
+        state = nudged[: self.size]
+        state[(state == 0) & self.is_population] = TINY
         return tuple(1 if switch >= 0 else -1 for switch in self.switches.value(nudged))
+
+    # What happens where species are absent
+
+    def _alone(self, variable: int) -> Mask:
+        return np.arange(self.size) == variable
+
+    def _invariant_axes(self) -> Mask:
+        vanishes_at_zero = [self.vanishes(self._alone(i))[i] for i in range(self.size)]
+        return np.array(vanishes_at_zero) & self.is_population
 
     def vanishes(self, absent: Mask) -> Mask:
         """Which equations are zero, whatever the other variables are, while the `absent` ones are zero."""
         values = self._rates_without(absent)
-        return (np.isnan(values) | (values == 0)).all(axis=0) & (values == 0).any(axis=0)
+        is_zero = values == 0
+        return (is_zero | np.isnan(values)).all(axis=0) & is_zero.any(axis=0)
 
     def _rates_without(self, absent: Mask) -> Array:
         """The rates at the probes. A limit such as x*log(x) is taken just above zero, and counts as zero if tiny."""
-        probes = self._probes_without(absent)
-        if np.isfinite(values := self.rates.raw_value(probes, self._probe_times)).all():
+        probes = self._probes.without(absent)
+        values = self.rates.raw_value(probes, self._probes.times)
+        if np.isfinite(values).all():
             return values
-        limits = self.rates.value(probes, self._probe_times)
-        return np.where(np.isfinite(values), values, np.where(np.abs(limits) <= 1e-20 * self._probe_sizes, 0, limits))
+        limits = self.rates.value(probes, self._probes.times)
+        limits = np.where(np.abs(limits) <= _VANISHING_LIMIT * self._usual_rates, 0, limits)
+        return np.where(np.isfinite(values), values, limits)
+
+    @cached_property
+    def can_leave(self) -> Mask:
+        """Which variables can be driven through their lower bound, as a population can under a constant harvest."""
+        leaves = ~self.is_population
+        for i in np.flatnonzero(self.is_population & ~self.factored).tolist():
+            # Others that feed it may be absent too.
+            for absent in (self._alone(i), self.is_population):
+                leaves[i] |= (self._rates_without(absent)[:, i] < 0).any()
+        return leaves
 
     def couplings(self, absent: Mask) -> Mask:
         """Which entries of the Jacobian can be nonzero while the `absent` variables are zero."""
-        return np.asarray((np.abs(self.rates.jacobian(self._probes_without(absent))) > 0).any(axis=0))
+        jacobians = self.rates.jacobian(self._probes.without(absent))
+        return np.asarray((np.abs(jacobians) > 0).any(axis=0))
 
     def never_balanced(self, present: Mask) -> bool:
         """Whether a present species grows or declines at a rate that nothing on this face changes.
 
         A predator without its prey is the usual case. Only a rate that is the same at every probe counts.
         """
-        rates = self.growth.value(self._probes_without(~present))[:, present]
-        return bool(((rates == rates[0]).all(axis=0) & (rates[0] != 0)).any()) and not self.kinks
+        if self.kinks:
+            return False
+        rates = self.growth.value(self._probes.without(~present))[:, present]
+        is_constant = (rates == rates[0]).all(axis=0)
+        return bool((is_constant & (rates[0] != 0)).any())
 
     def seems_doomed(self, present: Mask) -> bool:
         """Whether a present species declines by itself at every density tried, and no other present one helps it."""
-        jacobians = self.growth.linear(self._probes_without(~present))[..., :-1]
-        helped = ((jacobians[..., : self.size] > 0).any(axis=0) & ~np.eye(self.size, dtype=bool))[:, present].any(
-            axis=1
-        )
-        steered = (jacobians[..., self.size :] != 0).any(axis=(0, 2))
-        return bool((present & self._declines_alone & ~helped & ~steered).any()) and not self.kinks
+        if self.kinks:
+            return False
+        jacobians = self.growth.linear(self._probes.without(~present))[..., :-1]
+        helps = (jacobians[..., : self.size] > 0).any(axis=0) & ~np.eye(self.size, dtype=bool)
+        is_helped = helps[:, present].any(axis=1)
+        depends_on_free_parameter = (jacobians[..., self.size :] != 0).any(axis=(0, 2))
+        return bool((present & self._declines_alone & ~is_helped & ~depends_on_free_parameter).any())
 
     @cached_property
     def _declines_alone(self) -> Mask:
+        densities = np.geomspace(1 / _DENSITY_REACH, _DENSITY_REACH, _DENSITIES)
         declines = np.zeros(self.size, dtype=bool)
-        for i in np.flatnonzero(self.factored):
-            states = np.outer(np.geomspace(1e-8, 1e8, 400), self.magnitudes * (np.arange(self.size) == i))
+        for i in np.flatnonzero(self.factored).tolist():
+            states = np.outer(densities, self.magnitudes * self._alone(i))
             declines[i] = (self.growth.value(states)[:, i] < 0).all()
         return declines
 
-    def _probes_without(self, absent: Mask) -> Array:
-        probes = self._probes.copy()
-        probes[:, : self.size][:, absent] = 0
-        return probes
-
-    def _field(self, code: Code) -> Field:
-        return Field(code, self._inputs, self._time_slot)
-
-    def _scattered_probes(self) -> tuple[Array, Array]:
-        """Generic feasible points, half near the initial values and half over many orders of magnitude."""
-        n, spread = self.size, scattered(48, len(self.low) + 1)
-        decades = np.where(np.arange(48) % 2, 14.0, 2.0)[:, None]
-        probes = np.empty((48, len(self.low)))
-        probes[:, :n] = self.magnitudes * 10 ** (decades * (spread[:, :n] - 0.5))
-        probes[:, :n] *= np.where((self.low[:n] < 0) & (scattered(48, n, 1) < 0.5), -1, 1)
-        with np.errstate(invalid="ignore"):
-            within = self.low + spread[:, :-1] * (self.high - self.low)
-        probes[:, n:] = within[:, n:]
-        outside = (probes < self.low) | (probes > self.high)
-        within = np.where(
-            np.isfinite(within),
-            within,
-            np.where(probes < self.low, self.low + np.abs(probes), self.high - np.abs(probes)),
-        )
-        return np.where(outside, within, probes), 10 ** (5 * spread[:, -1] - 2)
+    # Setting up
 
     def _trim_undefined_ends(self) -> dict[str, float]:
         """Moves a range's end slightly inwards if the equations are undefined there, as x/K is at K = 0."""
         trimmed = {}
-        inside = np.vstack([self._probes[:4], self._probes_without(self.low[: self.size] == 0)[:1]])
+        probes = np.vstack([self._probes.u[:_END_PROBES], self._probes.without(self.is_population)[:1]])
+
+        def is_defined(unknown: int, value: float) -> Mask:
+            u = probes.copy()
+            u[:, unknown] = value
+            return np.isfinite(self.rates.raw_linear(u))
+
         for i, name in enumerate(self.free, self.size):
             margin = _TRIM * (self.high[i] - self.low[i])
-            for bounds, inwards in ((self.low, margin), (self.high, -margin)):
-                at_end, beside = inside.copy(), inside.copy()
-                at_end[:, i], beside[:, i] = bounds[i], bounds[i] + inwards
-                defined = [np.isfinite(self.rates.code.linear.raw(self.rates.inputs(u))) for u in (at_end, beside)]
-                if (defined[1] & ~defined[0]).any():
-                    trimmed[name] = float(bounds[i])
-                    bounds[i] += inwards
+            for ends, inwards in ((self.low, margin), (self.high, -margin)):
+                if (is_defined(i, ends[i] + inwards) & ~is_defined(i, ends[i])).any():
+                    trimmed[name] = float(ends[i])
+                    ends[i] += inwards
         return trimmed
 
-    def _require_values(self) -> None:
-        values = np.abs(self.rates.value(self._probes, self._probe_times))
-        defined = np.isfinite(values).any(axis=0) | np.isfinite(self.rates.value(self._inputs[: self.size]))
-        if not defined.all():
-            variable = self.model.variables[int(np.argmin(defined))]
+    def _checked_sizes_of_rates(self) -> Array:
+        """Each rate's usual size. An equation that has no value anywhere is refused."""
+        values = self.rates.value(self._probes.u, self._probes.times)
+        at_start = self.rates.value(self._inputs[: self.size])
+        is_defined = np.isfinite(values).any(axis=0) | np.isfinite(at_start)
+        if not is_defined.all():
+            variable = self.model.variables[int(np.argmin(is_defined))]
             fix = "Look for a parameter that is zero in a denominator, or negative under a root or logarithm."
             raise InputError(f"the equation for '{variable.name}' has no finite value", variable.place, fix)
-        self._probe_sizes = _middle(np.where(np.isfinite(values), values, 0)[::2])
+        return usual_size(near(values))
 
-    def _growth(self) -> Field:
+    def _per_capita_rates(self) -> Field:
         if not self.factored.any():
             return self.rates
         ways = tuple("exactly" if factored else "" for factored in self.factored)
         growth = self._field(code_for(self.symbolic, "equations", ways))
         # The exact rules fail if singular terms cancel, as in (1 - exp(-x))/x - 1; those equations are just divided.
-        probes, times = self._probes[::2], self._probe_times[::2]
-        with np.errstate(all="ignore"):
-            rates = self.rates.value(probes, times)
-            error = np.abs(growth.linear(probes, times)[..., -1] * probes[:, : self.size] - rates)
-            wrong = (~(error <= 1e-7 * (np.abs(rates) + self._probe_sizes)) & np.isfinite(rates)).any(
-                axis=0
-            ) & self.factored
-        if not wrong.any():
+        is_wrong = self._misses_the_rates(growth) & self.factored
+        if not is_wrong.any():
             return growth
-        ways = tuple("plainly" if bad else way for way, bad in zip(ways, wrong, strict=True))
+        ways = tuple("plainly" if wrong else way for way, wrong in zip(ways, is_wrong, strict=True))
         return self._field(code_for(self.symbolic, "equations", ways))
 
-
-def _middle(sizes: Array) -> Array:
-    """Each column's median: a steep term such as exp(x/0.025) would make the largest meaningless."""
-    return np.sort(sizes, axis=0)[len(sizes) // 2]
+    def _misses_the_rates(self, growth: Field) -> Mask:
+        probes = near(self._probes.u)
+        times = near(self._probes.times)
+        with np.errstate(all="ignore"):
+            rates = self.rates.value(probes, times)
+            errors = np.abs(growth.linear(probes, times)[..., -1] * probes[:, : self.size] - rates)
+            agrees = errors <= _PER_CAPITA_ERROR * (np.abs(rates) + self._usual_rates)
+        return np.asarray((~agrees & np.isfinite(rates)).any(axis=0))
 
 
 def describe_place(system: System, u: Array) -> str:
     """`mu = 3 (X = 0.05, Y = 3.025)`"""
-    state = ", ".join(f"{name} = {value:.6g}" for name, value in zip(system.model.names[:6], u, strict=False))
-    state += ", ..." if system.size > 6 else ""
+    shown = system.model.names[:_VARIABLES_IN_A_MESSAGE]
+    state = ", ".join(f"{name} = {value:.6g}" for name, value in zip(shown, u, strict=False))
+    if len(shown) < system.size:
+        state += ", ..."
     parameters = ", ".join(f"{name} = {value:.8g}" for name, value in zip(system.free, u[system.size :], strict=False))
     return f"{parameters} ({state})" if parameters else f"({state})"

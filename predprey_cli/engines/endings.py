@@ -1,6 +1,9 @@
 """Puts into words why the trace of a curve of equilibria stopped."""
 
 import math
+from typing import TypeVar
+
+import numpy as np
 
 from ..curves.equilibrium import FaceCurve
 from ..dynamics.system import System, describe_place
@@ -8,31 +11,46 @@ from ..numerics.arrays import Array
 from ..numerics.tracer import Stop, Trace
 from .traced import End
 
+F = TypeVar("F", bound=FaceCurve)
 
-def kink_reached(trace: Trace) -> int | None:
+_A_HAIR = 1e-4  # of a step; the tracer's own distance for touching a limit at which Newton's method is singular
+
+
+def kink_reached(trace: Trace[F]) -> int | None:
     """The number of the kink at which the trace stopped, if it did."""
-    return None if trace.limit is None or trace.limit < 2 * len(trace.last.u) else trace.limit - 2 * len(trace.last.u)
+    return None if trace.limit is None else trace.last.curve.kink_of(trace.limit)
 
 
-def ending(trace: Trace) -> End:
-    curve: FaceCurve = trace.last.curve
-    system, u = curve.system, curve.snapped(trace.last.u)
+def ending(trace: Trace[F]) -> End:
     if trace.stop is Stop.CLOSED:
         return End("closed loop", "the curve is a closed loop")
-    if (number := kink_reached(trace)) is not None:
-        kink = system.kinks[number]
-        return End("jump" if kink.jumps else "kink", f"{kink.text} switches at {describe_place(system, u)}")
+    curve = trace.last.curve
+    u = curve.snapped(trace.last.u)
     if trace.limit is not None:
-        return bound_reached(system, trace.limit % len(u), trace.limit >= len(u))
-    if trace.stop is Stop.STEP_TOO_SMALL and (edge := _singular_edge(curve, u)):
-        return edge
-    return End("failed", f"stopped at {describe_place(system, u)} because {trace.why_it_gave_up}", failed=True)
+        return _limit_reached(curve, trace.limit, u)
+    nearest = _bound_within_a_hair(curve, u) if trace.stop is Stop.STEP_TOO_SMALL else None
+    if nearest is not None:
+        return _limit_reached(curve, nearest, u)
+    return End("failed", f"stopped at {describe_place(curve.system, u)} because {trace.why_it_gave_up}", failed=True)
+
+
+def _limit_reached(curve: FaceCurve, limit: int, u: Array) -> End:
+    system = curve.system
+    bound = curve.bound_of(limit)
+    if bound:
+        return bound_reached(system, bound.unknown, bound.upper)
+    number = curve.kink_of(limit)
+    assert number is not None
+    kink = system.kinks[number]
+    return End("jump" if kink.jumps else "kink", f"{kink.text} switches at {describe_place(system, u)}")
 
 
 def bound_reached(system: System, unknown: int, upper: bool) -> End:
+    """Beyond the state and the parameters, the only unknown with a bound is a Hopf curve's squared frequency."""
     if unknown >= len(system.low):
         return End("zero frequency", "the frequency fell to zero")
-    name, bound = (*system.model.names, *system.free)[unknown], (system.high if upper else system.low)[unknown]
+    name = (*system.model.names, *system.free)[unknown]
+    bound = system.high[unknown] if upper else system.low[unknown]
     if unknown >= system.size:
         return End("range", f"{name} reached {bound:g}, the end of its range")
     if math.isinf(bound):
@@ -40,9 +58,10 @@ def bound_reached(system: System, unknown: int, upper: bool) -> End:
     return End("boundary", f"{name} reached {bound:g}, the edge of the feasible range")
 
 
-def _singular_edge(curve: FaceCurve, u: Array) -> End | None:
-    """A trace that stalls within a hair of a bound has reached it: formulas such as sqrt(x) are singular there."""
-    margins = curve.limits(u)[: 2 * len(u)].reshape(2, -1) / curve.scale(u)
-    margins[:, : curve.system.size][:, ~curve.face.present] = math.inf
+def _bound_within_a_hair(curve: FaceCurve, u: Array) -> int | None:
+    """A trace that stalls so near a bound has reached it: formulas such as sqrt(x) are singular there."""
+    margins = np.array([u - curve.low, curve.high - u]) / curve.scale(u)
+    # An absent species lies on its bound all along.
+    margins[:, np.flatnonzero(~curve.face.present)] = math.inf
     side, unknown = divmod(int(margins.argmin()), len(u))
-    return bound_reached(curve.system, unknown, bool(side)) if margins.min() < 1e-4 else None
+    return curve.bound_limit(unknown, upper=side == 1) if margins.min() < _A_HAIR else None

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,11 @@ _FULL_RANK = 1e-11  # with rows of size 1, a smaller singular value is rounding 
 _ON_THE_LIMIT = 1e-9  # of a step; a solution that lies on a limit is computed to either side of it
 # The guess may be many steps away, so Newton's method gets more iterations, each of at most three steps.
 _FALLING = Rules(iterations=30, converged=CONVERGED, damped_to=3.0)
+
+
+class Bound(NamedTuple):
+    unknown: int
+    upper: bool
 
 
 class DenseCurve(Curve):
@@ -49,9 +55,20 @@ class DenseCurve(Curve):
         return np.concatenate([u - self.low, self.high - u])
 
     def limit_gradient(self, u: Array, index: int) -> Array:
+        bound = self.bound_of(index)
+        assert bound
         gradient = np.zeros(len(u))
-        gradient[index % len(u)] = 1.0 if index < len(u) else -1.0
+        gradient[bound.unknown] = -1.0 if bound.upper else 1.0
         return gradient
+
+    def bound_limit(self, unknown: int, upper: bool) -> int:
+        """The number of the limit that is this unknown's lower or upper bound."""
+        return len(self.low) + unknown if upper else unknown
+
+    def bound_of(self, limit: int) -> Bound | None:
+        """The bound that the limit of this number is; None for a limit that a subclass has added."""
+        side, unknown = divmod(limit, len(self.low))
+        return Bound(unknown, upper=side == 1) if side <= 1 else None
 
     def null_vector(self, u: Array) -> Array | None:
         """A tangent at u; None unless the solutions near u form one smooth curve."""

@@ -1,184 +1,275 @@
 """Finds the zeros of a traced curve's test functions, including pairs that hide within one step."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Generic, Literal, NamedTuple
 
 import numpy as np
 
-from .arrays import Array
-from .curve import Arc, Point
+from .arrays import Array, Mask
+from .curve import Arc, C, Point
+from .pieces import LOCATED_TO, Piece, locate_root
 
-_GOLDEN, _BESIDE, _DEEPEST = 0.381966, 1e-4, 12
+_INSIDE_THE_END = 1e-4  # of the arc: clear of a singular end, and too near it for a zero to hide between
+_FLAT = 1e-12  # a relative fall smaller than this is rounding error, and no dip
+
+# In multiples of the tolerance to which zeros are located
+_SAME_ZERO = 100.0  # two sightings of one zero differ by their errors, which a flat test magnifies
+_UNRESOLVED = 1e3  # within this, a test's values are too noisy to tell a jump from a zero, or zero from small
+_CLEAR_OF_A_ZERO = 1e4  # at this distance from its zero, a test's sign can be trusted again
+
+_BESIDE = 1e-4  # of a step: the least distance from a zero at which the search for others goes on
+_MOST_ZEROS_IN_A_ROW = 12  # more within one step are noise, which would be split for ever
+_TRUE_ZERO = 0.01  # of its size at the ends; a test that stays larger where its sign changes has jumped
+_RECENT_ZEROS = 4  # the sightings of one zero are at most this far apart in the list
+
+# Searching a dip
+_DIP_ITERATIONS = 40  # every other one is a golden section, which narrows the bracket 15,000-fold in all
+_GOLDEN = 0.381966  # (3 - sqrt(5))/2
+_TRUSTED_AFTER = 2  # iterations; before that, nothing shows that the dip is convex
+_HOPELESS_FALL = 0.02  # of the lowest value; a dip that can fall by no more will not reach zero
+_USELESS_MOVE = 0.01  # of the shorter side; a parabola's minimum this near the middle teaches nothing
+_DEEP_DIP = 0.5  # of the rim; a shallower dip in which Newton's method fails is not taken for a corner
+
+ZeroKind = Literal["crossing", "touch", "jump", "corner"]
 
 
-class Zero(NamedTuple):
-    """`position` is the arc's number plus the fraction along it. `kind` is "crossing", "touch", "jump" or
-    "corner": a dip over which a step has passed from one curve onto another."""
+class Zero(NamedTuple, Generic[C]):
+    """`position` is the arc's number plus the fraction along it.
+
+    A "corner" is a dip over which a step has passed from one curve onto another.
+    """
 
     test: int
     position: float
-    point: Point
-    arc: Arc
-    kind: str
+    point: Point[C]
+    arc: Arc[C]
+    kind: ZeroKind
     rising: bool
 
 
-class _Piece(NamedTuple):
-    arc: Arc
-    low: float
-    high: float
-
-    def split(self, fraction: float) -> "tuple[_Piece, _Piece] | None":
-        for tried in (fraction, 0.9 * fraction + 0.05, 0.7 * fraction + 0.1):
-            if middle := self.arc.at(tried):
-                position = self.low + tried * (self.high - self.low)
-                return _Piece(Arc(self.arc.start, middle), self.low, position), _Piece(
-                    Arc(middle, self.arc.end), position, self.high
-                )
-        return None
-
-
-def root_on(arc: Arc, function: Callable[[Point], float], tolerance: float = 1e-10) -> Point:
-    """The point of the arc at which `function`, whose signs at the ends differ, is zero."""
-    return _root(_Piece(arc, 0, 1), function, tolerance)[1]
-
-
-def _root(piece: _Piece, function: Callable[[Point], float], tolerance: float) -> tuple[float, Point]:
-    """Regula falsi with the Anderson-Bjorck damping of a retained end, and bisection when that stalls."""
-    values = [function(piece.arc.start), function(piece.arc.end)]
-    weighted, kept, stalled = list(values), -1, False
-    for iteration in range(60):
-        if piece.arc.length < tolerance or not values[0] * values[1] < 0:
-            break
-        fraction = weighted[0] / (weighted[0] - weighted[1])
-        fraction = 0.5 if stalled or (iteration > 8 and iteration % 2) else min(max(fraction, 1e-9), 1 - 1e-9)
-        if not (halves := piece.split(fraction)):
-            break
-        value = function(halves[0].arc.end)
-        replaced = 0 if value * values[0] > 0 else 1
-        progress = 1 - value / values[replaced]
-        if kept == 1 - replaced:
-            weighted[kept] *= progress if progress > 0 else 0.5
-        values[replaced] = weighted[replaced] = value
-        piece, kept, stalled = halves[1 - replaced], 1 - replaced, not progress > 0.1
-        # The secant through the last two points on this side estimates the distance left.
-        if (1 - progress) * halves[replaced].arc.length < tolerance * progress:
-            break
-    return (piece.low, piece.arc.start) if abs(values[0]) < abs(values[1]) else (piece.high, piece.arc.end)
-
-
 def find_zeros(
-    arcs: list[Arc], tolerance: float = 1e-10, watched: Callable[[Array], Array] | None = None
-) -> list[Zero]:
+    arcs: list[Arc[C]], tolerance: float = LOCATED_TO, watched: Callable[[Array], Mask] | None = None
+) -> list[Zero[C]]:
     """All zeros in order. `watched` marks, in a table of test values, the places worth searching for hidden pairs."""
-    pieces = [_Piece(arc, i, i + 1) for i, arc in enumerate(arcs)]
-    if not pieces or not arcs[0].start.tests.size:
+    if not arcs or not arcs[0].start.tests.size:
         return []
+    finder = _Finder(arcs, tolerance)
+    zeros: list[Zero[C]] = []
     with np.errstate(all="ignore"):
-        # A point just inside each end shows which way the tests run there, and stands in if they are singular.
-        pieces[:1] = pieces[0].split(1e-4) or pieces[:1]
-        pieces[-1:] = pieces[-1].split(1 - 1e-4) or pieces[-1:]
+        pieces = _pieces(arcs)
         table = np.array([pieces[0].arc.start.tests, *(piece.arc.end.tests for piece in pieces)])
-        sizes = np.abs(table)
-        dips = (sizes[1:-1] < sizes[:-2] * (1 - 1e-12)) & (sizes[1:-1] <= sizes[2:])
-        dips &= (table[:-2] * table[1:-1] > 0) & (table[1:-1] * table[2:] > 0)
+        changes_sign = (table[:-1] * table[1:] < 0).any(axis=1)
+        for number in np.flatnonzero(changes_sign).tolist():
+            zeros += finder.crossings(pieces[number])
+        for test, before, after in _changes_over_gaps(table):
+            zeros.append(finder.on_joint(test, pieces[before:after]))
+        dips = _dips(table)
         if watched:
             dips &= watched(table)[1:-1]
-        finder = _Finder(arcs, tolerance)
-        changes = table[:-1] * table[1:] < 0
-        zeros = [zero for i in np.flatnonzero(changes.any(axis=1)) for zero in finder.crossings(pieces[i])]
-        for test in np.flatnonzero((~(sizes > 0)).any(axis=0)):
-            signed = np.flatnonzero(sizes[:, test] > 0)
-            for before, after in zip(signed, signed[1:], strict=False):
-                if after > before + 1 and table[before, test] * table[after, test] < 0:
-                    zeros.append(finder.on_joint(int(test), pieces[before:after]))
-        # The two halves of a complex pair have the same dips.
-        dips[:, 1:] &= table[1:-1, 1:] != table[1:-1, :-1]
-        for middle, test in np.argwhere(dips):
-            zeros += finder.in_dip(int(test), pieces[middle], pieces[middle + 1])
-    kept: list[Zero] = []
+        for number, test in np.argwhere(dips & _differs_from_its_twin(table[1:-1])).tolist():
+            zeros += finder.in_dip(_Dip(test, pieces[number], pieces[number + 1]))
+    return _each_once(zeros, tolerance)
+
+
+def _pieces(arcs: list[Arc[C]]) -> list[Piece[C]]:
+    """A point just inside each end shows which way the tests run there, and stands in if they are singular."""
+    pieces = [Piece(arc, number, number + 1) for number, arc in enumerate(arcs)]
+    pieces[:1] = pieces[0].split(_INSIDE_THE_END) or pieces[:1]
+    pieces[-1:] = pieces[-1].split(1 - _INSIDE_THE_END) or pieces[-1:]
+    return pieces
+
+
+def _changes_over_gaps(table: Array) -> Iterator[tuple[int, int, int]]:
+    """Each test that changes sign over rows at which it is zero or undefined, with the rows before and after."""
+    has_sign = np.abs(table) > 0
+    for test in np.flatnonzero(~has_sign.all(axis=0)).tolist():
+        for before, after in pairwise(np.flatnonzero(has_sign[:, test]).tolist()):
+            if after > before + 1 and table[before, test] * table[after, test] < 0:
+                yield test, before, after
+
+
+def _dips(table: Array) -> Mask:
+    """For each inner row, the tests that are nearer to zero there than in the rows on either side."""
+    before, middle, after = table[:-2], table[1:-1], table[2:]
+    is_lowest = (np.abs(middle) < np.abs(before) * (1 - _FLAT)) & (np.abs(middle) <= np.abs(after))
+    keeps_sign = (before * middle > 0) & (middle * after > 0)
+    return is_lowest & keeps_sign
+
+
+def _differs_from_its_twin(table: Array) -> Mask:
+    """The two halves of a complex pair stand side by side and have the same dips; the second is left out."""
+    differs = np.ones(table.shape, dtype=bool)
+    differs[:, 1:] = table[:, 1:] != table[:, :-1]
+    return differs
+
+
+def _each_once(zeros: list[Zero[C]], tolerance: float) -> list[Zero[C]]:
+    kept: list[Zero[C]] = []
     for zero in sorted(zeros, key=lambda zero: zero.position):
-        if not any(
-            other.test == zero.test and (zero.position - other.position) * zero.arc.length < 100 * tolerance
-            for other in kept[-4:]
-        ):
+        earlier = [other.position for other in kept[-_RECENT_ZEROS:] if other.test == zero.test]
+        gaps = [(zero.position - position) * zero.arc.length for position in earlier]
+        if not any(gap < _SAME_ZERO * tolerance for gap in gaps):
             kept.append(zero)
     return kept
 
 
-class _Finder:
-    def __init__(self, arcs: list[Arc], tolerance: float) -> None:
-        self.arcs, self.tolerance = arcs, tolerance
+class _Dip(Generic[C]):
+    """Three points, on two pieces, of which the middle one has a test nearest to zero. Heights are positive."""
 
-    def zero(self, test: int, position: float, point: Point, kind: str, rising: bool) -> Zero:
-        return Zero(test, position, point, self.arcs[min(int(position), len(self.arcs) - 1)], kind, rising)
+    def __init__(self, test: int, left: Piece[C], right: Piece[C]) -> None:
+        self.test = test
+        self.left = left
+        self.right = right
+        self._sign = np.sign(left.arc.end.tests[test])
 
-    def on_joint(self, test: int, pieces: list[_Piece]) -> Zero:
+    def height(self, point: Point[C]) -> float:
+        return self._sign * point.tests[self.test]
+
+    @property
+    def lowest(self) -> float:
+        return self.height(self.left.arc.end)
+
+    @property
+    def rim(self) -> float:
+        return max(self.height(self.left.arc.start), self.height(self.right.arc.end))
+
+    @property
+    def widths(self) -> tuple[float, float]:
+        return self.left.arc.length, self.right.arc.length
+
+    @property
+    def _rises(self) -> tuple[float, float]:
+        return self.height(self.left.arc.start) - self.lowest, self.height(self.right.arc.end) - self.lowest
+
+    def possible_fall(self) -> float:
+        """A convex function cannot fall below the continuation of the chords on either side."""
+        left_rise, right_rise = self._rises
+        a, b = self.widths
+        return max(left_rise * b / a, right_rise * a / b)
+
+    def next_offset(self, golden: bool) -> float:
+        """How far from the middle to look next: at the parabola's minimum, or at the wider side's golden section."""
+        left_rise, right_rise = self._rises
+        a, b = self.widths
+        offset = 0.5 * (left_rise * b * b - right_rise * a * a) / (left_rise * b + right_rise * a)
+        if not golden and abs(offset) > _USELESS_MOVE * min(a, b):
+            return offset
+        return _GOLDEN * (b if b > a else -a)
+
+    def split(self, offset: float) -> tuple[Piece[C], Piece[C]] | None:
+        a, b = self.widths
+        return self.right.split(offset / b) if offset > 0 else self.left.split(1 + offset / a)
+
+    def narrow(self, offset: float, halves: tuple[Piece[C], Piece[C]]) -> None:
+        """Keeps the three points around the lowest of the four."""
+        if self.height(halves[0].arc.end) < self.lowest:
+            self.left, self.right = halves
+        elif offset > 0:
+            self.right = halves[0]
+        else:
+            self.left = halves[1]
+
+
+class _Finder(Generic[C]):
+    def __init__(self, arcs: list[Arc[C]], tolerance: float) -> None:
+        self.arcs = arcs
+        self.tolerance = tolerance
+        self.resolution = _UNRESOLVED * tolerance
+
+    def _zero(self, test: int, position: float, point: Point[C], kind: ZeroKind, rising: bool) -> Zero[C]:
+        arc = self.arcs[min(int(position), len(self.arcs) - 1)]
+        return Zero(test, position, point, arc, kind, rising)
+
+    def on_joint(self, test: int, pieces: list[Piece[C]]) -> Zero[C]:
         """A change of sign over joints at which the test is zero or undefined."""
         middle = pieces[len(pieces) // 2]
-        exact = len(pieces) == 2 and middle.arc.start.tests[test] == 0
-        return self.zero(
-            test, middle.low, middle.arc.start, "crossing" if exact else "jump", pieces[-1].arc.end.tests[test] > 0
-        )
+        is_exact = len(pieces) == 2 and middle.arc.start.tests[test] == 0
+        rising = pieces[-1].arc.end.tests[test] > 0
+        return self._zero(test, middle.low, middle.arc.start, "crossing" if is_exact else "jump", rising)
 
-    def located(self, test: int, piece: _Piece) -> Zero:
-        first, last = piece.arc.start.tests[test], piece.arc.end.tests[test]
-        position, point = _root(piece, lambda own: float(own.tests[test]), self.tolerance)
-        small = abs(point.tests[test]) <= min(0.01 * max(abs(first), abs(last)), abs(first), abs(last))
-        return self.zero(
-            test, position, point, "crossing" if small or piece.arc.length < 1e3 * self.tolerance else "jump", last > 0
-        )
+    def _located(self, test: int, piece: Piece[C]) -> Zero[C]:
+        at_ends = abs(piece.arc.start.tests[test]), abs(piece.arc.end.tests[test])
+        position, point = locate_root(piece, lambda own: float(own.tests[test]), self.tolerance)
+        vanishes = abs(point.tests[test]) <= min(_TRUE_ZERO * max(at_ends), *at_ends)
+        kind: ZeroKind = "crossing" if vanishes or piece.arc.length < self.resolution else "jump"
+        return self._zero(test, position, point, kind, piece.arc.end.tests[test] > 0)
 
-    def crossings(self, piece: _Piece, depth: int = 0) -> Iterator[Zero]:
+    def crossings(self, piece: Piece[C], depth: int = 0) -> Iterator[Zero[C]]:
         """Locates one zero and looks again on either side of it, where zeros that cancelled each other now show."""
-        if not len(changing := np.flatnonzero(piece.arc.start.tests * piece.arc.end.tests < 0)):
+        changing = piece.changing_tests()
+        if not changing:
             return
-        yield (zero := self.located(int(changing[0]), piece))
-        fraction, margin = (
-            (zero.position - piece.low) / (piece.high - piece.low),
-            max(_BESIDE, 1e4 * self.tolerance) / piece.arc.length,
-        )
-        before = piece.split(fraction - margin) if fraction > 2 * margin and depth < _DEEPEST else None
-        after = piece.split(fraction + margin) if fraction < 1 - 2 * margin and depth < _DEEPEST else None
-        start, low = (before[1].arc.start, before[1].low) if before else (piece.arc.start, piece.low)
-        end, high = (after[0].arc.end, after[0].high) if after else (piece.arc.end, piece.high)
-        found = [zero.test]
-        for test in np.flatnonzero(start.tests * end.tests < 0).tolist():
-            # The two halves of a complex pair have the same zero.
-            if not any(
-                start.tests[test] == start.tests[other] and end.tests[test] == end.tests[other] for other in found
-            ):
-                found.append(test)
-                yield self.located(test, _Piece(Arc(start, end), low, high))
-        for outer in (before and before[0], after and after[1]):
-            yield from self.crossings(outer, depth + 1) if outer else ()
+        zero = self._located(changing[0], piece)
+        yield zero
+        if depth < _MOST_ZEROS_IN_A_ROW:
+            around, outer_pieces = self._cut_around(zero, piece)
+        else:
+            around, outer_pieces = piece, []
+        yield from self._others_at(zero, around)
+        for outer in outer_pieces:
+            yield from self.crossings(outer, depth + 1)
 
-    def in_dip(self, test: int, left: _Piece, right: _Piece) -> Iterator[Zero]:
-        """Minimises the test's size between three points, until it changes sign or clearly will not."""
-        sign = np.sign(left.arc.end.tests[test])
-        depth, convex = max(sign * left.arc.start.tests[test], sign * right.arc.end.tests[test]), True
-        for iteration in range(40):
-            before, best, after = (sign * point.tests[test] for point in (left.arc.start, left.arc.end, right.arc.end))
-            a, b = left.arc.length, right.arc.length
-            if not min(a, b) > 0 or max(a, b) < 1e3 * self.tolerance:
+    def _cut_around(self, zero: Zero[C], piece: Piece[C]) -> tuple[Piece[C], list[Piece[C]]]:
+        """A short piece that holds the zero, and what is left of the whole on either side."""
+        fraction = (zero.position - piece.low) / (piece.high - piece.low)
+        margin = max(_BESIDE, _CLEAR_OF_A_ZERO * self.tolerance) / piece.arc.length
+        before = piece.split(fraction - margin) if fraction > 2 * margin else None
+        after = piece.split(fraction + margin) if fraction < 1 - 2 * margin else None
+        first = last = piece
+        outer_pieces = []
+        if before:
+            outer, first = before
+            outer_pieces.append(outer)
+        if after:
+            last, outer = after
+            outer_pieces.append(outer)
+        return Piece(Arc(first.arc.start, last.arc.end), first.low, last.high), outer_pieces
+
+    def _others_at(self, zero: Zero[C], around: Piece[C]) -> Iterator[Zero[C]]:
+        """The zeros of other tests in the same place. The two halves of a complex pair have one between them."""
+
+        def values(test: int) -> tuple[float, float]:
+            return around.arc.start.tests[test], around.arc.end.tests[test]
+
+        seen = {values(zero.test)}
+        for test in around.changing_tests():
+            if values(test) not in seen:
+                seen.add(values(test))
+                yield self._located(test, around)
+
+    def in_dip(self, dip: _Dip[C]) -> Iterator[Zero[C]]:
+        """Minimises the test's size, until it changes sign or clearly will not."""
+        rim = dip.rim
+        is_convex = True
+        for iteration in range(_DIP_ITERATIONS):
+            if not min(dip.widths) > 0 or max(dip.widths) < self.resolution:
                 break
-            # A convex function cannot fall below the continuation of the chords on either side.
-            possible_fall = max((before - best) * b / a, (after - best) * a / b)
-            if iteration >= 2 and possible_fall < 0.02 * best and convex:
+            possible_fall = dip.possible_fall()
+            if iteration >= _TRUSTED_AFTER and is_convex and possible_fall < _HOPELESS_FALL * dip.lowest:
                 return
-            offset = (
-                0.5 * ((before - best) * b * b - (after - best) * a * a) / ((before - best) * b + (after - best) * a)
-            )
-            if iteration % 2 or not 0.01 * min(a, b) < abs(offset):
-                offset = _GOLDEN * (b if b > a else -a)
-            if not (halves := right.split(offset / b) if offset > 0 else left.split(1 + offset / a)):
-                if 1e3 * self.tolerance * depth <= best < 0.5 * depth:
-                    yield self.zero(test, left.high, left.arc.end, "corner", False)
+            offset = dip.next_offset(golden=iteration % 2 == 1)
+            halves = dip.split(offset)
+            if not halves:
+                if self.resolution * rim <= dip.lowest < _DEEP_DIP * rim:
+                    yield self._at_bottom(dip, "corner")
                 break
-            if (new := sign * halves[0].arc.end.tests[test]) < 0:
-                yield from (zero for half in halves for zero in self.crossings(half))
+            height = dip.height(halves[0].arc.end)
+            if height < 0:
+                for half in halves:
+                    yield from self.crossings(half)
                 return
-            convex = best - new < 2 * possible_fall
-            left, right = halves if new < best else (left, halves[0]) if offset > 0 else (halves[1], right)
-        if sign * left.arc.end.tests[test] < 1e3 * self.tolerance * depth:
-            yield self.zero(test, left.high, left.arc.end, "touch", False)
+            is_convex = dip.lowest - height < 2 * possible_fall
+            dip.narrow(offset, halves)
+        if dip.lowest < self.resolution * rim:
+            yield self._at_bottom(dip, "touch")
+
+    def _at_bottom(self, dip: _Dip[C], kind: ZeroKind) -> Zero[C]:
+        return self._zero(dip.test, dip.left.high, dip.left.arc.end, kind, rising=False)
+
+
+def root_on(arc: Arc[C], function: Callable[[Point[C]], float], tolerance: float = LOCATED_TO) -> Point[C]:
+    """The point of the arc at which `function`, whose signs at the ends differ, is zero."""
+    return locate_root(Piece(arc, 0, 1), function, tolerance)[1]
