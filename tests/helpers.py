@@ -18,7 +18,7 @@ ANY_SIGN = {"initial": 1, "range": ["-inf", "inf"]}
 
 
 def reference(name):
-    return json.loads((DATA / f"{name}.json").read_text())
+    return json.loads((DATA / f"{name}.json").read_text(encoding="utf-8"))
 
 
 def reference_model(name):
@@ -74,4 +74,4 @@ def command_line(*arguments):
 
 
 def run_process(*arguments, **options):
-    return subprocess.run(command_line(*arguments), capture_output=True, text=True, timeout=200, **options)
+    return subprocess.run(command_line(*arguments), capture_output=True, encoding="utf-8", timeout=200, **options)

@@ -110,7 +110,8 @@ def test_labels_stay_text_everywhere():
         model_text({"x": "x*(p - x)", "y": "y*(1 - y)"}, {"x": {"label": label}}, p=(-1, 1), q=1) + "name: ../../up\n"
     )
     assert f"{label} extinct" in invoke("continue", "m.yaml", "--param", "p", "--plot", "a.svg").stdout
-    assert "&lt;b&gt;" in Path("a.svg").read_text() and "<b>" not in Path("a.svg").read_text()
+    drawing = Path("a.svg").read_text(encoding="utf-8")
+    assert "&lt;b&gt;" in drawing and "<b>" not in drawing
     assert (
         f"'{label} extinct"
         in invoke("sweep", "m.yaml", "--param", "p", "--grid", "q=1:1:1", "--jobs", "1", "--format", "csv").stdout
@@ -120,7 +121,8 @@ def test_labels_stay_text_everywhere():
 
 def test_a_terminal_without_unicode():
     done = run_process("equilibria", env=os.environ | {"PYTHONIOENCODING": "ascii"})
-    assert done.returncode == 0 and "stable focus" in done.stdout and "\\" not in done.stdout
+    assert done.returncode == 0 and "stable focus" in done.stdout
+    assert done.stdout.isascii() and "\\" not in done.stdout
 
 
 def test_a_closed_pipe_ends_quietly():
@@ -131,6 +133,16 @@ def test_a_closed_pipe_ends_quietly():
         assert process.stderr.read() == b"" and process.wait() == 141
 
 
+def test_an_interruption_ends_with_one_word_and_status_130(monkeypatch):
+    def interrupted(**options):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("predprey_cli.analysis.equilibria.equilibria", interrupted)
+    result = invoke("equilibria")
+    assert (result.exit_code, result.stderr) == (130, "Interrupted.\n")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows would send Ctrl-C to pytest too, which shares the console")
 def test_ctrl_c_ends_quietly():
     arguments = command_line("sweep", "--param", "mu", "--grid", "k=1:20:100000", "--jobs", "2")
     with subprocess.Popen(
@@ -143,6 +155,14 @@ def test_ctrl_c_ends_quietly():
         assert "sweep" in process.stderr.readline()
         os.killpg(process.pid, signal.SIGINT)
         assert process.stderr.read().strip() == "Interrupted." and process.wait() == 130
+
+
+@pytest.mark.parametrize(("arguments", "status"), [("init", 0), ("equilibria missing.yaml", 2)])
+def test_exit_handlers_from_before_our_start_run_once(arguments, status):
+    """Such are those of coverage and of sitecustomize."""
+    script = "import atexit; atexit.register(print, 'handled'); from predprey_cli.cli.process import run; run()"
+    done = subprocess.run([sys.executable, "-c", script, *arguments.split()], capture_output=True)
+    assert done.returncode == status and done.stdout.count(b"handled") == 1
 
 
 @pytest.mark.parametrize("name", ["", *main.list_commands(None)])
@@ -166,4 +186,4 @@ def test_shell_completion(words, offered):
         "COMP_WORDS": f"predprey {words}",
         "COMP_CWORD": str(len(words.split())),
     }
-    assert run_process(env=os.environ | request).stdout == f"plain,{offered}\n"
+    assert run_process(env=os.environ | request).stdout.splitlines() == [f"plain,{offered}"]

@@ -1,8 +1,6 @@
-from typing import Any
-
 import click
 
-from .options import complete_parameter, log_option, shared_options
+from .options import OptionValue, complete_parameter, log_option, shared_options
 
 
 @click.command("continue", short_help="The bifurcation diagram in one parameter, or the map in two.")
@@ -23,7 +21,7 @@ from .options import complete_parameter, log_option, shared_options
 @click.option("--cross-check", is_flag=True, help="Run both engines and exit 1 if their points disagree.")
 @log_option
 @shared_options()
-def command(**options: Any) -> None:
+def command(**options: OptionValue) -> None:
     """Find every feasible branch of equilibria, its stability and its special points.
 
     \b

@@ -5,25 +5,38 @@ from pathlib import Path
 import click
 
 from ..errors import InputError, Place
+from .paths import ExpandedPath
+from .streams import data_stream
 
 out_option = click.option(
-    "--out",
-    type=click.Path(path_type=Path),
-    default=".",
-    metavar="PATH",
-    help="The file or folder to save to.  [default: here]",
+    "--out", type=ExpandedPath(), default=".", metavar="PATH", help="The file or folder to save to.  [default: here]"
 )
 
 
 def deliver(text: str, file_name: str, out: Path) -> None:
-    from ..report.output import write_bytes
+    from ..report.saving import write_bytes
 
-    is_file = not out.is_dir() and out.suffix.lower() in (Path(file_name).suffix, ".yml")
-    path, content = out if is_file else out / file_name, text.encode()
-    if path.is_file() and path.stat().st_size and path.read_bytes() != content:
+    path = _destination(file_name, out)
+    content = text.encode()
+    if _holds_something_else(path, content):
         raise InputError(
             "a different file of this name exists already", Place(str(path)), "Choose another place with --out."
         )
     write_bytes(path, content)
-    click.echo(text, nl=False)
+    print(text, end="", file=data_stream(), flush=True)
     click.echo(f"Saved {path}", err=True)
+
+
+def _destination(file_name: str, out: Path) -> Path:
+    """`out` is the file itself if it ends as such a file does, and otherwise its folder."""
+    from ..files.file_names import clear_of_devices
+
+    name = Path(file_name)
+    if not out.is_dir() and out.suffix.lower() in (name.suffix, ".yml"):
+        return out
+    return out / (clear_of_devices(name.stem) + name.suffix)
+
+
+def _holds_something_else(path: Path, content: bytes) -> bool:
+    """An empty file is what the shell leaves for `> FILE`, so it may be replaced."""
+    return path.is_file() and path.read_bytes() not in (b"", content)

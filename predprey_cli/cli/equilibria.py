@@ -1,13 +1,11 @@
-from typing import Any
-
 import click
 
-from .options import shared_options
+from .options import OptionValue, shared_options
 
 
 @click.command("equilibria", short_help="All feasible equilibria, with eigenvalues and types.")
 @shared_options()
-def command(**options: Any) -> None:
+def command(**options: OptionValue) -> None:
     """Find all feasible equilibria, with their eigenvalues and types.
 
     \b

@@ -1,10 +1,9 @@
 from pathlib import Path
-from typing import Any
 
 import click
 
 from .converted import deliver, out_option
-from .options import model_argument, set_option
+from .options import OptionValue, model_argument, set_option
 
 
 @click.command("export", short_help="Write a model for XPPAUT or MATCONT.")
@@ -12,7 +11,7 @@ from .options import model_argument, set_option
 @click.option("--to", required=True, type=click.Choice(["xpp", "matcont"], case_sensitive=False), help="The program.")
 @set_option
 @out_option
-def command(out: Path, **options: Any) -> None:
+def command(out: Path, **options: OptionValue) -> None:
     """Print a model as an XPPAUT .ode file or a MATCONT system file, and save it.
 
     \b

@@ -3,12 +3,13 @@ from pathlib import Path
 import click
 
 from .converted import deliver, out_option
+from .paths import one_input
 
 
 @click.command("import", short_help="Convert an XPPAUT .ode file to a model file.")
-@click.argument("file", type=click.Path(path_type=Path), metavar="FILE.ode")
+@click.argument("file", type=click.Path(), callback=one_input, metavar="FILE.ode")
 @out_option
-def command(file: Path, out: Path) -> None:
+def command(file: str, out: Path) -> None:
     """Convert an XPPAUT model, print it and save it as FILE.yaml, where you can add ranges and labels.
 
     Every other command also takes a .ode file as it is.
@@ -20,4 +21,5 @@ def command(file: Path, out: Path) -> None:
     from ..dynamics.populations import load_xpp
     from ..files.yaml_writer import model_yaml
 
-    deliver(model_yaml(load_xpp(file)), f"{file.stem}.yaml", out)
+    path = Path(file)
+    deliver(model_yaml(load_xpp(path)), f"{path.stem}.yaml", out)

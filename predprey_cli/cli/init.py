@@ -3,11 +3,14 @@ from pathlib import Path
 import click
 
 from ..errors import InputError, Place
+from .paths import ExpandedPath, one_input
 
 
 @click.command("init", short_help="Write a commented model file to start from.")
-@click.argument("file", type=click.Path(path_type=Path), default="model.yaml")
-@click.option("--from", "source", metavar="NAME", help="Copy this bundled model in place of the starter.")
+@click.argument("file", type=ExpandedPath(), default="model.yaml")
+@click.option(
+    "--from", "source", metavar="NAME", callback=one_input, help="Copy this bundled model in place of the starter."
+)
 def command(file: Path, source: str | None) -> None:
     """Write a commented starter model to FILE (model.yaml by default). No file is overwritten.
 
@@ -17,10 +20,12 @@ def command(file: Path, source: str | None) -> None:
       predprey init mine.yaml --from bazykin
     """
     from ..files.bundled import CONFIGS, find_model
-    from ..report.output import write_bytes
+    from ..report.saving import write_bytes
 
     if file.exists():
         raise InputError("this file exists already", Place(str(file)), "Give another name: predprey init other.yaml")
-    content = (find_model(source) if source else CONFIGS / "templates" / "starter.yaml").read_bytes()
-    write_bytes(file, content)
-    click.echo(f"Wrote {file}" + ("" if source else f"\nNext: predprey continue {file} --param E"))
+    template = find_model(source) if source else CONFIGS / "templates" / "starter.yaml"
+    write_bytes(file, template.read_bytes())
+    click.echo(f"Wrote {file}")
+    if not source:
+        click.echo(f"Next: predprey continue {file} --param E")

@@ -1,10 +1,19 @@
-import sys
+from typing import TYPE_CHECKING
 
 import click
 
+from .options import FORMATS
+from .streams import data_stream
+
+if TYPE_CHECKING:
+    from ..json_types import JsonObject
+    from ..model.model import Model
+
+_COLUMNS = ("name", "title", "variables", "parameters with a range")
+
 
 @click.command("models", short_help="List the bundled models.")
-@click.option("--format", type=click.Choice(["table", "json", "csv"]), default="table", help="What to print.")
+@click.option("--format", type=click.Choice(FORMATS), default="table", help="What to print.")
 def command(format: str) -> None:
     """List the bundled models. Any command takes one of these names as MODEL.
 
@@ -19,16 +28,26 @@ def command(format: str) -> None:
     from ..report.terminal import print_tables
 
     models = [load_model(path) for path in bundled_models().values()]
-    ranged = [[parameter.name for parameter in model.parameters if parameter.range] for model in models]
-    rows = [[m.name, m.title, ", ".join(m.names), ", ".join(names)] for m, names in zip(models, ranged, strict=True)]
-    table = Table("Bundled models", ["name", "title", "variables", "parameters with a range"], rows)
+    table = Table("Bundled models", _COLUMNS, [_row(model) for model in models])
     if format == "json":
-        entries = [
-            {"name": m.name, "title": m.title, "source": m.source, "variables": m.names, "parameters": m.values}
-            for m in models
-        ]
-        click.echo(json_text({"format_version": FORMAT_VERSION, "models": entries, "warnings": []}))
+        document = {"format_version": FORMAT_VERSION, "models": [_entry(model) for model in models], "warnings": []}
+        print(json_text(document), file=data_stream())
     elif format == "csv":
-        write_table_csv(table, sys.stdout)
+        write_table_csv(table, data_stream())
     else:
         print_tables([], [table])
+
+
+def _row(model: "Model") -> list[str]:
+    ranged = [parameter.name for parameter in model.parameters if parameter.range]
+    return [model.name, model.title, ", ".join(model.names), ", ".join(ranged)]
+
+
+def _entry(model: "Model") -> "JsonObject":
+    return {
+        "name": model.name,
+        "title": model.title,
+        "source": model.source,
+        "variables": model.names,
+        "parameters": model.values,
+    }

@@ -1,8 +1,6 @@
-from typing import Any
-
 import click
 
-from .options import complete_parameter, shared_options
+from .options import OptionValue, complete_parameter, shared_options
 
 
 @click.command("optimize", short_help="The best profit or yield that an equilibrium sustains.")
@@ -24,7 +22,7 @@ from .options import complete_parameter, shared_options
 @click.option("--margin", default="0", metavar="M", help="Require disturbances to decay at least at this rate.")
 @click.option("--allow-extinction", is_flag=True, help="Count equilibria that lack some species too.")
 @shared_options()
-def command(**options: Any) -> None:
+def command(**options: OptionValue) -> None:
     """Find the global maximum of an output over the equilibria within the parameters' ranges.
 
     \b

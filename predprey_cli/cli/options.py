@@ -1,30 +1,44 @@
 """Options that several commands share. This module is imported for --help, so it must stay light."""
 
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import click
 
 from ..errors import InputError, Place
+from .paths import ExpandedPath, one_input
 
-Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
+
+# Click's decorators decide each option's type at run time. A command hands its options on to a typed function.
+OptionValue: TypeAlias = Any
+CommandFunction: TypeAlias = Callable[..., None]
+Decorator: TypeAlias = Callable[[CommandFunction], CommandFunction]
+
+FORMATS = ("table", "json", "csv")
 
 
-def _complete_model(ctx: click.Context, param: click.Parameter, typed: str) -> list[Any]:
+def _complete_model(ctx: click.Context, param: click.Parameter, typed: str) -> "list[CompletionItem]":
     from click.shell_completion import CompletionItem
 
     from ..files.bundled import bundled_models
 
     names = [CompletionItem(name) for name in bundled_models() if name.startswith(typed)]
-    return names if typed and names else [*names, CompletionItem(typed, type="file")]
+    if typed and names:
+        return names
+    return [*names, CompletionItem(typed, type="file")]
 
 
 def complete_parameter(ctx: click.Context, param: click.Parameter, typed: str) -> list[str]:
     from ..dynamics.loading import load_model
 
+    reference = ctx.params.get("model")
+    # While an option still lacks its value, click leaves the arguments unparsed.
+    if not reference and ctx.args:
+        reference = ctx.args[0]
     try:
-        model = load_model(ctx.params.get("model") or next(iter(ctx.args), None))
+        model = load_model(reference or None)
     except InputError:
         return []
     return [name for name in model.values if name.startswith(typed)]
@@ -37,44 +51,30 @@ def split_assignment(text: str, option: str, form: str) -> tuple[str, str]:
     return name.strip(), value
 
 
-def assignments(*names: str, metavar: str, help: str, separator: str | None = None) -> Decorator:
+def assignments(option: str, *, metavar: str, help: str, separator: str | None = None) -> Decorator:
     """A repeatable NAME=VALUE option as a dict; with a `separator`, each value is a list."""
 
-    def parse(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> dict[str, Any]:
-        values: dict[str, Any] = {}
-        for name, value in (split_assignment(text, names[0], metavar) for text in texts if not ctx.resilient_parsing):
+    def parse(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> dict[str, str | list[str]]:
+        values: dict[str, str | list[str]] = {}
+        if ctx.resilient_parsing:
+            # The shell is completing a line that is only half typed.
+            return values
+        for text in texts:
+            name, value = split_assignment(text, option, metavar)
             if name in values:
-                raise InputError(f"'{name}' is given twice", Place(names[0]))
+                raise InputError(f"'{name}' is given twice", Place(option))
             values[name] = value.split(separator) if separator else value
         return values
 
     return click.option(
-        *names, multiple=True, metavar=metavar, help=help, callback=parse, shell_complete=complete_parameter
+        option, multiple=True, metavar=metavar, help=help, callback=parse, shell_complete=complete_parameter
     )
 
 
-model_argument = click.argument("model", required=False, shell_complete=_complete_model)
-set_option = assignments("--set", metavar="NAME=VALUE", help="Change a parameter. Repeatable.")
-log_option = click.option("--log", is_flag=True, help="Draw populations on a logarithmic axis.")
+def together(*decorators: Decorator) -> Decorator:
+    """Several options as one decorator. --help lists them in this order."""
 
-
-def shared_options(*more_formats: str) -> Decorator:
-    """MODEL and --set, which go to the analysis, and the options that `present` takes."""
-    formats = click.Choice(["table", "json", "csv", *more_formats], case_sensitive=False)
-    decorators = [
-        model_argument,
-        set_option,
-        click.option("--format", type=formats, default="table", help="What to print.  [default: table]"),
-        click.option(
-            "--plot", type=click.Path(path_type=Path), metavar="FILE", help="Save the figure here (png, svg, pdf)."
-        ),
-        click.option("--no-plot", is_flag=True, help="Save no figure."),
-        click.option(
-            "--out", type=click.Path(path_type=Path), metavar="DIR", help="Save the figure, JSON and CSV here."
-        ),
-    ]
-
-    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+    def decorate(function: CommandFunction) -> CommandFunction:
         for decorator in reversed(decorators):
             function = decorator(function)
         return function
@@ -82,9 +82,23 @@ def shared_options(*more_formats: str) -> Decorator:
     return decorate
 
 
-def parallel_options(function: Callable[..., Any]) -> Callable[..., Any]:
-    jobs = click.option("--jobs", metavar="N", help="How many processes to use.  [default: one for each core]")
-    scheduler = click.option(
-        "--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler. Needs the `cluster` extra."
+model_argument = click.argument("model", required=False, callback=one_input, shell_complete=_complete_model)
+set_option = assignments("--set", metavar="NAME=VALUE", help="Change a parameter. Repeatable.")
+log_option = click.option("--log", is_flag=True, help="Draw populations on a logarithmic axis.")
+parallel_options = together(
+    click.option("--jobs", metavar="N", help="How many processes to use.  [default: one for each core]"),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler. Needs the `cluster` extra."),
+)
+
+
+def shared_options(*more_formats: str) -> Decorator:
+    """MODEL and --set, which go to the analysis, and the options that `present` takes."""
+    formats = click.Choice([*FORMATS, *more_formats], case_sensitive=False)
+    return together(
+        model_argument,
+        set_option,
+        click.option("--format", type=formats, default="table", help="What to print.  [default: table]"),
+        click.option("--plot", type=ExpandedPath(), metavar="FILE", help="Save the figure here (png, svg, pdf)."),
+        click.option("--no-plot", is_flag=True, help="Save no figure."),
+        click.option("--out", type=ExpandedPath(), metavar="DIR", help="Save the figure, JSON and CSV here."),
     )
-    return jobs(scheduler(function))

@@ -1,13 +1,12 @@
-from typing import Any
-
 import click
 
 from .batch import batch_options, run_batch
+from .options import OptionValue
 
 
 @click.command("papers", short_help="Reproduce the five bundled papers and check their numbers.")
 @batch_options
-def command(**options: Any) -> None:
+def command(**options: OptionValue) -> None:
     """Run the bundled study of each of the five papers, as `predprey batch` would.
 
     \b

@@ -1,8 +1,6 @@
-from typing import Any
-
 import click
 
-from .options import assignments, shared_options
+from .options import OptionValue, assignments, shared_options
 
 
 @click.command("phase", short_help="The phase portrait, and the basins of attraction.")
@@ -11,7 +9,7 @@ from .options import assignments, shared_options
 @assignments("--window", metavar="X=LO:HI", help="A variable's axis. Repeatable.  [default: fitted]")
 @assignments("--initial", metavar="X=V", help="Change an initial value. Repeatable.")
 @shared_options()
-def command(**options: Any) -> None:
+def command(**options: OptionValue) -> None:
     """Draw the flow, nullclines, equilibria, separatrices, cycles and trajectories.
 
     \b

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -11,50 +10,110 @@ from ..analysis.result import Result
 from ..errors import InputError, Place
 from ..report import output
 from ..report.table import assignments
+from .options import OptionValue
 from .status import showing_progress
+from .streams import data_stream
+
+MOST_VALUES_IN_A_HEADING = 24  # more would push the tables off the screen; the JSON has them all
+
+Saver = Callable[[Result, Path], None]
 
 
 def present(
-    analysis: Callable[..., Result], format: str, plot: Path | None, no_plot: bool, out: Path | None, **options: Any
+    analysis: Callable[..., Result],
+    format: str,
+    plot: Path | None,
+    no_plot: bool,
+    out: Path | None,
+    **options: OptionValue,
 ) -> None:
     if plot and no_plot:
         raise InputError("it cannot be combined with --no-plot", Place("--plot"))
     if plot:
+        # A wrong suffix is refused before the work is done.
         output.figure_format(plot)
     with showing_progress():
         result = analysis(**options)
     _print(result, format)
     sys.stdout.flush()
-    for warning in result.warnings:
-        click.echo(f"Warning: {warning}", err=True)
-    if not result.complete:
-        click.echo("The result is incomplete.", err=True)
-    saved, stem = [], output.file_stem(result)
-    if out:
-        for suffix, write in (("json", output.write_json), ("csv", output.write_csv)):
-            with output.writing(out / f"{stem}.{suffix}") as file:
-                write(result, file)
-            saved.append(out / f"{stem}.{suffix}")
-    if plot or (output.has_figure(result) and not no_plot and (out or format == "table")):
-        saved.append(plot or (out or Path()) / f"{stem}.png")
-        output.save_figure(result, saved[-1])
-    if saved:
-        click.echo("\n" * (format == "table") + "\n".join(f"Saved {path}" for path in saved), err=format != "table")
+    _warn(result)
+    _save(result, _files_to_save(result, format, plot, no_plot, out), format)
     click.get_current_context().exit(result.exit_status)
 
 
 def _print(result: Result, format: str) -> None:
     if format == "json":
-        output.write_json(result, sys.stdout)
+        output.write_json(result, data_stream())
     elif format == "csv":
-        output.write_csv(result, sys.stdout)
+        output.write_csv(result, data_stream())
     elif format == "latex":
-        from ..report.latex import write_latex
-
-        write_latex(result, sys.stdout)  # type: ignore[arg-type]
+        _print_latex(result)
     else:
-        from ..report.terminal import print_tables
+        _print_tables(result)
 
-        fixed = [(name, value) for name, value in result.model.values.items() if name not in result.varied]
-        values = assignments(fixed[:24]) + ", ..." * (len(fixed) > 24)
-        print_tables(filter(None, [output.heading(result), values]), output.tables(result))
+
+def _print_latex(result: Result) -> None:
+    from ..report.latex import latex_document
+
+    document = latex_document(result)
+    data_stream().write(document.text)
+    if document.warning:
+        click.echo(f"Warning: {document.warning}", err=True)
+
+
+def _print_tables(result: Result) -> None:
+    from ..report.terminal import print_tables
+
+    heading = [output.heading(result), _fixed_values(result)]
+    print_tables([line for line in heading if line], output.tables(result))
+
+
+def _fixed_values(result: Result) -> str:
+    fixed = [(name, value) for name, value in result.model.values.items() if name not in result.varied]
+    if len(fixed) > MOST_VALUES_IN_A_HEADING:
+        return assignments(fixed[:MOST_VALUES_IN_A_HEADING]) + ", ..."
+    return assignments(fixed)
+
+
+def _warn(result: Result) -> None:
+    for warning in result.warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    if not result.complete:
+        click.echo("The result is incomplete.", err=True)
+
+
+def _files_to_save(
+    result: Result, format: str, plot: Path | None, no_plot: bool, out: Path | None
+) -> dict[Path, Saver]:
+    stem = output.file_stem(result)
+    files: dict[Path, Saver] = {}
+    if out:
+        files[out / f"{stem}.json"] = output.save_json
+        files[out / f"{stem}.csv"] = output.save_csv
+    if plot:
+        files[plot] = output.save_figure
+    elif output.has_figure(result) and not no_plot:
+        if out:
+            files[out / f"{stem}.png"] = output.save_figure
+        elif format == "table":
+            files[Path(f"{stem}.png")] = output.save_figure
+    return files
+
+
+def _save(result: Result, files: dict[Path, Saver], format: str) -> None:
+    """A file that cannot be written, say because Excel has it open, does not keep the others from being saved."""
+    saved: list[Path] = []
+    failures: list[InputError] = []
+    for path, save in files.items():
+        try:
+            save(result, path)
+        except InputError as failure:
+            failures.append(failure)
+        else:
+            saved.append(path)
+    if saved and format == "table":
+        click.echo()
+    for path in saved:
+        click.echo(f"Saved {path}", err=format != "table")
+    if failures:
+        raise failures[0]

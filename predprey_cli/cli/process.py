@@ -6,32 +6,48 @@ import os
 import sys
 from contextlib import suppress
 
+from .streams import prepare_streams
+
+OBJECTS_BETWEEN_COLLECTIONS = 200_000  # imports create many objects and no garbage, so collecting them is wasted
+
 
 def run() -> None:
     # The matrices are small: BLAS threads would only cost start-up time and fight over cores in parallel runs.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
-    # Imports create many objects and no garbage, so collecting during them is wasted.
-    gc.set_threshold(200_000)
-    status: list[int] = []
-    # Registered first, it runs after the libraries' own handlers.
-    atexit.register(_leave_without_teardown, status)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    prepare_streams()
+    ending = _QuickEnding()
+    # Exit handlers run last in, first out, so this one runs after those of the libraries that we import.
+    atexit.register(ending.leave)
     from .main import main
 
     try:
-        main(prog_name="predprey")
+        # Click would take a formula for a wildcard; `paths` expands the arguments that name files.
+        main(prog_name="predprey", windows_expand_args=False)
     except SystemExit as leaving:
-        status += [leaving.code] if isinstance(leaving.code, int) else []
+        ending.status = leaving.code
         raise
 
 
-def _leave_without_teardown(status: list[int]) -> None:
-    """Freeing every module one by one would cost a tenth of a short run."""
-    if status:
-        for stream in (sys.stdout, sys.stderr):
-            with suppress(OSError, AttributeError):
-                stream.flush()
-        os._exit(status[0])
+class _QuickEnding:
+    """Spares the interpreter its teardown: freeing every module one by one would cost a tenth of a short run."""
+
+    def __init__(self) -> None:
+        self.status: int | str | None = None
+        self._is_last_handler = not _has_exit_handlers()
+
+    def leave(self) -> None:
+        if self._is_last_handler and isinstance(self.status, int):
+            for stream in (sys.stdout, sys.stderr):
+                with suppress(OSError, AttributeError):
+                    stream.flush()
+            os._exit(self.status)
+        # Handlers that came before ours, such as coverage's, have yet to run.
+        # Most of the teardown is the search for garbage, which passes over frozen objects.
+        gc.freeze()
+
+
+def _has_exit_handlers() -> bool:
+    """Python has no public way to ask. One that cannot tell is taken to have some."""
+    return not hasattr(atexit, "_ncallbacks") or atexit._ncallbacks() > 0

@@ -1,8 +1,6 @@
-from typing import Any
-
 import click
 
-from .options import assignments, complete_parameter, parallel_options, shared_options
+from .options import OptionValue, assignments, complete_parameter, parallel_options, shared_options
 
 
 @click.command("sweep", short_help="Special points and regimes over a grid of other parameters.")
@@ -14,7 +12,7 @@ from .options import assignments, complete_parameter, parallel_options, shared_o
 @click.option("--cycles", is_flag=True, help="Follow limit cycles in each diagram too.")
 @parallel_options
 @shared_options()
-def command(**options: Any) -> None:
+def command(**options: OptionValue) -> None:
     """Compute the diagram in one parameter at every node of a grid, as one tidy table and a figure.
 
     \b

@@ -1,8 +1,6 @@
-from typing import Any
-
 import click
 
-from .options import assignments, log_option, shared_options
+from .options import OptionValue, assignments, log_option, shared_options
 
 
 @click.command("timeseries", short_help="Populations over time, and where they end up.")
@@ -12,7 +10,7 @@ from .options import assignments, log_option, shared_options
 @click.option("--points", metavar="N", help="Give N evenly spaced times.  [default: the solver's own]")
 @log_option
 @shared_options()
-def command(**options: Any) -> None:
+def command(**options: OptionValue) -> None:
     """Integrate the model and state each run's outcome.
 
     \b

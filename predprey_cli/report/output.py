@@ -1,28 +1,42 @@
-"""Turns any result into JSON, CSV or a figure, and writes files so that none is ever left half written."""
+"""Turns any result into tables, JSON, CSV or a figure, through the presenter of its kind."""
 
 import csv
 import io
 import json
 import math
-import os
-import re
-import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
 from importlib import import_module
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Protocol
 
 from ..analysis.result import Result
 from ..errors import InputError, Place
-from ..model.names import canonical
+from ..files.file_names import ascii_name, clear_of_devices
+from .saving import write_bytes, writing_text
 from .table import Cell, Table
 
 FORMAT_VERSION = 1
 FIGURE_FORMATS = ("png", "svg", "pdf")
+_FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet would run text that starts with one of these
 
 
-def _presenter(result: Result) -> Any:
+class Presenter(Protocol):
+    """The module `report.<kind>`. Its functions get only results of that kind."""
+
+    def stem(self, result: Result, /) -> str:
+        """What follows the model's name in the names of saved files."""
+
+    def document(self, result: Result, /) -> Mapping[str, object]:
+        """The JSON keys of this kind. A value that is an iterator is written as a list, one item at a time."""
+
+    def tables(self, result: Result, /) -> Iterable[Table]:
+        """What a person reads."""
+
+    def data(self, result: Result, /) -> Table:
+        """The CSV."""
+
+
+def _presenter(result: Result) -> Presenter:
     return import_module(f"{__package__}.{result.kind}")
 
 
@@ -35,53 +49,74 @@ def tables(result: Result) -> list[Table]:
     return list(_presenter(result).tables(result))
 
 
-def document(result: Result) -> dict[str, Any]:
+def safe_name(text: str) -> str:
+    """The name of a study's or a run's folder."""
+    return clear_of_devices(ascii_name(text))
+
+
+def file_stem(result: Result) -> str:
+    model = ascii_name(result.model.name) or "model"
+    question = ascii_name(_presenter(result).stem(result))
+    return clear_of_devices(f"{model}-{question}")
+
+
+def document(result: Result) -> dict[str, object]:
     return {
         "format_version": FORMAT_VERSION,
         "model": result.model.name,
         "parameters": result.model.values,
         "warnings": list(result.warnings),
         "complete": result.complete,
-    } | _presenter(result).document(result)
+        **_presenter(result).document(result),
+    }
 
 
-def _strict(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def json_text(value: Any) -> str:
+def json_text(value: object) -> str:
     """Strict JSON: a number that is undefined is null."""
     try:
         return json.dumps(value, allow_nan=False)
     except ValueError:
-        return json.dumps(_strict(value))
+        return json.dumps(_with_nulls(value))
+
+
+def _with_nulls(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _with_nulls(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_with_nulls(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
 
 
 def write_json(result: Result, file: IO[str]) -> None:
     """One line for each top-level key, and for each item of a list of objects, which may be a stream."""
-    for number, (key, value) in enumerate(document(result).items()):
-        file.write(f"{',' if number else '{'}\n {json.dumps(key)}: ")
-        if isinstance(value, Iterator) or (isinstance(value, list) and value and isinstance(value[0], dict)):
-            file.write("[")
-            for index, item in enumerate(value):
-                file.write(f"{',' if index else ''}\n  {json_text(item)}")
-            file.write("\n ]")
+    separator = "{"
+    for key, value in document(result).items():
+        file.write(f"{separator}\n {json.dumps(key)}: ")
+        if isinstance(value, Iterator) or (isinstance(value, list) and _holds_objects(value)):
+            _write_item_by_item(value, file)
         else:
             file.write(json_text(value))
+        separator = ","
     file.write("\n}\n")
 
 
-def _csv_cell(cell: Cell) -> Cell:
-    if isinstance(cell, bool):
-        return str(cell).lower()
-    if isinstance(cell, float):
-        return float(cell) if math.isfinite(cell) else None
-    # A spreadsheet would run text that starts like a formula.
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+def _holds_objects(items: list[object]) -> bool:
+    return bool(items) and isinstance(items[0], dict)
+
+
+def _write_item_by_item(items: Iterable[object], file: IO[str]) -> None:
+    file.write("[")
+    separator = ""
+    for item in items:
+        file.write(f"{separator}\n  {json_text(item)}")
+        separator = ","
+    file.write("\n ]")
+
+
+def write_csv(result: Result, file: IO[str]) -> None:
+    write_table_csv(_presenter(result).data(result), file)
 
 
 def write_table_csv(table: Table, file: IO[str]) -> None:
@@ -90,20 +125,38 @@ def write_table_csv(table: Table, file: IO[str]) -> None:
     writer.writerows(map(_csv_cell, row) for row in table.rows)
 
 
-def write_csv(result: Result, file: IO[str]) -> None:
-    write_table_csv(_presenter(result).data(result), file)
+def _csv_cell(cell: Cell) -> Cell:
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, float):
+        return float(cell) if math.isfinite(cell) else None
+    if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS):
+        return f"'{cell}"
+    return cell
 
 
 def to_json(result: Result) -> str:
     """The text that `--format json` prints."""
-    write_json(result, text := io.StringIO())
+    text = io.StringIO()
+    write_json(result, text)
     return text.getvalue()
 
 
 def to_csv(result: Result) -> str:
     """The text that `--format csv` prints."""
-    write_csv(result, text := io.StringIO())
+    text = io.StringIO()
+    write_csv(result, text)
     return text.getvalue()
+
+
+def save_json(result: Result, path: Path) -> None:
+    with writing_text(path) as file:
+        write_json(result, file)
+
+
+def save_csv(result: Result, path: Path) -> None:
+    with writing_text(path) as file:
+        write_csv(result, file)
 
 
 def has_figure(result: Result) -> bool:
@@ -111,7 +164,8 @@ def has_figure(result: Result) -> bool:
 
 
 def figure_format(path: Path) -> str:
-    if (suffix := path.suffix.lower().lstrip(".")) not in FIGURE_FORMATS:
+    suffix = path.suffix.lower().lstrip(".")
+    if suffix not in FIGURE_FORMATS:
         raise InputError("a figure's name must end in .png, .svg or .pdf", Place(str(path)))
     return suffix
 
@@ -121,43 +175,13 @@ def figure_bytes(result: Result, form: str) -> bytes:
 
     if not has_figure(result):
         raise InputError(f"a result of `{result.kind}` has no figure")
-    render(import_module(f"{__package__}.figures.{result.kind}").draw, result, file := io.BytesIO(), form)
+    draw = import_module(f"{__package__}.figures.{result.kind}").draw
+    file = io.BytesIO()
+    render(draw, result, file, form)
     return file.getvalue()
 
 
 def save_figure(result: Result, path: str | Path) -> None:
     """Draws the result's figure into a .png, .svg or .pdf file."""
-    write_bytes(Path(path), figure_bytes(result, figure_format(Path(path))))
-
-
-def safe_name(text: str) -> str:
-    """A file name that cannot point outside its folder, in ASCII, which every file system and locale can hold."""
-    letters = (c for c in unicodedata.normalize("NFKD", canonical(text)) if not unicodedata.combining(c))
-    plain = "".join(f"u{ord(c):x}" if c.isalnum() and not c.isascii() else c for c in letters)
-    return re.sub(r"[^A-Za-z0-9_.=-]+", "-", plain).strip(".-")[:60]
-
-
-def write_bytes(path: Path, content: bytes) -> None:
-    with writing(path, binary=True) as file:
-        file.write(content)
-
-
-def file_stem(result: Result) -> str:
-    return f"{safe_name(result.model.name) or 'model'}-{safe_name(_presenter(result).stem(result))}"
-
-
-@contextmanager
-def writing(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
-    """A file that takes the place of `path` only once it is whole."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with partial.open("wb") if binary else partial.open("w", encoding="utf-8", newline="") as file:
-                yield file
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        cause = "a file stands where a folder is needed" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"cannot write this file: {cause}", Place(str(path)), "Choose another place.") from None
+    path = Path(path)
+    write_bytes(path, figure_bytes(result, figure_format(path)))

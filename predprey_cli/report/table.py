@@ -1,9 +1,15 @@
 """Tables as plain data, and the wording of numbers in them."""
 
+import math
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..model.model import Model
+from ..numerics.arrays import Array
+
+DIGITS = 7  # significant digits for a reader; JSON and CSV have them all
+MOST_STATE_COLUMNS = 4  # a terminal cannot show more variables side by side, so more share one column
+DIGITS_IN_A_SHARED_COLUMN = 4  # few, since that one cell holds a whole state
 
 Cell = str | float | int | bool | None
 
@@ -16,28 +22,35 @@ class Table(NamedTuple):
     rows: Iterable[Sequence[Cell]]
     empty: str = "None."
     note: str = ""
-    digits: int = 7
+    digits: int = DIGITS
 
 
-def cell_text(cell: Cell, digits: int = 7) -> str:
+def cell_text(cell: Cell, digits: int = DIGITS) -> str:
+    if cell is None:
+        return ""
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     if isinstance(cell, float):
-        return f"{cell + 0.0:.{digits}g}" if cell == cell else "undefined"
-    return "" if cell is None else "".join(c if c.isprintable() or c == "\n" else " " for c in str(cell))
+        # Adding zero turns -0 into 0.
+        return "undefined" if math.isnan(cell) else f"{cell + 0.0:.{digits}g}"
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in str(cell))
 
 
-def assignments(values: Iterable[tuple[str, float]], digits: int = 7) -> str:
+def assignments(values: Iterable[tuple[str, float]], digits: int = DIGITS) -> str:
     return ", ".join(f"{name} = {cell_text(float(value), digits)}" for name, value in values)
 
 
 def state_columns(model: Model) -> list[str]:
-    """Many variables share one column, since a terminal cannot show them side by side."""
-    return list(model.names) if len(model.names) <= 4 else ["state"]
+    return list(model.names) if len(model.names) <= MOST_STATE_COLUMNS else ["state"]
 
 
-def state_cells(model: Model, state: Any) -> list[Cell]:
-    if len(model.names) <= 4:
+def state_cells(model: Model, state: Array) -> list[Cell]:
+    if len(model.names) <= MOST_STATE_COLUMNS:
         return list(state.tolist())
     present = [(name, value) for name, value in zip(model.names, state, strict=True) if value]
-    return [assignments(present, 4) + ("; the rest 0" if 0 < len(present) < len(state) else "") or "all 0"]
+    if not present:
+        return ["all 0"]
+    text = assignments(present, DIGITS_IN_A_SHARED_COLUMN)
+    if len(present) < len(state):
+        text += "; the rest 0"
+    return [text]
