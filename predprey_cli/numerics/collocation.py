@@ -1,7 +1,7 @@
 """Periodic piecewise polynomials on an adaptive mesh of [0, 1], for orthogonal collocation at Gauss points.
 
-A profile has the shape (intervals, DEGREE + 1, variables): each interval's value at its start and at its Gauss points.
-Its error is of order DEGREE + 1, and of order 2 DEGREE at the mesh points and in the period.
+A profile has the shape (intervals, DEGREE + 1, variables): each interval's value at its start and at its Gauss points,
+which are its stages. Its error is of order DEGREE + 1, and of order 2 DEGREE at the mesh points and in the period.
 """
 
 import math
@@ -11,10 +11,16 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import legendre
 
-from .arrays import Array
+from .arrays import Array, Indices
 
 DEGREE = 6
-FEWEST_INTERVALS, MOST_INTERVALS = 6, 1500
+FEWEST_INTERVALS = 6  # on each, a polynomial of this degree follows a sixth of a sine wave very closely
+MOST_INTERVALS = 1500  # bounds the time and memory that one orbit can take
+
+_LEAST_ERROR = 1e-5  # of the tolerance; a smaller estimate counts as this, so an interval grows about fivefold at most
+_LENT_DENSITY = 0.7  # the share of its neighbour's density that an interval gets at least
+_MOST_LENT = 1.5  # intervals; a wide interval beside a narrow one is not cut up for its neighbour's sake
+_SAMPLES_FOR_EXTREMES = 96  # in an interval; a sampled peak's error falls with the square of their number
 
 
 class Scheme:
@@ -22,42 +28,76 @@ class Scheme:
 
     def __init__(self, points: Array) -> None:
         self.nodes = np.append(0.0, points)
-        self._coefficients = np.linalg.inv(np.vander(2 * self.nodes - 1, increasing=True))
-        self.derivative = self.basis(points, slope=True)
+        # Powers of a variable on [-1, 1] are far better conditioned than those on [0, 1].
+        self._coefficients = np.linalg.inv(self._powers(self.nodes))
+        self.derivative = self.slopes(points)
         self.end = self.basis(np.ones(1))[0]
+        self._derivative_blocks: dict[int, tuple[Array, Array]] = {}
 
-    def basis(self, at: Array, slope: bool = False) -> Array:
-        """The weights of the nodal values in the polynomial's value, or slope, at each place."""
-        powers = np.vander(2 * at - 1, len(self.nodes), increasing=True)
-        if slope:
-            return 2 * (powers[:, :-1] * np.arange(1, len(self.nodes))) @ self._coefficients[1:]
-        return powers @ self._coefficients
+    def _powers(self, at: Array) -> Array:
+        return np.vander(2 * at - 1, len(self.nodes), increasing=True)
+
+    def basis(self, at: Array) -> Array:
+        """The weights of the nodal values in the polynomial's value at each place."""
+        return self._powers(at) @ self._coefficients
+
+    def slopes(self, at: Array) -> Array:
+        """The weights of the nodal values in the polynomial's slope at each place."""
+        exponents = np.arange(1, len(self.nodes))
+        return 2 * (self._powers(at)[:, :-1] * exponents) @ self._coefficients[1:]
+
+    def _derivative_of(self, n: int) -> tuple[Array, Array]:
+        """`derivative` for n variables at once: its part that multiplies the start, and that for the stages."""
+        if n not in self._derivative_blocks:
+            blocks = self.derivative[:, None, :, None] * np.eye(n)[:, None]
+            self._derivative_blocks[n] = (blocks[:, :, 0].copy(), blocks[:, :, 1:].copy())
+        return self._derivative_blocks[n]
+
+    def stage_matrices(self, stiffness: Array) -> Array:
+        """For each unit interval, the matrix of y' - stiffness y in the stages' values."""
+        intervals, stages, n, _ = stiffness.shape
+        _, by_stages = self._derivative_of(n)
+        blocks = np.empty((intervals, stages, n, stages, n))
+        blocks[:] = by_stages
+        each = np.arange(stages)
+        blocks[:, each, :, each] -= stiffness.swapaxes(0, 1)
+        return blocks.reshape(intervals, stages * n, stages * n)
 
     def solve(self, stiffness: Array, forcing: Array) -> tuple[Array, Array]:
         """Solves y' = stiffness y + forcing on each unit interval, for all starts and all columns of forcing at once.
 
-        Returns the values at the points and at the end. Their first columns multiply the start.
+        Returns the values at the stages and at the end. Their first columns multiply the start.
         """
-        intervals, m, n, _ = stiffness.shape
-        identity, stages = np.eye(n), np.arange(m)
-        blocks = np.empty((intervals, m, n, m, n))
-        blocks[:] = self.derivative[:, None, 1:, None] * identity[:, None]
-        blocks[:, stages, :, stages] -= stiffness.swapaxes(0, 1)
-        sides = np.empty((intervals, m, n, n + forcing.shape[-1]))
-        sides[..., :n], sides[..., n:] = -self.derivative[:, :1, None] * identity, forcing
-        inner = np.linalg.solve(blocks.reshape(intervals, m * n, -1), sides.reshape(intervals, m * n, -1))
-        ends = (self.end[1:] @ inner.reshape(intervals, m, -1)).reshape(intervals, n, -1)
-        ends[..., :n] += self.end[0] * identity
+        intervals, stages, n, _ = stiffness.shape
+        by_start, _ = self._derivative_of(n)
+        sides = np.empty((intervals, stages, n, n + forcing.shape[-1]), dtype=forcing.dtype)
+        sides[..., :n] = -by_start
+        sides[..., n:] = forcing
+        inner = np.linalg.solve(self.stage_matrices(stiffness), sides.reshape(intervals, stages * n, -1))
+        ends = (self.end[1:] @ inner.reshape(intervals, stages, -1)).reshape(intervals, n, -1)
+        ends[..., :n] += self.end[0] * np.eye(n)
         return inner, ends
 
 
-_points, _weights = legendre.leggauss(DEGREE)
-GAUSS = Scheme((_points + 1) / 2)
+_gauss_points, _gauss_weights = legendre.leggauss(DEGREE)
+GAUSS = Scheme((_gauss_points + 1) / 2)
 # Radau IIA damps modes that are too fast to resolve, where Gauss collocation would leave them undamped.
-RADAU = Scheme((np.sort(legendre.legroots([0] * (DEGREE - 1) + [-1, 1]).real) + 1) / 2)
-_QUADRATURE = np.append(0.0, _weights / 2)
-_END_SLOPES = GAUSS.basis(np.array([0.0, 1.0]), slope=True)
-_FINE = GAUSS.basis(np.linspace(0, 1, 96))
+# Its points are the roots of the difference of the Legendre polynomials of DEGREE and of DEGREE - 1.
+_radau_points = np.sort(legendre.legroots([0] * (DEGREE - 1) + [-1, 1]).real)
+RADAU = Scheme((_radau_points + 1) / 2)
+_QUADRATURE = np.append(0.0, _gauss_weights / 2)
+_END_SLOPES = GAUSS.slopes(np.array([0.0, 1.0]))
+_FINE = GAUSS.basis(np.linspace(0, 1, _SAMPLES_FOR_EXTREMES))
+
+
+def of_next(values: Array) -> Array:
+    """Each interval's entry replaced by that of the next one round the cycle. Faster than numpy.roll."""
+    return np.concatenate([values[1:], values[:1]])
+
+
+def of_previous(values: Array) -> Array:
+    """Each interval's entry replaced by that of the one before it round the cycle."""
+    return np.concatenate([values[-1:], values[:-1]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,11 +124,12 @@ class Mesh:
     def mean(self, values: Array) -> Array:
         return self.weights.ravel() @ values.reshape(self.weights.size, -1)
 
-    def stencil(self, times: Array) -> tuple[Array, Array]:
+    def stencil(self, times: Array) -> tuple[Indices, Array]:
         """For each time, taken modulo 1, its interval and the weights of that interval's values."""
         times = times.ravel() % 1
         intervals = np.minimum(np.searchsorted(self.edges, times, "right") - 1, len(self.widths) - 1)
-        return intervals, GAUSS.basis((times - self.edges[intervals]) / self.widths[intervals])
+        fractions = (times - self.edges[intervals]) / self.widths[intervals]
+        return intervals, GAUSS.basis(fractions)
 
     def at(self, profile: Array, times: Array) -> Array:
         intervals, weights = self.stencil(times)
@@ -96,27 +137,46 @@ class Mesh:
 
     def defects(self, profile: Array, rates: Array) -> Array:
         """How far each polynomial is from solving the equation at its interval's ends, where that is largest."""
-        ends = np.stack([rates[:, 0], np.roll(rates[:, 0], -1, axis=0)], axis=1)
-        return np.abs(_END_SLOPES @ profile - self.widths[:, None, None] * ends).max(axis=1)
+        slopes = _END_SLOPES @ profile
+        widths = self.widths[:, None]
+        at_start = np.abs(slopes[:, 0] - widths * rates[:, 0])
+        at_end = np.abs(slopes[:, 1] - widths * of_next(rates[:, 0]))
+        return np.maximum(at_start, at_end)
 
     def refined(self, errors: Array) -> "Mesh":
         """The mesh on which errors, here given as multiples of the tolerance, would all be 1."""
-        # Neighbours lend some density, since features drift between steps and an estimate can pass through zero.
-        density = np.maximum(errors, 1e-5) ** (1 / (DEGREE + 1)) / self.widths
-        spans = np.maximum(self.widths, np.roll(self.widths, 1))
-        shared = np.minimum(np.maximum(density, np.roll(density, 1)) * 0.7, 1.5 / spans)
-        density = np.maximum(density, np.maximum(shared, np.roll(shared, -1)))
-        total = np.append(0, np.cumsum(density * self.widths))
-        intervals = min(max(math.ceil(total[-1]), FEWEST_INTERVALS), MOST_INTERVALS)
-        return Mesh(np.interp(np.linspace(0, total[-1], intervals + 1), total, self.edges))
+        pieces = np.maximum(errors, _LEAST_ERROR) ** (1 / (DEGREE + 1))
+        density = self._smoothed(pieces / self.widths)
+        intervals_before = np.append(0, np.cumsum(density * self.widths))
+        needed = intervals_before[-1]
+        intervals = min(max(math.ceil(needed), FEWEST_INTERVALS), MOST_INTERVALS)
+        return Mesh(np.interp(np.linspace(0, needed, intervals + 1), intervals_before, self.edges))
+
+    def _smoothed(self, density: Array) -> Array:
+        """Neighbours lend some density, since features drift between steps and an estimate can pass through zero."""
+        wider = np.maximum(self.widths, of_previous(self.widths))
+        denser = np.maximum(density, of_previous(density))
+        at_starts = np.minimum(denser * _LENT_DENSITY, _MOST_LENT / wider)
+        return np.maximum(density, np.maximum(at_starts, of_next(at_starts)))
 
     def repeated(self) -> "Mesh":
+        """The mesh for two laps."""
         return Mesh(np.concatenate([self.edges[:-1] / 2, 0.5 + self.edges / 2]))
 
     def subdivided(self, pieces: Array) -> "Mesh":
-        return Mesh(np.interp(np.arange(pieces.sum() + 1), np.append(0, np.cumsum(pieces)), self.edges))
+        """The mesh with each interval cut into its own number of equal pieces."""
+        pieces_before = np.append(0, np.cumsum(pieces))
+        return Mesh(np.interp(np.arange(pieces.sum() + 1), pieces_before, self.edges))
+
+
+def nodal_extremes(profile: Array) -> tuple[Array, Array]:
+    """Each variable's least and greatest value at the nodes."""
+    # NumPy reduces along a contiguous axis several times faster than across a short one.
+    by_variable = profile.reshape(-1, profile.shape[2]).T.copy()
+    return by_variable.min(axis=1), by_variable.max(axis=1)
 
 
 def extremes(profile: Array) -> tuple[Array, Array]:
-    values = (profile.transpose(2, 0, 1) @ _FINE.T).reshape(profile.shape[2], -1)
-    return values.min(axis=1), values.max(axis=1)
+    """Each variable's least and greatest value, also between the nodes."""
+    by_variable = (profile.transpose(2, 0, 1) @ _FINE.T).reshape(profile.shape[2], -1)
+    return by_variable.min(axis=1), by_variable.max(axis=1)

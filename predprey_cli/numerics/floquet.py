@@ -8,24 +8,32 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .arrays import Array, across
+from .arrays import NEVER_ZERO, Array, across
 from .collocation import RADAU, Mesh
 
-_STIFFNESS_PER_PIECE, _MOST_PIECES = 4.0, 24
-_DWARFS = np.log(1e4)
+_STIFFNESS_PER_PIECE = 4.0  # a rate times a duration, over which Radau's scheme still follows an exponential closely
+_MOST_PIECES = 24  # of an interval; bounds the work on a stiff orbit
+_LEADING_MODES = 2  # the flow's own direction, and the least stable other one
+_FASTEST_RESOLVED = 4  # times the leading modes' rate; a faster mode need only be damped
+_DWARFS = np.log(1e4)  # a multiplier this large costs those near the unit circle four of their digits
 
 
 def transfers(mesh: Mesh, samples: Array, jacobian: Callable[[Array], Array]) -> tuple[Array, Array]:
-    """The pieces' start times and transfer matrices. `samples` holds one Jacobian from each interval.
+    """The pieces' start times and transfer matrices. `samples` holds one Jacobian from each interval."""
+    pieces = mesh.subdivided(_pieces_needed(mesh, samples))
+    times = pieces.edges[:-1, None] + pieces.widths[:, None] * RADAU.nodes[1:]
+    stiffness = jacobian(times) * pieces.widths[:, None, None, None]
+    no_forcing = np.empty((*stiffness.shape[:3], 0))
+    _, matrices = RADAU.solve(stiffness, no_forcing)
+    return pieces.edges[:-1], matrices
 
-    Intervals are cut into pieces short enough for the leading modes. Modes that decay far faster need only be damped.
-    """
+
+def _pieces_needed(mesh: Mesh, samples: Array) -> Array:
+    """For each interval, the number of pieces that are short enough for its leading modes."""
     rates = np.abs(np.sort_complex(np.linalg.eigvals(np.nan_to_num(samples))))
-    stiffness = np.minimum(rates.max(axis=1), 4 * rates[:, -2:].max(axis=1)) * mesh.widths
-    pieces = mesh.subdivided(np.clip(np.ceil(stiffness / _STIFFNESS_PER_PIECE), 1, _MOST_PIECES).astype(int))
-    matrices = jacobian(pieces.edges[:-1, None] + pieces.widths[:, None] * RADAU.nodes[1:])
-    matrices = matrices * pieces.widths[:, None, None, None]
-    return pieces.edges[:-1], RADAU.solve(matrices, np.empty((*matrices.shape[:3], 0)))[1]
+    leading = rates[:, -_LEADING_MODES:].max(axis=1)
+    stiffness = np.minimum(rates.max(axis=1), _FASTEST_RESOLVED * leading) * mesh.widths
+    return np.clip(np.ceil(stiffness / _STIFFNESS_PER_PIECE), 1, _MOST_PIECES).astype(int)
 
 
 def log_multipliers(matrices: Array) -> Array:
@@ -35,26 +43,31 @@ def log_multipliers(matrices: Array) -> Array:
         return np.full(len(product), np.nan + 0j)
     values, vectors = np.linalg.eig(product)
     order = np.argsort(-np.abs(values))
-    logs = np.log(np.where(values[order] == 0, 1e-300, values[order]).astype(complex)) + log_size
-    if (
-        len(logs) == 1
-        or values[order[0]].imag
-        or logs[0].real - min(logs[-1].real, 0) < _DWARFS
-        or logs[0].real < _DWARFS
-    ):
+    largest = order[0]
+    logs = np.log(np.where(values[order] == 0, NEVER_ZERO, values[order]).astype(complex)) + log_size
+    # Only a real multiplier has one direction to project out.
+    if len(logs) == 1 or values[largest].imag or logs[0].real < _DWARFS:
         return logs
-    directions = [vectors[:, order[0]].real]
+    others = across(matrices, _carried_round(matrices, vectors[:, largest].real))
+    return np.append(logs[0], log_multipliers(others))
+
+
+def _carried_round(matrices: Array, direction: Array) -> Array:
+    """The direction's image at the start of each piece."""
+    directions = [direction]
     for matrix in matrices[:-1]:
         image = matrix @ directions[-1]
         directions.append(image / np.abs(image).max())
-    return np.append(logs[0], log_multipliers(across(matrices, np.array(directions))))
+    return np.array(directions)
 
 
 def _product(matrices: Array) -> tuple[Array, float]:
+    """The product, scaled so that it cannot overflow, and the logarithm of the factor that was taken out."""
     log_size = 0.0
     while len(matrices) > 1:
-        pairs = len(matrices) // 2
-        matrices = np.concatenate([matrices[1 : 2 * pairs : 2] @ matrices[: 2 * pairs : 2], matrices[2 * pairs :]])
+        paired = len(matrices) // 2 * 2
+        matrices = np.concatenate([matrices[1:paired:2] @ matrices[:paired:2], matrices[paired:]])
         sizes = np.abs(matrices).max(axis=(1, 2), keepdims=True)
-        matrices, log_size = matrices / sizes, log_size + float(np.log(sizes).sum())
+        matrices = matrices / sizes
+        log_size += float(np.log(sizes).sum())
     return matrices[0], log_size
