@@ -4,15 +4,57 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..numerics.arrays import Array, Indices, length
-from ..numerics.collocation import Mesh
+from ..numerics.arrays import NEVER_ZERO, Array, Indices, length
+from ..numerics.collocation import DEGREE, FEWEST_INTERVALS, Mesh
 from ..numerics.curve import Point, correct
 from ..numerics.newton import Failure, Rules, Step, newton
-from .cycle import LEAST_ASYMMETRY, MESH_TOLERANCE, CycleCurve, CycleSpace
+from ..numerics.periodic import LOG_PERIOD
+from .cycle import MESH_TOLERANCE, PARAMETER, CycleCurve, CycleSpace, orbit_of
+from .cycle_limits import LEAST_ASYMMETRY
 from .orbit import Orbit
 
+# Settling. Errors are multiples of the mesh's tolerance.
 # A guess may be far off, so steps are kept short until the corrector's own strict rules can take over.
 _APPROACHING = Rules(iterations=25, converged=1e-2, diverged=1e4, damped_to=0.7)
+_MOST_MESHES = 8  # each can have six times the intervals of the last, so more rounds cannot help
+_LEAST_SWING = 1e-6  # a flatter profile is an equilibrium, which solves the equations for any period
+_RESOLVED = 3  # a new mesh meets its aim only roughly
+_LARGEST_CREDIBLE_ERROR = 1e5  # a larger estimate comes from a mesh too coarse to tell where intervals are needed
+_ERROR_MARGIN = 2  # a new mesh aims this far below the tolerance, to spare another round
+_SHARPER = 1e3  # an orbit that is reported by itself gets this much less error than those of a family
+_SAME_LOG_PERIOD = 0.02  # a finer mesh changes the period far less, so beyond this it has led to another orbit
+
+# Leaving a bifurcation
+_HOPF_AMPLITUDES = (1.0, 0.1, 0.01)  # of the least asymmetry; a smaller orbit is nearer its linear approximation
+_OFF_A_DOUBLING = 0.01  # steps; short, since the new family's first orbit stands next to the point in the diagram
+_AROUND_A_CORNER = 0.5  # steps; the branch point is only known to be near, so the start must be well clear of it
+_DISTANCES_TO_TRY = (1, 4, 1 / 4)  # too near, the system is still singular; too far, the guess is poor
+_BEFORE_HALFWAY = 0.499  # a later edge would leave a sliver of an interval at the end of the half
+_INVADER_BELOW_USUAL = 11  # as a logarithm; too rare to disturb the others, but above the limit of extinction
+_INVASION_STEPS = 12  # in an interval, over each of which the invader's Jacobian is taken as constant
+_INVASION_LAPS = 6  # for a group's composition to approach its leading mode; Newton's method does the rest
+
+# From a time series
+_FEWEST_LAP_INTERVALS = 10  # an integrator's long steps may have passed over a feature
+_MOST_LAP_INTERVALS = 200  # bounds the work on a first guess; the mesh is refined afterwards
+
+
+def settled(curve: CycleCurve, u: Array, heading: Array | None = None) -> Point[CycleCurve] | None:
+    """The orbit near u, across `heading` or else at u's parameter, on a mesh that meets the curve's tolerance."""
+    for _ in range(_MOST_MESHES):
+        point = _converge(curve, u, curve.unknowns.join(parameter=1.0) if heading is None else heading)
+        if not point or orbit_of(point).largest_swing < _LEAST_SWING:
+            return None
+        errors = curve.errors(point)
+        if errors.max() < _RESOLVED:
+            return point
+        mesh = curve.mesh.refined(np.minimum(errors, _LARGEST_CREDIBLE_ERROR) * _ERROR_MARGIN)
+        moved = curve.moved(point, mesh, mesh_tolerance=curve.mesh_tolerance)
+        curve = moved.curve
+        u = moved.u
+        if heading is not None:
+            heading = moved.tangent
+    return point if point and point.curve.accepts(point) else None
 
 
 def _converge(curve: CycleCurve, guess: Array, heading: Array) -> Point[CycleCurve] | Failure:
@@ -26,139 +68,144 @@ def _converge(curve: CycleCurve, guess: Array, heading: Array) -> Point[CycleCur
     return near if isinstance(near, Failure) else correct(curve, near, heading, scale)
 
 
-def settled(
-    curve: CycleCurve, u: Array, heading: Array | None = None, tolerance: float = MESH_TOLERANCE
-) -> Point | None:
-    """The orbit near u, across `heading` or else at u's parameter, on a mesh that meets the tolerance."""
-    fixed = heading is None
-    curve.mesh_tolerance = tolerance
-    for _ in range(8):
-        along_parameter = np.append(np.zeros(len(u) - 1), 1.0)
-        point = _converge(curve, u, along_parameter if heading is None or fixed else heading)
-        if not point or np.ptp(curve.profile(point.u), axis=(0, 1)).max() < 1e-6:
-            return None
-        errors = curve.errors(point)
-        if errors.max() < 3:
-            return point
-        moved = curve.moved(point, curve.mesh.refined(np.minimum(errors, 1e5) * 2), mesh_tolerance=tolerance)
-        curve, u, heading = moved.curve, moved.u, moved.tangent
-    return point if point and point.curve.accepts(point) else None
+def sharpened(point: Point[CycleCurve], parameter: float) -> Point[CycleCurve]:
+    """The orbit at exactly this value of the parameter, on a finer mesh. If that fails, the point itself."""
+    curve = point.curve
+    mesh = curve.mesh.refined(curve.errors(point) * _SHARPER)
+    moved = curve.moved(point, mesh, mesh_tolerance=MESH_TOLERANCE / _SHARPER)
+    moved.u[moved.curve.unknowns.index[PARAMETER]] = parameter
+    sharp = settled(moved.curve, moved.u)
+    if sharp and abs(sharp.curve.log_period(sharp.u) - curve.log_period(point.u)) < _SAME_LOG_PERIOD:
+        return sharp
+    return point
 
 
-def sharpened(point: Point, parameter: float | None = None) -> Point:
-    """The orbit on a mesh for a thousand times less error, at exactly this parameter value if one is given."""
-    curve: CycleCurve = point.curve
-    moved = curve.moved(point, curve.mesh.refined(curve.errors(point) * 1e3), mesh_tolerance=MESH_TOLERANCE / 1e3)
-    u = moved.u if parameter is None else np.append(moved.u[:-1], parameter)
-    sharp = settled(moved.curve, u, moved.tangent if parameter is None else None, MESH_TOLERANCE / 1e3)
-    return sharp if sharp and abs(sharp.u[-2] - point.u[-2]) < 0.02 else point
-
-
-def from_hopf(space: CycleSpace, u: Array, omega: float) -> Point | None:
-    z, mesh = space.flow.coordinates(u[:-1]), Mesh.uniform(6)
-    values, vectors = np.linalg.eig(space.flow.linear(z, parameter=u[-1])[1])
+def from_hopf(space: CycleSpace, state: Array, parameter: float, omega: float) -> Point[CycleCurve] | None:
+    """A small orbit in the plane of the eigenvalues +-i omega."""
+    z = space.flow.coordinates(state)
+    _, jacobian, _ = space.flow.linear(z, parameter=parameter)
+    values, vectors = np.linalg.eig(jacobian)
     vector = vectors[:, np.argmin(np.abs(values - 1j * omega))]
+    mesh = Mesh.uniform(FEWEST_INTERVALS)
     wave = (np.exp(2j * np.pi * mesh.nodes)[..., None] * vector).real
-    for amplitude in LEAST_ASYMMETRY * np.array([1.0, 0.1, 0.01]):
-        curve = CycleCurve(space, mesh, z + amplitude * wave)
-        if point := settled(
-            curve, curve.join(curve.reference, np.log(2 * np.pi / omega), u[-1]), curve.join(wave, 0, 0)
-        ):
+    for share in _HOPF_AMPLITUDES:
+        profile = z + LEAST_ASYMMETRY * share * wave
+        curve = CycleCurve(space, mesh, profile)
+        guess = curve.unknowns.join(profile, log_period=np.log(2 * np.pi / omega), parameter=parameter)
+        point = settled(curve, guess, curve.unknowns.join(wave))
+        if point:
             return point
     return None
 
 
-def off_branch_point(point: Point, size: float = 0.01) -> Point | None:
-    """An orbit on the other family through a branch point."""
+def off_branch_point(point: Point[CycleCurve], distance: float) -> Point[CycleCurve] | None:
+    """An orbit on the other family through a branch point, about this many steps from it."""
     direction = _null_direction(point)
-    return None if direction is None else _towards(point, direction, size)
+    return None if direction is None else _towards(point, direction, distance)
 
 
-def around_branch_point(point: Point) -> list[Point]:
+def around_branch_point(point: Point[CycleCurve]) -> list[Point[CycleCurve]]:
     """An orbit on each half of each family through a branch point, as far as they can be found."""
     across = _null_direction(point)
-    directions = [] if across is None else [across, -across, point.tangent, -point.tangent]
-    return [found for direction in directions if (found := _towards(point, direction, 0.5))]
+    if across is None:
+        return []
+    directions = (across, -across, point.tangent, -point.tangent)
+    attempts = [_towards(point, direction, _AROUND_A_CORNER) for direction in directions]
+    return [found for found in attempts if found]
 
 
-def _null_direction(point: Point) -> Array | None:
+def _null_direction(point: Point[CycleCurve]) -> Array | None:
     """A generic push on the singular system excites its null vector."""
     try:
-        solved = point.curve.linearize(point.u, point.tangent / point.scale**2, point.scale, kick=True)
+        answer = point.curve.pushed(point)
     except np.linalg.LinAlgError:
         return None
-    if not np.isfinite(solved.step).all():
+    if not np.isfinite(answer).all():
         return None
-    return solved.step / length(solved.step / point.scale)
+    return answer / length(answer / point.scale)
 
 
-def _towards(point: Point, direction: Array, size: float) -> Point | None:
-    curve: CycleCurve = point.curve
-    for distance in (size, 4 * size, size / 4):
-        guess = point.u + distance * direction
-        if found := settled(CycleCurve(curve.space, curve.mesh, curve.profile(guess)), guess, direction):
+def _towards(point: Point[CycleCurve], direction: Array, distance: float) -> Point[CycleCurve] | None:
+    curve = point.curve
+    for factor in _DISTANCES_TO_TRY:
+        guess = point.u + factor * distance * direction
+        found = settled(CycleCurve(curve.space, curve.mesh, curve.unknowns.profile(guess)), guess, direction)
+        if found:
             return found
     return None
 
 
-def doubled(point: Point) -> Point | None:
+def doubled(point: Point[CycleCurve]) -> Point[CycleCurve] | None:
+    """An orbit of twice the period. Taken over two laps, a period doubling is a branch point."""
     mesh = point.curve.mesh.repeated()
     twice = point.curve.moved(point, mesh, 2 * mesh.nodes)
-    twice.u[-2] += np.log(2)
-    return off_branch_point(twice)
+    twice.u[twice.curve.unknowns.index[LOG_PERIOD]] += np.log(2)
+    return off_branch_point(twice, _OFF_A_DOUBLING)
 
 
-def halved(point: Point) -> Point | None:
+def halved(point: Point[CycleCurve]) -> Point[CycleCurve] | None:
     """The orbit of half the period that an almost symmetric one is about to merge with."""
     edges = point.curve.mesh.edges
-    mesh = Mesh(np.append(2 * edges[edges < 0.499], 1.0))
+    mesh = Mesh(np.append(2 * edges[edges < _BEFORE_HALFWAY], 1.0))
     half = point.curve.moved(point, mesh, mesh.nodes / 2)
-    half.u[-2] -= np.log(2)
+    half.u[half.curve.unknowns.index[LOG_PERIOD]] -= np.log(2)
     return settled(half.curve, half.u)
 
 
-def on_other_face(orbit: Orbit, space: CycleSpace, invaders: Indices | None = None) -> Point | None:
-    """The orbit with vanishing species removed, or else with `invaders` added at a trace of their usual size."""
-    mesh, old, new = orbit.mesh, orbit.flow, space.flow
-    profile = np.empty((*mesh.nodes.shape, new.size))
+def on_other_face(orbit: Orbit, space: CycleSpace, invaded: bool = False) -> Point[CycleCurve] | None:
+    """The orbit with vanishing species removed, or if it is `invaded`, with a trace of each new species added."""
+    old = orbit.flow
+    new = space.flow
     shared = old.present[new.inner]
+    profile = np.empty((*orbit.mesh.nodes.shape, new.size))
     profile[..., shared] = orbit.profile[..., new.present[old.inner]]
-    heading = np.zeros(profile.shape)
-    if invaders is not None:
+    if invaded:
         shape = _invader_shape(orbit, new.inner[~shared])
-        profile[..., ~shared] = shape - (shape - space.usual[~shared]).max() - 11
-        heading[..., ~shared] = 1
-    curve = CycleCurve(space, mesh, profile)
-    u = curve.join(profile, np.log(orbit.period), orbit.parameter or 0.0)
-    return settled(curve, u, None if invaders is None else curve.join(heading, 0, 0))
+        highest = (shape - space.metric.usual[~shared]).max()
+        profile[..., ~shared] = shape - highest - _INVADER_BELOW_USUAL
+    curve = CycleCurve(space, orbit.mesh, profile)
+    guess = curve.unknowns.join(profile, log_period=np.log(orbit.period), parameter=orbit.parameter or 0.0)
+    more_invaders = curve.unknowns.join(np.where(shared, 0.0, 1.0))
+    return settled(curve, guess, more_invaders if invaded else None)
 
 
 def _invader_shape(orbit: Orbit, block: Indices) -> Array:
     """The logarithm of a rare group's periodic solution, by small exponential steps over a few laps."""
     from scipy.linalg import expm
 
-    times = orbit.mesh.subdivided(np.full(len(orbit.profile), 12)).edges
-    steps = expm(orbit.invasion_jacobian(block, (times[1:] + times[:-1]) / 2) * np.diff(times)[:, None, None])
-    size, logs = np.ones(len(block)), np.zeros((len(times), len(block)))
-    for _ in range(1 if len(block) == 1 else 6):
-        logs[0], level = np.log(size), 0.0
-        for i, step in enumerate(steps, 1):
-            size = np.maximum(step @ size, 1e-300)
-            size, level = size / size.max(), level + np.log(size.max())
-            logs[i] = np.log(size) + level
-    logs -= times[:, None] * (logs[-1] - logs[0])
+    times = orbit.mesh.subdivided(np.full(len(orbit.profile), _INVASION_STEPS)).edges
+    middles = (times[1:] + times[:-1]) / 2
+    steps = expm(orbit.invasion_jacobian(block, middles) * np.diff(times)[:, None, None])
+    composition = np.ones(len(block))
+    for _ in range(1 if len(block) == 1 else _INVASION_LAPS):
+        logs, composition = _grown_for_a_lap(composition, steps)
+    growth = logs[-1] - logs[0]
+    logs -= times[:, None] * growth
     return np.stack([np.interp(orbit.mesh.nodes, times, column) for column in logs.T], axis=-1)
+
+
+def _grown_for_a_lap(composition: Array, steps: Array) -> tuple[Array, Array]:
+    """The logarithms of a group's sizes at the start and after each step, and its composition at the end."""
+    logs = [np.log(composition)]
+    level = 0.0
+    for step in steps:
+        sizes = np.maximum(step @ composition, NEVER_ZERO)
+        composition = sizes / sizes.max()
+        level += np.log(sizes.max())
+        logs.append(np.log(composition) + level)
+    return np.array(logs), composition
 
 
 def from_lap(
     space: CycleSpace, steps: Array, states_at: Callable[[Array], Array], parameter: float = 0.0
-) -> Point | None:
+) -> Point[CycleCurve] | None:
     """The orbit near one lap of a time series. The integrator's `steps` show where the mesh must be fine."""
-    start, period = steps[0], steps[-1] - steps[0]
-    intervals = int(np.clip(len(steps) // 6, 10, 200))
-    mesh = Mesh(
-        np.interp(np.linspace(0, len(steps) - 1, intervals + 1), np.arange(len(steps)), (steps - start) / period)
-    )
-    profile = space.flow.coordinates(states_at(start + period * mesh.nodes.ravel())).reshape(*mesh.nodes.shape, -1)
+    start = steps[0]
+    period = steps[-1] - start
+    intervals = int(np.clip(len(steps) // DEGREE, _FEWEST_LAP_INTERVALS, _MOST_LAP_INTERVALS))
+    steps_before_edges = np.linspace(0, len(steps) - 1, intervals + 1)
+    mesh = Mesh(np.interp(steps_before_edges, np.arange(len(steps)), (steps - start) / period))
+    states = states_at(start + period * mesh.nodes.ravel())
+    profile = space.flow.coordinates(states).reshape(*mesh.nodes.shape, -1)
     curve = CycleCurve(space, mesh, profile)
-    return settled(curve, curve.join(profile, np.log(period), parameter))
+    return settled(curve, curve.unknowns.join(profile, log_period=np.log(period), parameter=parameter))

@@ -1,20 +1,63 @@
-"""One periodic orbit: its extremes, its Floquet multipliers and the test functions made of them."""
+"""One periodic orbit: its extremes, its Floquet multipliers and the test functions made of them.
+
+All that depends on where a multiplier lies against the unit circle is decided here.
+"""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..dynamics.face import Face
 from ..dynamics.flow import Flow
-from ..numerics.arrays import Array, Indices
-from ..numerics.collocation import DEGREE, Mesh, extremes
-from ..numerics.floquet import across, log_multipliers, transfers
+from ..numerics.arrays import NEVER_ZERO, Array, Indices, Mask, across
+from ..numerics.collocation import DEGREE, Mesh, extremes, nodal_extremes
+from ..numerics.floquet import log_multipliers, transfers
 
 FOLD_TEST, DOUBLING_TEST, TORUS_TEST, FIRST_INVASION_TEST = range(4)
-# A multiplier this close to the unit circle cannot be told from one on it.
-NEUTRAL = 2e-8
-_MIDDLE = DEGREE // 2
+
+# Multipliers
+NEUTRAL = 2e-8  # a multiplier this close to the unit circle cannot be told from one on it
+_REAL_SINE = 1e-12  # the sine of a real multiplier's angle, 0 or pi, is zero to rounding error
+_ON_THE_CIRCLE = 1e-4  # at a located torus point; a real pair whose product is 1 is further off
+_TURNING_SINE = 1e-6  # a pair on the circle with a smaller angle cannot be told from a double real multiplier
+_NEAR_THE_CIRCLE = 1e-3  # a multiplier that is further off at a located change of stability has jumped across
+_COMPLEX = 1e-3  # a double real multiplier splits by the square root of its error, into a pair that is not this far off
+_DROWNED_LOG = -9  # the product of the transfer matrices loses four digits of so small a multiplier
+_RESOLVED_LOG_RANGE = 23  # a multiplier within ten orders of magnitude of the largest has several digits left
+_LARGEST_LOG = 700  # exp overflows beyond 709
+_LARGEST_TEST_LOG = 200  # of a product in a test function, which leaves room to multiply it further
+
+_HARMLESS_STIFFNESS = 40  # a rate times a duration; about what the slope of a polynomial of DEGREE amplifies anyway
+_SAMPLES_PER_INTERVAL = 8  # more than a polynomial has nodes, so that none of its turns is missed
+_FEWEST_SAMPLES = 200  # about what a smooth outline in a figure needs
+_MIDDLE_NODE = DEGREE // 2
+
+
+def instability(logs: Array) -> Array:
+    """From their logarithms, how far multipliers lie outside the unit circle: the growth of a disturbance in a lap."""
+    return logs.real
+
+
+def is_stable(growth: Array | float) -> Mask:
+    return np.less(growth, -NEUTRAL)
+
+
+def is_neutral(growth: Array) -> Mask:
+    return np.abs(growth) <= NEUTRAL
+
+
+def is_decided(growth: Array) -> Mask:
+    """Whether an orbit is clearly stable or clearly unstable. One whose growth is undefined is not."""
+    return np.abs(growth) > NEUTRAL
+
+
+class Signature(NamedTuple):
+    """Numbers that tell orbits apart whatever their phase: the period's logarithm, means and standard deviations."""
+
+    numbers: Array
+    largest_deviation: float
 
 
 @dataclass(eq=False)
@@ -27,54 +70,60 @@ class Orbit:
     parameter: float | None
 
     @cached_property
-    def _linear(self) -> tuple[Array, Array, Array]:
-        return self.flow.linear(self.profile, parameter=self.parameter)
-
-    @cached_property
-    def _stiffness(self) -> Array:
-        """A bound, independent of the variables' scales, on each interval's fastest rate times its duration."""
-        sizes = np.abs(self._linear[1])
-        return np.sqrt(sizes * sizes.swapaxes(2, 3)).sum(axis=3).max(axis=(1, 2)) * self.period * self.mesh.widths
+    def _rates_and_jacobians(self) -> tuple[Array, Array]:
+        rates, jacobians, _ = self.flow.linear(self.profile, parameter=self.parameter)
+        return rates, jacobians
 
     @cached_property
     def defects(self) -> Array:
-        # A fast mode turns a small error into a large defect.
-        return self.mesh.defects(self.profile, self.period * self._linear[0]) / (1 + self._stiffness[:, None] / 40)
+        """For each interval and coordinate. A fast mode turns a small error into a large defect, and is allowed for."""
+        rates, jacobians = self._rates_and_jacobians
+        sizes = np.abs(jacobians)
+        # A measure of each interval's fastest rate that does not depend on the variables' scales.
+        fastest = np.sqrt(sizes * sizes.swapaxes(2, 3)).sum(axis=3).max(axis=(1, 2))
+        stiffness = fastest * self.period * self.mesh.widths
+        return self.mesh.defects(self.profile, self.period * rates) / (1 + stiffness[:, None] / _HARMLESS_STIFFNESS)
 
     @cached_property
     def extremes(self) -> tuple[Array, Array]:
+        """Each variable's least and greatest value."""
         low, high = self.flow.state(np.array(extremes(self.profile)))
         return low, high
 
-    @cached_property
-    def signature(self) -> Array:
-        """Numbers that tell orbits apart whatever their phase."""
-        mean = self.mesh.mean(self.profile)
-        return np.concatenate([[np.log(self.period)], mean, np.sqrt(self.mesh.mean((self.profile - mean) ** 2))])
+    @property
+    def largest_swing(self) -> float:
+        """In the flow's coordinates."""
+        troughs, peaks = nodal_extremes(self.profile)
+        return float((peaks - troughs).max())
 
-    def sampled(self, per_interval: int = 8) -> tuple[Array, Array]:
+    @cached_property
+    def signature(self) -> Signature:
+        means = self.mesh.mean(self.profile)
+        deviations = np.sqrt(self.mesh.mean((self.profile - means) ** 2))
+        return Signature(np.concatenate([[np.log(self.period)], means, deviations]), deviations.max())
+
+    def sampled(self) -> tuple[Array, Array]:
         """Times and states over one closed lap, densest where the orbit changes fastest."""
-        times = self.mesh.subdivided(np.full(len(self.profile), max(per_interval, 200 // len(self.profile)))).edges
+        intervals = len(self.profile)
+        pieces = max(_SAMPLES_PER_INTERVAL, _FEWEST_SAMPLES // intervals)
+        times = self.mesh.subdivided(np.full(intervals, pieces)).edges
         return times * self.period, self.flow.state(self.mesh.at(self.profile, times))
 
     @cached_property
     def own_logs(self) -> Array:
-        """The logarithms of the multipliers within the face, without the trivial one."""
+        """The logarithms of the multipliers within the face, the largest first, without the trivial one."""
+        _, jacobians = self._rates_and_jacobians
         # Liouville's formula gives their sum exactly, and so the smallest however small it is.
-        total = self.period * float(self.mesh.mean(np.trace(self._linear[1], axis1=2, axis2=3))[0])
+        total = self.period * float(self.mesh.mean(np.trace(jacobians, axis1=2, axis2=3))[0])
         if self.flow.size == 2:
             return np.array([total + 0j])
+        times, matrices = transfers(self.mesh, jacobians[:, _MIDDLE_NODE] * self.period, self._own_jacobian)
+        directions = self.flow.rate(self.mesh.at(self.profile, times), parameter=self.parameter)
+        return _with_smallest_from_sum(log_multipliers(across(matrices, directions)), total)
 
-        def jacobian(times: Array) -> Array:
-            return self.period * self.flow.linear(self.mesh.at(self.profile, times), parameter=self.parameter)[1]
-
-        times, matrices = transfers(self.mesh, self._linear[1][:, _MIDDLE] * self.period, jacobian)
-        logs = log_multipliers(
-            across(matrices, self.flow.rate(self.mesh.at(self.profile, times), parameter=self.parameter))
-        )
-        if abs(np.sin(logs[-1].imag)) < 1e-12 and logs[-1].real < -9 and logs[-2].real > logs[0].real - 23:
-            logs[-1] = complex(total - logs[:-1].real.sum(), np.pi * (np.cos(logs[:-1].imag.sum()) < 0))
-        return logs
+    def _own_jacobian(self, times: Array) -> Array:
+        _, jacobians, _ = self.flow.linear(self.mesh.at(self.profile, times), parameter=self.parameter)
+        return self.period * jacobians
 
     @property
     def absent_blocks(self) -> list[Indices]:
@@ -86,50 +135,106 @@ class Orbit:
 
     @cached_property
     def invasion_logs(self) -> list[Array]:
-        """For each group of absent species, the logarithms of its multipliers."""
-        logs = []
-        for block in self.absent_blocks:
-            jacobians = self.invasion_jacobian(block, self.mesh.nodes)
-            if len(block) == 1:
-                logs.append(self.mesh.mean(jacobians).astype(complex))
-            else:
-                logs.append(
-                    log_multipliers(
-                        transfers(self.mesh, jacobians[:, _MIDDLE], partial(self.invasion_jacobian, block))[1]
-                    )
-                )
-        return logs
+        """For each group of absent species, the logarithms of its multipliers, the largest first."""
+        return [self._logs_of_group(block) for block in self.absent_blocks]
+
+    def _logs_of_group(self, block: Indices) -> Array:
+        jacobians = self.invasion_jacobian(block, self.mesh.nodes)
+        if len(block) == 1:
+            return self.mesh.mean(jacobians).astype(complex)
+        _, matrices = transfers(self.mesh, jacobians[:, _MIDDLE_NODE], partial(self.invasion_jacobian, block))
+        return log_multipliers(matrices)
 
     @cached_property
     def logs(self) -> Array:
         logs = np.concatenate([self.own_logs, *self.invasion_logs])
-        return logs[np.argsort(-logs.real, kind="stable")]
+        return logs[np.argsort(-instability(logs), kind="stable")]
 
     @property
     def growth(self) -> float:
         """The logarithm of the largest nontrivial multiplier's modulus: negative on a stable orbit."""
-        return float(self.logs[0].real)
+        return float(instability(self.logs)[0])
+
+    @property
+    def own_growth(self) -> float:
+        """`growth` within the face."""
+        return float(instability(self.own_logs)[0])
+
+    @property
+    def invasion_growths(self) -> list[float]:
+        """`growth` of each group of absent species."""
+        return [float(instability(logs)[0]) for logs in self.invasion_logs]
 
     @property
     def multipliers(self) -> Array:
         """The nontrivial multipliers, the largest first."""
-        return _exp(self.logs, 700)
+        return _exp(self.logs, _LARGEST_LOG)
+
+    @property
+    def torus_angle(self) -> float | None:
+        """The angle of a complex pair of multipliers on the unit circle, if there is one."""
+        logs = self.own_logs
+        is_critical = (np.abs(instability(logs)) < _ON_THE_CIRCLE) & (np.abs(np.sin(logs.imag)) > _TURNING_SINE)
+        return float(abs(logs[is_critical][0].imag)) if is_critical.any() else None
+
+    @property
+    def leading_bifurcation(self) -> str | None:
+        """The type of point that the largest multiplier makes, if it is on the unit circle. 1 is taken for a BPC."""
+        leading = self.multipliers[0]
+        if not abs(abs(leading) - 1) < _NEAR_THE_CIRCLE:
+            return None
+        if abs(leading.imag) > _COMPLEX:
+            return "NS"
+        return "PD" if leading.real < 0 else "BPC"
 
     def tests(self) -> Array:
         """Zero at a multiplier of 1, at one of -1, at a pair with product 1, and where a group can just invade."""
-        own = _exp(self.own_logs, 200 / len(self.own_logs))
-        tests = [np.arcsinh(np.prod(own - target).real) * (np.abs(own - target).min() > NEUTRAL) for target in (1, -1)]
-        first, second = np.triu_indices(len(own), 1)
-        products = _exp(self.own_logs[first] + self.own_logs[second], 200)
-        gaps = (products - 1) / (np.abs(products) + 1)
-        nearest = np.abs(gaps).min(initial=1.0)
-        tests.append(np.sign(np.prod(gaps / np.maximum(np.abs(gaps), 1e-300)).real) * nearest * (nearest > NEUTRAL))
-        return np.array([*tests, *(logs[0].real for logs in self.invasion_logs)])
+        own = _exp(self.own_logs, _LARGEST_TEST_LOG / len(self.own_logs))
+        return np.array([_real_test(own, 1), _real_test(own, -1), _pair_test(self.own_logs), *self.invasion_growths])
+
+
+def _with_smallest_from_sum(logs: Array, total: float) -> Array:
+    """The logarithms, with a tiny real last one worked out from their sum, provided that the others are accurate."""
+    others = logs[:-1]
+    smallest = logs[-1]
+    is_drowned = abs(np.sin(smallest.imag)) < _REAL_SINE and smallest.real < _DROWNED_LOG
+    if not is_drowned or not others[-1].real > others[0].real - _RESOLVED_LOG_RANGE:
+        return logs
+    # The product of all multipliers is positive.
+    angle = np.pi if np.cos(others.imag.sum()) < 0 else 0.0
+    return np.append(others, complex(total - others.real.sum(), angle))
+
+
+def _real_test(multipliers: Array, target: float) -> float:
+    """Changes sign where a multiplier passes through the target."""
+    gaps = multipliers - target
+    if np.abs(gaps).min() <= NEUTRAL:
+        return 0.0
+    return np.arcsinh(gaps.prod().real)
+
+
+def _pair_test(logs: Array) -> float:
+    """Changes sign where the product of two multipliers passes through 1. Its size is that of the nearest miss."""
+    if len(logs) == 1:
+        return 1.0
+    first, second = _pairs(len(logs))
+    products = _exp(logs[first] + logs[second], _LARGEST_TEST_LOG)
+    gaps = (products - 1) / (np.abs(products) + 1)
+    nearest = np.abs(gaps).min(initial=1.0)
+    if nearest <= NEUTRAL:
+        return 0.0
+    return np.sign((gaps / np.maximum(np.abs(gaps), NEVER_ZERO)).prod().real) * nearest
+
+
+@lru_cache
+def _pairs(count: int) -> tuple[Indices, ...]:
+    return np.triu_indices(count, 1)
 
 
 def _exp(logs: Array, highest: float) -> Array:
+    """The multipliers, cut off in size so that they stay finite, and exactly real where their angle is 0 or pi."""
     values = np.exp(np.minimum(logs.real, highest) + 1j * logs.imag)
-    return np.where(np.abs(np.sin(logs.imag)) < 1e-12, values.real, values)
+    return np.where(np.abs(np.sin(logs.imag)) < _REAL_SINE, values.real, values)
 
 
 @dataclass(frozen=True)
@@ -147,5 +252,7 @@ class Cycle:
 
 
 def as_cycle(orbit: Orbit) -> Cycle:
-    stable = orbit.growth < -NEUTRAL
-    return Cycle(orbit.parameter, orbit.period, *orbit.extremes, stable, orbit.multipliers, *orbit.sampled())
+    low, high = orbit.extremes
+    times, states = orbit.sampled()
+    stable = bool(is_stable(orbit.growth))
+    return Cycle(orbit.parameter, orbit.period, low, high, stable, orbit.multipliers, times, states)

@@ -22,4 +22,5 @@ class CycleBranch:
     doublings: int
 
     def extent(self, segment: int) -> Array:
+        """The size of each variable along a segment: zero for one that is absent."""
         return (abs(self.min) + abs(self.max))[segment : segment + 2].max(axis=0)

@@ -8,60 +8,84 @@ from functools import partial
 import numpy as np
 
 from ...curves import cycle_starts as starts
-from ...curves.cycle import CycleSpace
+from ...curves.cycle import CycleCurve, CycleSpace, orbit_of, parameter_of, parameter_step
 from ...curves.metric import Metric
-from ...curves.orbit import NEUTRAL, Cycle, Orbit, as_cycle
+from ...curves.orbit import Cycle, Orbit, as_cycle
 from ...dynamics.face import Face, closure
-from ...dynamics.settling import Settler
 from ...dynamics.system import System
-from ...numerics.arrays import Mask
+from ...numerics.arrays import Indices, Mask
 from ...numerics.curve import Point
 from ..equilibria.special_points import joined_face, point_vector
 from ..traced import End, SpecialPoint, Traced
 from ..traced_cycles import CycleBranch
-from .family import Event, Leg, Row, orbit_of, points_at, same_orbit
-from .infinite_period import infinite_period
+from .events import Event
+from .family import Leg
+from .infinite_period import InfinitePeriod
+from .known_points import KnownPoints
+from .lookup import points_at, same_orbit
+from .parameter_range import ParameterRange
+from .rows import Row, as_branch, rows_of
 
-# No further family is started once this many orbits, each weighted by its size, have been computed.
-WORK_BUDGET = 12_000
+WORK_BUDGET = 12_000  # orbits, each weighted by its size; no further family is started once so many are computed
+_UNKNOWNS_PER_WORK = 1500  # an orbit with this many unknowns counts twice
+_SAME_SHARPENED_ORBIT = 1e-5  # orbits on fine meshes can be told apart more closely than those of a family
+_OFF_A_CROSSING = 0.05  # steps; clear of the singular point, and too near to pass over another
+_LEAST_SWING_TO_HALVE = 0.05  # an orbit that merges with a smaller swing has shrunk onto an equilibrium
+_HOPF_BEYOND_THE_RANGE = 0.1  # steps; a family that shrinks this near an end may have its Hopf point just outside
+_VANISHED = 1e-4  # of its typical size; far below any that a species persists at, yet above the family's limit
+
+# For each reason for which a family may end on another, the types of point at which it can do so.
+_ENDS_ON = {"merged": ("H", "PD"), "boundary": ("BPC",)}
 
 
 class CycleExplorer:
+    """Period doublings are followed to the depth `doublings`. The methods pass on the depth of the family at hand."""
+
     def __init__(self, system: System, traced: Traced, doublings: int) -> None:
-        self.system, self.doublings, self.equilibrium_points = system, doublings, traced.points
-        states = [np.column_stack([branch.state, branch.parameter]) for branch in traced.branches]
-        self.metric = Metric(system, np.concatenate([np.empty((0, system.size + 1)), *states]))
-        folds = [point for point in traced.points if point.type == "LP"]
-        self._watch = partial(infinite_period, settler=Settler(system), folds=folds)
-        self.legs: list[Leg] = []
+        self.system = system
+        self.window = ParameterRange.of(system)
+        self.doublings = doublings
         self.branches: list[CycleBranch] = []
-        self.points: list[SpecialPoint] = []
-        self.warnings: dict[str, None] = {}
-        self.complete, self._work = True, 0.0
+        self.warnings: list[str] = []
+        self.complete = True
+        equilibria = [np.column_stack([branch.state, branch.parameter]) for branch in traced.branches]
+        self._metric = Metric(system, np.concatenate([np.empty((0, system.size + 1)), *equilibria]))
+        self._typical = self._metric.typical[: system.size]
+        self._known = KnownPoints(system, self._metric, traced.points)
+        self._infinite_period = InfinitePeriod(system, [point for point in traced.points if point.type == "LP"])
+        self._legs: list[Leg] = []
         self._reached: list[SpecialPoint] = []
         self._pending: deque[Callable[[], None]] = deque()
+        self._work = 0.0
+
+    @property
+    def points(self) -> list[SpecialPoint]:
+        return self._known.on_cycles
 
     def space(self, present: Mask) -> CycleSpace:
-        def parameter_step(value: float) -> float:
-            return float(self.metric(np.append(self.metric.typical[:-1], value))[-1])
+        return CycleSpace.on(Face(self.system, present), self._typical, self._parameter_step)
 
-        return CycleSpace.on(Face(self.system, present), self.metric.typical[:-1], parameter_step)
+    def _parameter_step(self, value: float) -> float:
+        return float(self._metric(np.append(self._typical, value))[self.system.size])
 
     def from_hopf_points(self) -> None:
-        self._pending += [partial(self._from_hopf, point) for point in self.equilibrium_points if point.type == "H"]
+        self._pending += [partial(self._from_hopf, point) for point in self._known.of_equilibria if point.type == "H"]
         self._work_off()
 
-    def from_orbit(self, start: Point) -> None:
+    def from_orbit(self, start: Point[CycleCurve]) -> None:
         self._pending.append(partial(self._through, start, 0))
         self._work_off()
 
     def cycles_at(self, value: float) -> list[Cycle]:
+        """The orbits of all families at this value, the shortest first."""
         orbits: list[Orbit] = []
-        for point in (point for leg in self.legs for point in points_at(leg.arcs, value)):
-            orbit = orbit_of(starts.sharpened(point, value))
-            if not any(same_orbit(orbit, other, 1e-5) for other in orbits):
-                orbits.append(orbit)
-        return sorted((replace(as_cycle(orbit), parameter=value) for orbit in orbits), key=lambda cycle: cycle.period)
+        for leg in self._legs:
+            for point in points_at(leg.arcs, value):
+                orbit = orbit_of(starts.sharpened(point, value))
+                if not any(same_orbit(orbit, other, _SAME_SHARPENED_ORBIT) for other in orbits):
+                    orbits.append(orbit)
+        orbits.sort(key=lambda orbit: orbit.period)
+        return [replace(as_cycle(orbit), parameter=value) for orbit in orbits]
 
     def _work_off(self) -> None:
         while self._pending:
@@ -69,183 +93,168 @@ class CycleExplorer:
                 self._fail(f"The search for cycles was cut short after {len(self.branches)} families; more exist.")
                 self._pending.clear()
                 return
-            self._pending.popleft()()
+            start_a_family = self._pending.popleft()
+            start_a_family()
+
+    def _warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
     def _fail(self, warning: str) -> None:
-        self.warnings[warning], self.complete = None, False
+        self._warn(warning)
+        self.complete = False
 
     def _place(self, point: SpecialPoint) -> str:
-        return f"the {point.type} point at {self.system.free[0]} = {point.parameter:.8g}"
+        return f"the {point.type} point at {self.window.name} = {point.parameter:.8g}"
 
-    def _is_known(self, start: Point) -> bool:
-        orbit = orbit_of(start)
-        legs = [leg for leg in self.legs if orbit_of(leg.start).face.key == orbit.face.key]
-        return any(same_orbit(orbit, orbit_of(point)) for leg in legs for point in points_at(leg.arcs, start.u[-1]))
+    # Starting a family
 
     def _from_hopf(self, hopf: SpecialPoint) -> None:
-        u, omega = point_vector(hopf), hopf.details["omega"]
-        face = Face(self.system, Face.holding(self.system, u).present)
-        # Cycles born among absent species would make them negative.
-        among_absent = len(face.invaders(int(np.argmin(np.abs(face.spectrum(u) - 1j * omega)))))
-        if not among_absent and not any(hopf is other for other in self._reached):
-            self._outwards(starts.from_hopf(self.space(face.present), u, omega), hopf, 0)
-
-    def _outwards(self, start: Point | None, origin: SpecialPoint, doublings: int) -> None:
-        self._reached.append(origin)
-        if start is None:
-            self._fail(f"No cycle could be started from {self._place(origin)}.")
-        elif self.system.low[-1] <= start.u[-1] <= self.system.high[-1]:
-            leg = Leg(start, self._watch)
-            first = replace(Row.at(origin), period=Row.at(origin).period * (1 + (origin.type == "PD")))
-            self._record([first], End(origin.type, f"born at {self._place(origin)}"), [leg], doublings)
-
-    def _through(self, start: Point | None, doublings: int, origin: SpecialPoint | None = None) -> None:
-        if start is None:
-            if origin:
-                self._fail(f"The other family of cycles through {self._place(origin)} could not be started.")
-        elif self.system.low[-1] <= start.u[-1] <= self.system.high[-1] and not self._is_known(start):
-            forward = Leg(start, self._watch)
-            if forward.end.reason == "closed loop":
-                self._record([], forward.end, [forward], doublings)
-            else:
-                backward = Leg(replace(start, tangent=-start.tangent, bend=None), self._watch)
-                end, last = self._finish(backward, doublings)
-                self._record([*last, *backward.rows()[:0:-1]], end, [backward, forward], doublings)
-
-    def _record(self, before: list[Row], first_end: End, legs: list[Leg], doublings: int) -> None:
-        end, last = self._finish(legs[-1], doublings)
-        rows = [*before, *legs[-1].rows(), *last]
-        self.legs += legs
-        if self.system.kinks:
-            self.warnings["Cycles that cross a kink are less accurate than others: trust about four digits."] = None
-        self._work += sum(1 + arc.end.u.size / 1500 for leg in legs for arc in leg.arcs)
-        growth, ordinary = np.array([row.growth for row in rows]), ~np.array([row.special for row in rows])
-        # Next to a bifurcation a multiplier is 1 to rounding error; the nearest clear orbit on that side decides.
-        clear = np.flatnonzero((np.abs(growth) > NEUTRAL) & ordinary)
-        if len(clear):
-            growth = growth[clear[np.abs(np.arange(len(rows))[:, None] - clear).argmin(axis=1)]]
-        columns = (np.array([getattr(row, name) for row in rows]) for name in ("parameter", "period", "min", "max"))
-        parameter, period, low, high = columns
-        stable, neutral = ordinary & (growth < -NEUTRAL), ordinary & (np.abs(growth) <= NEUTRAL)
-        self.branches.append(CycleBranch(parameter, period, low, high, stable, (first_end, end), neutral, doublings))
-        for event in (event for leg in legs for event in leg.events):
-            self._branch_off(event, doublings)
-        self._pending += [partial(self._from_corner, corner, doublings) for leg in legs for corner in leg.corners]
-
-    def _add(self, point: SpecialPoint) -> bool:
-        """False if the point is known. Where a family turns at a branch point, it has no fold."""
-        step = self.metric(point_vector(point))[-1]
-        for number, other in enumerate(self.points):
-            kinds, swing = {point.type, other.type}, np.abs(point.details["max"] - point.details["min"]).max()
-            loose = 2e3 if kinds == {"LPC", "BPC"} or kinds == {"HOM"} else 1
-            if (
-                (len(kinds) == 1 or loose > 1)
-                and abs(point.parameter - other.parameter) < 1e-5 * step * min(loose, 100)
-                and all(
-                    (np.abs(point.details[key] - other.details[key]) < 2e-5 * loose * swing).all()
-                    for key in ("min", "max")
-                )
-            ):
-                if point.type == "BPC" and other.type == "LPC":
-                    self.points[number] = point
-                    return True
-                return False
-        self.points.append(point)
-        return True
-
-    def _branch_off(self, event: Event, doublings: int) -> None:
-        special = event.special
-        if not self._add(special):
+        if any(hopf is other for other in self._reached):
             return
-        if special.type == "PD" and doublings < self.doublings:
-            self._pending.append(partial(self._from_doubling, event, doublings + 1))
-        elif special.type == "PD":
-            depth = f"Period doublings are followed to depth {self.doublings}; --doublings goes further."
-            self.warnings[f"{depth} Beyond the last one there may be longer cycles or chaos."] = None
-        elif special.type == "NS":
-            self.warnings["The tori that are born at NS points are not followed."] = None
-        elif special.type == "BPC" and event.invaders is None:
-            self._pending.append(partial(self._from_crossing, event, doublings))
-        elif special.type == "BPC":
-            self._pending.append(partial(self._from_invasion, event, doublings))
-
-    def _from_crossing(self, event: Event, doublings: int) -> None:
-        self._through(starts.off_branch_point(event.point, 0.05), doublings, event.special)
-
-    def _from_corner(self, corner: Point, doublings: int) -> None:
-        """The trace may even have turned from one family onto the other there, so every direction is tried."""
-        for start in starts.around_branch_point(corner):
-            self._through(start, doublings)
-        if not any(abs(point.parameter - corner.u[-1]) < corner.scale[-1] for point in self.points):
-            place = f"{self.system.free[0]} = {corner.u[-1]:.6g}"
-            self.warnings[f"Near {place} a multiplier touches 1. Another family of cycles may branch off there."] = None
+        u = point_vector(hopf)
+        omega = hopf.details["omega"]
+        face = Face(self.system, Face.holding(self.system, u).present)
+        critical = int(np.argmin(np.abs(face.spectrum(u) - 1j * omega)))
+        if len(face.invaders(critical)):
+            return  # cycles born among absent species would make them negative
+        self._outwards(starts.from_hopf(self.space(face.present), hopf.state, hopf.parameter, omega), hopf, 0)
 
     def _from_doubling(self, event: Event, doublings: int) -> None:
         if not self._was_reached(event):
             self._outwards(starts.doubled(event.point), event.special, doublings)
 
-    def _from_invasion(self, event: Event, doublings: int) -> None:
-        assert event.invaders is not None
-        orbit = orbit_of(event.point)
-        larger = self.space(joined_face(orbit.face, event.invaders).present)
+    def _from_invasion(self, event: Event, invaders: Indices, doublings: int) -> None:
         if not self._was_reached(event):
-            self._outwards(starts.on_other_face(orbit, larger, event.invaders), event.special, doublings)
+            orbit = orbit_of(event.point)
+            larger = self.space(joined_face(orbit.face, invaders).present)
+            self._outwards(starts.on_other_face(orbit, larger, invaded=True), event.special, doublings)
 
     def _was_reached(self, event: Event) -> bool:
         """Whether a family traced earlier ended at this point, perhaps before the point itself was known."""
-        ends = [leg.last for leg in self.legs if leg.end.reason in ("merged", "boundary")]
-        return any(self._meets(end, event.special) for end in ends)
+        return any(self._known.meets(leg.last, event.special) for leg in self._legs if leg.end.reason in _ENDS_ON)
 
-    def _meets(self, end: Point, point: SpecialPoint) -> bool:
-        orbit, row = orbit_of(end), Row.at(point)
-        period = row.period * (2 if point.type == "PD" else 1)
-        sizes = np.maximum(np.abs(row.max), np.abs(row.min)) + 0.1 * self.metric.typical[:-1] * (
-            self.system.can_leave | (row.max == 0)
-        )
-        return bool(
-            abs(orbit.period / period - 1) < 0.02
-            and abs(end.u[-1] - point.parameter) < 0.2 * end.scale[-1]
-            and (np.abs(np.array(orbit.extremes) - [row.min, row.max]) < 0.1 * sizes).all()
-        )
+    def _from_crossing(self, event: Event, doublings: int) -> None:
+        start = starts.off_branch_point(event.point, _OFF_A_CROSSING)
+        if start is None:
+            self._fail(f"The other family of cycles through {self._place(event.special)} could not be started.")
+        else:
+            self._through(start, doublings)
+
+    def _from_corner(self, corner: Point[CycleCurve], doublings: int) -> None:
+        """The trace may even have turned from one family onto the other there, so every direction is tried."""
+        for start in starts.around_branch_point(corner):
+            self._through(start, doublings)
+        value = parameter_of(corner)
+        if not any(abs(point.parameter - value) < parameter_step(corner) for point in self.points):
+            place = f"{self.window.name} = {value:.6g}"
+            self._warn(f"Near {place} a multiplier touches 1. Another family of cycles may branch off there.")
+
+    def _from_half(self, end: Point[CycleCurve], doublings: int) -> None:
+        start = starts.halved(end)
+        if start:
+            self._through(start, doublings)
+
+    def _from_survivors(self, orbit: Orbit, present: Mask, doublings: int) -> None:
+        start = starts.on_other_face(orbit, self.space(present))
+        if start:
+            self._through(start, doublings)
+
+    # Tracing a family
+
+    def _outwards(self, start: Point[CycleCurve] | None, origin: SpecialPoint, doublings: int) -> None:
+        """Traces the family that is born at a point."""
+        self._reached.append(origin)
+        if start is None:
+            self._fail(f"No cycle could be started from {self._place(origin)}.")
+        elif self.window.holds(parameter_of(start)):
+            born = End(origin.type, f"born at {self._place(origin)}")
+            self._record([Row.born_at(origin)], born, [Leg(start, self._infinite_period)], doublings)
+
+    def _through(self, start: Point[CycleCurve], doublings: int) -> None:
+        """Traces the family of an orbit both ways, unless it is known."""
+        if not self.window.holds(parameter_of(start)) or self._is_known(start):
+            return
+        forward = Leg(start, self._infinite_period)
+        if forward.end.reason == "closed loop":
+            self._record([], forward.end, [forward], doublings)
+            return
+        backward = Leg(replace(start, tangent=-start.tangent, bend=None), self._infinite_period)
+        first_end, beyond = self._finish(backward, doublings)
+        _, *behind = rows_of(backward)  # the forward leg has the start
+        self._record([*beyond, *reversed(behind)], first_end, [backward, forward], doublings)
+
+    def _is_known(self, start: Point[CycleCurve]) -> bool:
+        orbit = orbit_of(start)
+        legs = [leg for leg in self._legs if orbit_of(leg.start).face.key == orbit.face.key]
+        level = (point for leg in legs for point in points_at(leg.arcs, parameter_of(start)))
+        return any(same_orbit(orbit, orbit_of(point)) for point in level)
+
+    def _record(self, before: list[Row], first_end: End, legs: list[Leg], doublings: int) -> None:
+        """Keeps the family that goes on from the rows `before` along the last leg, and queues what it leads to."""
+        forward = legs[-1]
+        last_end, beyond = self._finish(forward, doublings)
+        self.branches.append(as_branch([*before, *rows_of(forward), *beyond], (first_end, last_end), doublings))
+        self._legs += legs
+        self._work += sum(1 + arc.end.u.size / _UNKNOWNS_PER_WORK for leg in legs for arc in leg.arcs)
+        if self.system.kinks:
+            self._warn("Cycles that cross a kink are less accurate than others: trust about four digits.")
+        for leg in legs:
+            for event in leg.events:
+                if self._known.add(event.special):
+                    self._branch_off(event, doublings)
+        self._pending += [partial(self._from_corner, corner, doublings) for leg in legs for corner in leg.corners]
+
+    # What a family leads to
+
+    def _branch_off(self, event: Event, doublings: int) -> None:
+        label = event.special.type
+        if label == "PD" and doublings < self.doublings:
+            self._pending.append(partial(self._from_doubling, event, doublings + 1))
+        elif label == "PD":
+            depth = f"Period doublings are followed to depth {self.doublings}; --doublings goes further."
+            self._warn(f"{depth} Beyond the last one there may be longer cycles or chaos.")
+        elif label == "NS":
+            self._warn("The tori that are born at NS points are not followed.")
+        elif event.invaders is not None:
+            self._pending.append(partial(self._from_invasion, event, event.invaders, doublings))
+        elif label == "BPC":
+            self._pending.append(partial(self._from_crossing, event, doublings))
 
     def _finish(self, leg: Leg, doublings: int) -> tuple[End, list[Row]]:
-        """The leg's end and last row. A family that ran into an unknown one leads on to it."""
-        end, last = leg.end, leg.last
+        """The leg's end, and the row of any special point that it ends in."""
+        end = leg.end
         if leg.limit:
-            self._add(leg.limit)
+            self._known.add(leg.limit)
             return end, [Row.at(leg.limit)]
         if end.failed:
             self._fail(f"A family of cycles {end.message}.")
         elif end.reason == "neutral":
-            self.warnings[f"{end.message[0].upper()}{end.message[1:]}."] = None
-        elif end.reason in ("merged", "boundary"):
-            kinds = ("H", "PD") if end.reason == "merged" else ("BPC",)
-            met = [p for p in (*self.equilibrium_points, *self.points) if p.type in kinds and self._meets(last, p)]
-            if met:
-                point = min(met, key=lambda p: abs(p.parameter - last.u[-1]))
+            self._warn(f"{end.message[0].upper()}{end.message[1:]}.")
+        elif end.reason in _ENDS_ON:
+            point = self._known.met_by(leg.last, _ENDS_ON[end.reason])
+            if point:
                 self._reached.append(point)
-                row = Row.at(point)
-                return End(point.type, f"ends at {self._place(point)}"), [
-                    replace(row, period=row.period * (1 + (point.type == "PD")))
-                ]
-            self._lead_on(leg, doublings)
+                return End(point.type, f"ends at {self._place(point)}"), [Row.born_at(point)]
+            if end.reason == "merged":
+                self._lead_on_to_half(leg.last, doublings)
+            else:
+                self._lead_on_to_survivors(orbit_of(leg.last), doublings)
         return end, []
 
-    def _lead_on(self, leg: Leg, doublings: int) -> None:
-        orbit = orbit_of(leg.last)
-        if leg.end.reason == "merged":
-            if np.ptp(orbit.profile, axis=(0, 1)).max() > 0.05:
-                self._pending.append(lambda: self._through(starts.halved(leg.last), max(doublings - 1, 0)))
-            elif (
-                min(leg.last.u[-1] - self.system.low[-1], self.system.high[-1] - leg.last.u[-1])
-                > 0.1 * leg.last.scale[-1]
-            ):
-                place = f"{self.system.free[0]} = {orbit.parameter:.8g}"
-                self.warnings[f"A family of cycles shrinks to a point at {place}, where there is no Hopf point."] = None
-            return
-        present = closure(
-            self.system,
-            orbit.face.present & ((orbit.extremes[1] > 1e-4 * self.metric.typical[:-1]) | self.system.can_leave),
-        )
+    def _lead_on_to_half(self, end: Point[CycleCurve], doublings: int) -> None:
+        """A family that merges at no known point has run into an unknown one of half its period."""
+        value = parameter_of(end)
+        if orbit_of(end).largest_swing > _LEAST_SWING_TO_HALVE:
+            self._pending.append(partial(self._from_half, end, max(doublings - 1, 0)))
+        elif self.window.room(value) > _HOPF_BEYOND_THE_RANGE * parameter_step(end):
+            place = f"{self.window.name} = {value:.8g}"
+            self._warn(f"A family of cycles shrinks to a point at {place}, where there is no Hopf point.")
+
+    def _lead_on_to_survivors(self, orbit: Orbit, doublings: int) -> None:
+        """A family that loses a species at no known point has run into an unknown one of the other species."""
+        _, peaks = orbit.extremes
+        persists = (peaks > _VANISHED * self._typical) | self.system.can_leave
+        present = closure(self.system, orbit.face.present & persists)
         if 2 <= present.sum() < orbit.flow.size:
-            self._pending.append(lambda: self._through(starts.on_other_face(orbit, self.space(present)), doublings))
+            self._pending.append(partial(self._from_survivors, orbit, present, doublings))

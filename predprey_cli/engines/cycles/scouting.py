@@ -1,10 +1,12 @@
 """All families of cycles in a diagram: those born at Hopf points, and those that time series come upon."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ... import progress
+from ...curves.cycle import orbit_of
 from ...curves.orbit import Cycle
 from ...dynamics.face import closure
 from ...dynamics.system import System
@@ -15,97 +17,150 @@ from ..regions import crossings, find_regions
 from ..traced import Branch, Traced
 from ..traced_cycles import CycleBranch
 from .explorer import CycleExplorer
-from .family import orbit_of
 
-# Steps of a run where some attractor is known already, and where none is.
-_GLANCE, _LONG_LOOK = 350, 8_000
-_MOST_VALUES = 7
-# A family that started on one of its own bifurcations would miss it.
-_CLEARLY_STABLE = 2e-3
+
+class _Look(NamedTuple):
+    """A stretch of a run, after which its laps are examined."""
+
+    steps: int
+    tolerance: float
+
+
+# Where to look
+_MOST_REGIONS = 7  # bounds the work on a diagram with many narrow regions
+_MANY_REGIONS = 3  # fewer regions are wide ones, and each is tried at several values
+_SEVERAL_SHARES = (0.2, 0.5, 0.8)  # of a region's width
+_FAR_OUT = 2.5  # times the largest equilibrium, so that a run comes at any cycle round it from outside
+_LEAST_UNEVEN = 0.7  # each variable gets its own factor from here upwards, to keep off any line of symmetry
+_UNEVEN_SPREAD = 0.6  # so that those factors are 1 on average
+_EQUILIBRIA_TO_LEAVE = 2  # those with the most species, which cycles most often surround
+_NUDGE = 0.05  # of a variable's size; enough to leave a weakly unstable equilibrium soon
+_NUDGE_FROM_ZERO = 0.1  # of the far start; added to that size, so that an absent species is brought in
+
+# How long to look
+_GLANCE = (_Look(350, 1e-5),)  # where some attractor is known already, another is seldom there
+_LONG_LOOK = (_Look(1050, 1e-7), _Look(8000, 1e-7))  # where none is known, something must attract
+_LONG_LOOKS = 2  # at each value; in chaos, every one is spent in vain
+_HORIZON = 1e6  # times the fastest time scale; so distant that the count of steps is what ends a run
+_VANISHING = 1e-4  # a species that has fallen this far is lost, as it is for `Laps`
+
+# What was seen
+_ROUGHLY_REPEATING = 0.05  # of the swing; near enough for Newton's method to find the orbit
+_CLOSELY_REPEATING = 1e-3  # two unlike peaks in one period can pass for two laps at the rough tolerance
+_CLEARLY_STABLE = 2e-3  # a family that started on one of its own bifurcations would miss it
+_LIKE_A_KNOWN_ORBIT = 0.03  # of the period and the swings; allows for a rough lap and for interpolation between rows
+_LEAST_SWING = 1e-3  # of the largest variable; one that hardly moves must not spoil the likeness
 
 
 def follow_cycles(
     system: System, traced: Traced, doublings: int, at: Sequence[float], scout: bool
 ) -> tuple[CycleExplorer, tuple[Cycle, ...]]:
+    """The explorer with all families, and their orbits at the values `at`."""
     with np.errstate(all="ignore"):
         explorer = CycleExplorer(system, traced, doublings)
         explorer.from_hopf_points()
         if scout and system.size > 1:
-            for value in _values_to_try(system, traced, explorer, at):
-                _scout(system, traced, explorer, value)
+            for value in _values_to_try(traced, explorer, at):
+                _Scout(traced, explorer, value).run()
         return explorer, tuple(cycle for value in at for cycle in explorer.cycles_at(value))
 
 
-def _values_to_try(system: System, traced: Traced, explorer: CycleExplorer, at: Sequence[float]) -> list[float]:
+def _values_to_try(traced: Traced, explorer: CycleExplorer, at: Sequence[float]) -> list[float]:
     """The values asked for, the model's own, and one in each of the widest regions, those with no attractor first."""
-    low, high = system.low[-1], system.high[-1]
+    system = explorer.system
+    window = explorer.window
     cuts = [point.parameter for point in (*traced.points, *explorer.points)]
-    regions = find_regions(system, (low, high), [*traced.branches, *explorer.branches], cuts)
-    widest = sorted(regions, key=lambda region: (bool(region.attractors), region.low - region.high))[:_MOST_VALUES]
-    shares = (0.2, 0.5, 0.8) if len(regions) < 3 else (0.5,)
+    regions = find_regions(system, (window.low, window.high), [*traced.branches, *explorer.branches], cuts)
+    widest = sorted(regions, key=lambda region: (bool(region.attractors), region.low - region.high))[:_MOST_REGIONS]
+    shares = _SEVERAL_SHARES if len(regions) < _MANY_REGIONS else (0.5,)
     inside = [region.low + share * (region.high - region.low) for region in widest for share in shares]
-    return [
-        value for value in dict.fromkeys([*at, system.model.values[system.free[0]], *inside]) if low <= value <= high
-    ]
+    distinct = dict.fromkeys([*at, system.model.values[window.name], *inside])
+    return [value for value in distinct if window.holds(value)]
 
 
-def _scout(system: System, traced: Traced, explorer: CycleExplorer, value: float) -> None:
-    """Runs from the initial state and from far out. Where nothing is known to attract, also from equilibria."""
-    progress.report(f"looking for other cycles at {system.free[0]} = {value:.6g}")
-    n, fixed = system.size, system.at({system.free[0]: value})
-    states = [branch.state[i] for branch in traced.branches for i in crossings(branch.parameter, value)]
-    far = 2.5 * np.abs([*states, fixed.magnitudes]).max(axis=0) * (0.7 + 0.6 * scattered(1, n)[0])
-    beside = [state + 0.05 * (np.abs(state) + 0.1 * far) for state in sorted(states, key=np.count_nonzero)[:-3:-1]]
-    long_looks = 2
-    for number, start in enumerate([np.array(fixed.model.initial), far, *beside]):
-        families: list[Branch | CycleBranch] = [*traced.branches, *explorer.branches]
-        attracted = any(own.stable[i : i + 2].any() for own in families for i in crossings(own.parameter, value))
-        if attracted and number > 1:
-            break
-        path = Path(fixed, np.clip(start, fixed.low, fixed.high))
-        horizon = 1e6 * time_scale(fixed, path.last)
-        for steps in (_GLANCE,) if attracted or not long_looks else (_GLANCE * 3, _LONG_LOOK):
-            path.extend(horizon, steps, 1e-5 if steps <= _GLANCE else 1e-7)
-            if path.halt or _follow_lap(Laps(path), explorer, value):
+class _Scout:
+    """Runs the model at one value of the parameter, and hands the explorer each stable cycle that it comes upon."""
+
+    def __init__(self, traced: Traced, explorer: CycleExplorer, value: float) -> None:
+        self._branches = traced.branches
+        self._explorer = explorer
+        self._value = value
+        self._system = explorer.system.at({explorer.window.name: value})
+        self._long_looks_left = _LONG_LOOKS
+
+    def run(self) -> None:
+        """Runs from the initial state and from far out. Where nothing is known to attract, also from equilibria."""
+        progress.report(f"looking for other cycles at {self._explorer.window.name} = {self._value:.6g}")
+        equilibria = [branch.state[i] for branch in self._branches for i in crossings(branch.parameter, self._value)]
+        largest = np.abs([*equilibria, self._system.magnitudes]).max(axis=0)
+        far = _FAR_OUT * largest * (_LEAST_UNEVEN + _UNEVEN_SPREAD * scattered(1, self._system.size)[0])
+        self._run_from(np.array(self._system.model.initial))
+        self._run_from(far)
+        richest_first = sorted(equilibria, key=np.count_nonzero)[::-1]
+        for state in richest_first[:_EQUILIBRIA_TO_LEAVE]:
+            if self._knows_an_attractor():
+                return
+            self._run_from(state + _NUDGE * (np.abs(state) + _NUDGE_FROM_ZERO * far))
+
+    def _knows_an_attractor(self) -> bool:
+        families: list[Branch | CycleBranch] = [*self._branches, *self._explorer.branches]
+        return any(own.stable[i : i + 2].any() for own in families for i in crossings(own.parameter, self._value))
+
+    def _run_from(self, start: Array) -> None:
+        system = self._system
+        path = Path(system, np.clip(start, system.low, system.high))
+        horizon = _HORIZON * time_scale(system, path.last)
+        looks_long = self._long_looks_left > 0 and not self._knows_an_attractor()
+        for look in _LONG_LOOK if looks_long else _GLANCE:
+            path.extend(horizon, look.steps, look.tolerance)
+            if path.halt or self._follow_laps(Laps(path)):
                 break
         # A run that soon left the feasible range, or lost a species, has said little about the rest.
-        long_looks -= long_looks > 0 and not path.halt and not vanishing(path, 1e-4).any()
+        if self._long_looks_left > 0 and not path.halt and not vanishing(path, _VANISHING).any():
+            self._long_looks_left -= 1
 
+    def _follow_laps(self, laps: Laps) -> bool:
+        """True if the run has come to a stable cycle, whose family is then followed unless it is known."""
+        rough = laps.shortest(_ROUGHLY_REPEATING)
+        if not rough and len(laps.peaks) > 1 and laps.gap(1) < _ROUGHLY_REPEATING:
+            rough = 1
+        close = laps.shortest(_CLOSELY_REPEATING)
+        if rough and self._follow_pattern(laps, rough):
+            return True
+        return bool(close and close != rough and self._follow_pattern(laps, close))
 
-def _follow_lap(laps: Laps, explorer: CycleExplorer, value: float) -> bool:
-    """True if the run has come to a stable cycle, whose family is then followed unless it is known."""
-    rough = laps.shortest(0.05) or (1 if len(laps.peaks) > 1 and laps.gap(1) < 0.05 else None)
-    # Two unlike peaks in one period can pass for two laps at the rough tolerance.
-    return any(
-        _follow_pattern(laps, lag, explorer, value) for lag in dict.fromkeys([rough, laps.shortest(1e-3)]) if lag
-    )
-
-
-def _follow_pattern(laps: Laps, lag: int, explorer: CycleExplorer, value: float) -> bool:
-    present = closure(explorer.system, laps.alive)
-    if present.sum() < 2:
-        return False
-    steps = laps.steps(lag)
-    if _is_traced(explorer, value, steps[-1] - steps[0], laps.path.sampled(steps)):
+    def _follow_pattern(self, laps: Laps, lag: int) -> bool:
+        """The same, for a cycle with `lag` peaks."""
+        present = closure(self._explorer.system, laps.alive)
+        if present.sum() < 2:
+            return False
+        times = laps.steps(lag)
+        if self._is_traced(times[-1] - times[0], laps.path.sampled(times)):
+            return True
+        point = laps.orbit(lag, self._explorer.space(present), self._value)
+        if point is None or not orbit_of(point).own_growth < -_CLEARLY_STABLE:
+            return False
+        self._explorer.from_orbit(point)
         return True
-    point = laps.orbit(lag, explorer.space(present), value)
-    if point is None or not orbit_of(point).own_logs[0].real < -_CLEARLY_STABLE:
+
+    def _is_traced(self, period: float, states: Array) -> bool:
+        """Whether a lap looks like a stable orbit of a known family, which spares solving for it."""
+        peaks = states.max(axis=0)
+        swings = np.ptp(states, axis=0) + _LEAST_SWING * np.abs(states).max()
+        for family in self._explorer.branches:
+            for segment in crossings(family.parameter, self._value):
+                known_period, known_peaks = _period_and_peaks(family, segment, self._value)
+                is_as_long = abs(known_period / period - 1) < _LIKE_A_KNOWN_ORBIT
+                is_as_high = (abs(known_peaks - peaks) < _LIKE_A_KNOWN_ORBIT * swings).all()
+                if family.stable[segment] and is_as_long and is_as_high:
+                    return True
         return False
-    explorer.from_orbit(point)
-    return True
 
 
-def _is_traced(explorer: CycleExplorer, value: float, period: float, states: Array) -> bool:
-    """Whether a lap looks like a stable orbit of a known family, which spares solving for it."""
-    swings = np.ptp(states, axis=0) + 1e-3 * np.abs(states).max()
-    for family in explorer.branches:
-        for i in crossings(family.parameter, value):
-            share = (value - family.parameter[i]) / (family.parameter[i + 1] - family.parameter[i])
-            known_period, known_max = (own[i] + share * (own[i + 1] - own[i]) for own in (family.period, family.max))
-            if (
-                family.stable[i]
-                and abs(known_period / period - 1) < 0.03
-                and (abs(known_max - states.max(axis=0)) < 0.03 * swings).all()
-            ):
-                return True
-    return False
+def _period_and_peaks(family: CycleBranch, segment: int, value: float) -> tuple[float, Array]:
+    """Those of the family's orbit at a value within a segment, by linear interpolation."""
+    following = segment + 1
+    share = (value - family.parameter[segment]) / (family.parameter[following] - family.parameter[segment])
+    period = family.period[segment] + share * (family.period[following] - family.period[segment])
+    peaks = family.max[segment] + share * (family.max[following] - family.max[segment])
+    return period, peaks

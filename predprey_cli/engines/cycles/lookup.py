@@ -1,0 +1,59 @@
+"""Finds a family's orbits at a value of the parameter, and tells whether two orbits are the same."""
+
+import numpy as np
+
+from ...curves.cycle import CycleCurve, parameter_of, parameter_slope, parameter_step
+from ...curves.orbit import Orbit
+from ...numerics.curve import Arc, Point
+from ...numerics.zeros import root_on
+
+_SAME_ORBIT = 1e-4  # well above the error of a family's orbits, whose meshes differ
+_LARGEST_SIZE = 1.0  # orbits are compared against their own size, but a deep trough must not hide a difference
+_SHARE_OF_OWN_SIZE = 0.1  # a large mean has a large error, and is compared against this share of itself
+_AT_THE_VALUE = 1e-11  # steps; a family that ends on the value does so only to rounding error
+_TURN_LOCATED_TO = 1e-5  # steps; the parameter is stationary at a turn, so its error is the square of this
+_VALUE_LOCATED_TO = 1e-8  # steps; near the corrector's own accuracy
+
+
+def same_orbit(one: Orbit, other: Orbit, tolerance: float = _SAME_ORBIT) -> bool:
+    if one.face.key != other.face.key:
+        return False
+    numbers = one.signature.numbers
+    size = min(_LARGEST_SIZE, one.signature.largest_deviation)
+    allowed = tolerance * np.maximum(size, _SHARE_OF_OWN_SIZE * np.abs(numbers))
+    return bool((np.abs(numbers - other.signature.numbers) < allowed).all())
+
+
+def turns_on(arc: Arc[CycleCurve]) -> bool:
+    """Whether the parameter changes its direction along the arc."""
+    return parameter_slope(arc.start) * parameter_slope(arc.end) < 0
+
+
+def points_at(arcs: list[Arc[CycleCurve]], value: float) -> list[Point[CycleCurve]]:
+    """The family's orbits at this parameter value."""
+
+    def offset(point: Point[CycleCurve]) -> float:
+        difference = parameter_of(point) - value
+        return 0.0 if abs(difference) < _AT_THE_VALUE * parameter_step(point) else difference
+
+    found = []
+    if arcs and offset(arcs[0].start) == 0:
+        found.append(arcs[0].start)
+    for arc in arcs:
+        for piece in _passing_once(arc, value):
+            before = offset(piece.start)
+            # An orbit on a joint belongs to the piece that ends there.
+            if before != 0 and before * offset(piece.end) <= 0:
+                found.append(root_on(piece, offset, _VALUE_LOCATED_TO))
+    return found
+
+
+def _passing_once(arc: Arc[CycleCurve], value: float) -> list[Arc[CycleCurve]]:
+    """The arc, cut in two at its turn if it may pass the value on both sides of that."""
+    if not turns_on(arc):
+        return [arc]
+    nearest = min(abs(parameter_of(arc.start) - value), abs(parameter_of(arc.end) - value))
+    if nearest >= arc.length * parameter_step(arc.start):
+        return [arc]
+    turn = root_on(arc, parameter_slope, _TURN_LOCATED_TO)
+    return [Arc(arc.start, turn), Arc(turn, arc.end)]
