@@ -14,16 +14,19 @@ from .symbolic import Symbolic, SymbolicModel
 
 # Stands in for an exact zero where a formula such as x*log(x) or theta*(x/K)^theta/x has only a limit.
 TINY = 1e-60
+SPARSE_ABOVE = 100  # entries; in a smaller kernel, spreading the results out on every call is not worth its cost
+SMALL_SYSTEM = 4  # up to this many expressions, their derivatives cost so little that one kernel serves for both
 
 
 class Kernel:
     """A compiled function of the model's inputs, followed by any `extra` symbols."""
 
     def __init__(self, model: SymbolicModel, expressions: Sequence[Symbolic], extra: Sequence[Symbolic] = ()) -> None:
-        self.size, self._variables = len(expressions), len(model.state)
+        self.size = len(expressions)
+        self._variables = len(model.state)
         # Most entries of a large Jacobian are zero, and compiling them would take longer than all the rest.
         self._filled = np.array([i for i, expression in enumerate(expressions) if expression != 0], dtype=int)
-        self._sparse = self.size > 100 and 0 < len(self._filled) < self.size // 2
+        self._sparse = self.size > SPARSE_ABOVE and 0 < len(self._filled) < self.size // 2
         compiled = [expressions[i] for i in self._filled] if self._sparse else list(expressions)
         # Higher derivatives, which take `extra` directions, are called too seldom to repay making machine code.
         options = {"backend": "llvm", "opt_level": 0} if se.have_llvm and not extra else {"backend": "lambda"}
@@ -37,7 +40,8 @@ class Kernel:
         """The values for one row of inputs or a stack of rows, NaN where a formula is undefined."""
         width = len(self._filled) if self._sparse else self.size
         if inputs.ndim == 1:
-            self._function.unsafe_real(inputs, values := np.empty(width))
+            values = np.empty(width)
+            self._function.unsafe_real(inputs, values)
         else:
             values = np.empty((*inputs.shape[:-1], width))
             if values.size:
@@ -51,9 +55,11 @@ class Kernel:
     def __call__(self, inputs: Array) -> Array:
         """Like `raw`, but with the limit from above where a formula fails because a variable is exactly zero."""
         values = self.raw(inputs)
-        if (math.isfinite(sum(values.tolist())) if values.ndim == 1 else np.isfinite(values).all()) or (
-            finite := np.isfinite(values)
-        ).all():
+        # For one row, Python's sum is the quickest test: it is finite only if every value is.
+        if values.ndim == 1 and math.isfinite(sum(values.tolist())):
+            return values
+        finite = np.isfinite(values)
+        if finite.all():
             return values
         nudged = inputs.copy()
         state = nudged[..., : self._variables]
@@ -65,8 +71,9 @@ class Code:
     """The kernels for one list of expressions. Derivatives are by the variables, then the free parameters."""
 
     def __init__(self, model: SymbolicModel, expressions: Sequence[Symbolic]) -> None:
-        self.model, self.expressions = model, expressions
-        self.is_small = len(expressions) <= 4
+        self.model = model
+        self.expressions = expressions
+        self.is_small = len(expressions) <= SMALL_SYSTEM
         self._forms: dict[int, Kernel] = {}
 
     @cached_property
@@ -88,7 +95,8 @@ class Code:
     def form(self, order: int) -> Kernel:
         """The multilinear form of this order, for as many directions in the state."""
         if order not in self._forms:
-            directions, expressions = [self._direction(i) for i in range(order)], self.expressions
+            directions = [self._direction(i) for i in range(order)]
+            expressions = self.expressions
             for direction in directions:
                 expressions = [self._along(e, direction) for e in expressions]
             self._forms[order] = Kernel(self.model, expressions, [s for direction in directions for s in direction])
@@ -119,7 +127,8 @@ def code_for(model: SymbolicModel, part: str, divided: tuple[str, ...] = ()) -> 
         return Code(model, list(model.outputs.values()))
     expressions = list(model.equations)
     for i, way in enumerate(divided):
-        if way:
-            rate, x = expressions[i], model.state[i]
-            expressions[i] = per_capita(rate, x) if way == "exactly" else rate / x
+        if way == "exactly":
+            expressions[i] = per_capita(expressions[i], model.state[i])
+        elif way == "plainly":
+            expressions[i] = expressions[i] / model.state[i]
     return Code(model, expressions)

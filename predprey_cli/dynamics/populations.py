@@ -7,35 +7,46 @@ from pathlib import Path
 from .. import progress
 from ..files.xpp_reader import read_xpp
 from ..model.model import Model
-from ..model.quantities import Interval
 from .system import System
+
+NAMES_SHOWN = 8  # so that the note on a large model stays a line or two
 
 
 def load_xpp(path: Path) -> Model:
-    return _with_populations(*read_xpp(path))
-
-
-def _with_populations(model: Model, given: dict[str, Interval]) -> Model:
     """A variable that starts nonnegative and can never become negative is taken for a population."""
-    chosen = {
-        v.name
-        for v, start in zip(model.variables, model.initial, strict=True)
-        if start >= 0 and v.name.lower() not in given
-    }
+    model, given_ranges = read_xpp(path)
+    undecided = [name for name in model.names if name.lower() not in given_ranges]
+    starts = dict(zip(model.names, model.initial, strict=True))
+    populations = {name for name in undecided if starts[name] >= 0}
+    # One variable that may be negative can drive another below zero, so this is repeated until none leaves.
     while True:
-        trial = replace(
-            model,
-            variables=tuple(replace(v, range=(0.0, math.inf)) if v.name in chosen else v for v in model.variables),
-        )
-        leaving = {
-            name for name, leaves in zip(model.names, System(trial).can_leave, strict=True) if leaves and name in chosen
-        }
+        trial = _with_populations(model, populations)
+        leaving = populations & _able_to_leave(trial)
         if not leaving:
             break
-        chosen -= leaving
-    if free := [name for name in model.names if name not in chosen and name.lower() not in given]:
-        names = ", ".join(free[:8]) + ", ..." * (len(free) > 8)
-        progress.note(
-            f"Negative values of {names} count as feasible. `predprey import` gives a file where you can set ranges."
-        )
+        populations -= leaving
+    _note_signed([name for name in undecided if name not in populations])
     return trial
+
+
+def _with_populations(model: Model, populations: set[str]) -> Model:
+    variables = tuple(
+        replace(variable, range=(0.0, math.inf)) if variable.name in populations else variable
+        for variable in model.variables
+    )
+    return replace(model, variables=variables)
+
+
+def _able_to_leave(model: Model) -> set[str]:
+    return {name for name, leaves in zip(model.names, System(model).can_leave, strict=True) if leaves}
+
+
+def _note_signed(names: list[str]) -> None:
+    if not names:
+        return
+    shown = ", ".join(names[:NAMES_SHOWN])
+    if len(names) > NAMES_SHOWN:
+        shown += ", ..."
+    progress.note(
+        f"Negative values of {shown} count as feasible. `predprey import` gives a file where you can set ranges."
+    )

@@ -1,24 +1,18 @@
 """A model as SymEngine expressions in generated symbols, ready to be differentiated and compiled."""
 
 import math
-from functools import lru_cache, reduce
-from typing import Any, NamedTuple
+from functools import lru_cache, partial, reduce
+from typing import NamedTuple
 
 import symengine as se
 
-from ..model.expression import Apply, Expression, Name, Number, apply, names_in
+from ..model.expression import Apply, Expression, Name, fold, names_in
 from ..model.model import Model
+from ..model.operations import OPERATIONS, Operation, Piecewise, Term
 
-Symbolic = Any  # SymEngine ships no type information
+LARGEST_INTEGER = 1000  # whole numbers up to this stay exact, so that powers simplify; doubles cannot grow in digits
 
-_SMOOTH = {
-    "+": se.Add,
-    "*": se.Mul,
-    "neg": lambda a: -a,
-    "inv": lambda a: 1 / a,
-    "^": lambda a, b: a**b,
-    "log10": lambda a: se.log(a) / math.log(10),
-} | {name: getattr(se, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")}
+Symbolic = Term
 
 
 class Structure(NamedTuple):
@@ -37,17 +31,17 @@ class Structure(NamedTuple):
         others = [parameter for parameter in order.parameters if parameter.name not in free]
         following = [parameter for parameter in others if any(names_in(parameter.expression))]
         return cls(
-            model.names,
-            free,
-            tuple(parameter.name for parameter in others if not any(names_in(parameter.expression))),
-            tuple((quantity.name, quantity.expression) for quantity in (*following, *order.definitions)),
-            model.equations,
-            tuple((output.name, output.expression) for output in order.outputs),
+            variables=model.names,
+            free=free,
+            fixed=tuple(parameter.name for parameter in others if not any(names_in(parameter.expression))),
+            formulas=tuple((quantity.name, quantity.expression) for quantity in (*following, *order.definitions)),
+            equations=model.equations,
+            outputs=tuple((output.name, output.expression) for output in order.outputs),
         )
 
 
 class Kink(NamedTuple):
-    """A place where abs, min, max or heaviside changes formula: where `switch` changes sign."""
+    """A place where a piecewise operation, such as abs or heaviside, changes formula: where `switch` changes sign."""
 
     switch: Symbolic
     side: Symbolic
@@ -67,7 +61,8 @@ class SymbolicModel:
         self.state = [se.Symbol(f"u{i}") for i in range(len(structure.variables))]
         parameters = [se.Symbol(f"p{i}") for i in range(len(structure.free) + len(structure.fixed))]
         self.unknowns = self.state + parameters[: len(structure.free)]
-        self.time, self._natural = se.Symbol("t"), se.Symbol("natural")
+        self.time = se.Symbol("t")
+        self._natural = se.Symbol("natural")
         self._kinks: dict[Symbolic, Kink] = {}
         self._scope = {"t": self.time, "pi": se.RealDouble(math.pi)}
         self._scope |= zip(structure.variables + structure.free + structure.fixed, self.state + parameters, strict=True)
@@ -76,54 +71,71 @@ class SymbolicModel:
         self.equations = [self._lower(equation) for equation in structure.equations]
         used = set().union(*(equation.free_symbols for equation in self.equations))
         self.kinks = [kink for kink in self._kinks.values() if kink.side in used]
-        self.outputs = {}
-        for name, formula in structure.outputs:
-            self.outputs[name] = self._scope[name] = self._lower(formula)
         sides = [kink.side for kink in self.kinks]
         self.inputs = [*self.state, *parameters, self.time, self._natural, *sides]
+        self.outputs = self._lower_outputs(structure.outputs)
+
+    def _lower_outputs(self, outputs: tuple[tuple[str, Expression], ...]) -> dict[str, Symbolic]:
+        """An output's kinks always follow their switches."""
+        for name, formula in outputs:
+            self._scope[name] = self._lower(formula)
         unfrozen = {self._natural: 1} | {kink.side: 0 for kink in self._kinks.values()}
-        self.outputs = {name: output.xreplace(unfrozen) for name, output in self.outputs.items()}
+        return {name: self._scope[name].xreplace(unfrozen) for name, _ in outputs}
 
-    def _lower(self, node: Expression) -> Symbolic:
-        if isinstance(node, Number):
-            return _number(node.value)
-        if isinstance(node, Name):
-            return self._scope[node.id]
-        arguments = [self._lower(argument) for argument in node.arguments]
+    def _lower(self, expression: Expression) -> Symbolic:
+        return fold(expression, lambda number: _number(number.value), self._named, self._applied)
+
+    def _named(self, name: Name) -> Symbolic:
+        return self._scope[name.id]
+
+    def _applied(self, node: Apply, arguments: list[Symbolic]) -> Symbolic:
+        operation = OPERATIONS[node.operation]
         if all(argument.is_Number and argument.is_real for argument in arguments):
-            return _number(apply(node.operation, [float(argument) for argument in arguments]))
-        if node.operation in _SMOOTH:
-            return _SMOOTH[node.operation](*arguments)
-        first = arguments[0]
-        match node.operation:
-            case "abs":
-                return self._cases(first, first, -first, node)
-            case "max":
-                return reduce(lambda a, b: self._cases(a - b, a, b, node), arguments)
-            case "min":
-                return reduce(lambda a, b: self._cases(a - b, b, a, node), arguments)
-        return self._cases(first, se.Integer(1), se.Integer(0), node)
+            return _number(operation.at([float(argument) for argument in arguments]))
+        if operation.piecewise is None:
+            return operation.function(se)(*arguments)
+        in_cases = partial(self._in_cases, node, operation.piecewise)
+        return reduce(in_cases, arguments) if operation.chains else in_cases(*arguments)
 
-    def _cases(self, switch: Symbolic, above: Symbolic, below: Symbolic, node: Apply) -> Symbolic:
-        from ..model.printer import to_text
-
+    def _in_cases(self, node: Apply, piecewise: Piecewise, *arguments: Symbolic) -> Symbolic:
+        switch, above, below = map(se.sympify, piecewise.cases(*arguments))
         if switch.is_Number:
             return above if switch.is_real and float(switch) >= 0 else below
-        if switch not in self._kinks and se.expand(-switch, deep=False) in self._kinks:
+        opposite = se.expand(-switch, deep=False)
+        if switch not in self._kinks and opposite in self._kinks:
             # One side for both of max(x - a, 0) and min(a - x, 0), so that they change together.
-            switch, above, below = se.expand(-switch, deep=False), below, above
-        known = self._kinks.get(switch)
-        side = known.side if known else se.Symbol(f"side{len(self._kinks)}")
-        jumps = node.operation == "heaviside" or bool(known and known.jumps)
-        self._kinks[switch] = Kink(switch, side, known.text if known else to_text(node), jumps)
+            switch = opposite
+            above, below = below, above
+        side = self._kink(switch, node, piecewise.jumps).side
         return se.Piecewise((above, se.Ge(self._natural * switch + side, 0)), (below, True))
+
+    def _kink(self, switch: Symbolic, node: Apply, jumps: bool) -> Kink:
+        """The one kink at this switch. It is named after the first operation there, and jumps if any of them does."""
+        from ..model.printer import to_text
+
+        if switch not in self._kinks:
+            self._kinks[switch] = Kink(switch, se.Symbol(f"side{len(self._kinks)}"), to_text(node), jumps)
+        elif jumps:
+            self._kinks[switch] = self._kinks[switch]._replace(jumps=True)
+        return self._kinks[switch]
 
 
 def _number(value: float) -> Symbolic:
-    """Small whole numbers stay exact, so that powers simplify; others are doubles, so that no number can grow."""
     if math.isnan(value):
         return se.nan
-    return se.Integer(int(value)) if abs(value) <= 1000 and value == int(value) else se.RealDouble(value)
+    if abs(value) <= LARGEST_INTEGER and value == int(value):
+        return se.Integer(int(value))
+    return se.RealDouble(value)
+
+
+def as_operation(e: Symbolic) -> tuple[Operation | None, tuple[Symbolic, ...]]:
+    """The row of the table that the top of a SymEngine expression stands for, if there is one, and its arguments."""
+    if isinstance(e, se.Pow) and e.args[0] == se.E:
+        return OPERATIONS["exp"], e.args[1:]
+    for operation in OPERATIONS.values():
+        if (operation.symengine or operation.name) == type(e).__name__:
+            return operation, e.args
+    return None, e.args
 
 
 @lru_cache(maxsize=16)

@@ -6,39 +6,41 @@ other threads run meanwhile.
 
 from collections.abc import Callable
 from functools import reduce
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import symengine as se
 
+from ..model.operations import Term
 from ..numerics.arrays import Array
 from .flow import DEEPEST, Flow
-from .symbolic import Symbolic
+from .symbolic import LARGEST_INTEGER, Symbolic, as_operation
 
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "Add": lambda *terms: reduce(np.add, terms),
-    "Mul": lambda *factors: reduce(np.multiply, factors),
-    "Pow": lambda base, exponent: base**exponent,
+# SymEngine's classes for choosing between cases, which are not operations of a model.
+_CHOICES: dict[str, Callable[..., Term]] = {
     "Piecewise": lambda above, condition, below, _: np.where(condition, above, below),
     "LessThan": np.less_equal,
     "StrictLessThan": np.less,
-    "atan": np.arctan,
 }
+
+
+class _Step(NamedTuple):
+    """One NumPy call. The slots hold the state's rows, and then the result of each step in turn."""
+
+    function: Callable[..., Term]
+    slots: list[int]
 
 
 class VectorizedRate:
     """Called with z of shape (variables, states), it writes the rates into `out`."""
 
     def __init__(self, flow: Flow) -> None:
-        self.flow, system = flow, flow.system
-        values = system.growth.inputs(np.zeros(system.size)).tolist()
-        fixed = {
-            s: se.RealDouble(v) if v % 1 or abs(v) > 1e3 else se.Integer(int(v))
-            for s, v in zip(system.symbolic.inputs, values, strict=True)
-        }
+        self.flow = flow
+        system = flow.system
         self._slots = {system.symbolic.state[i]: slot for slot, i in enumerate(flow.inner)}
-        fixed = {symbol: value for symbol, value in fixed.items() if symbol not in self._slots}
-        self._program: list[tuple[Callable[..., Any], list[int]]] = []
+        inputs = zip(system.symbolic.inputs, system.growth.inputs(np.zeros(system.size)).tolist(), strict=True)
+        fixed = {symbol: _constant(value) for symbol, value in inputs if symbol not in self._slots}
+        self._program: list[_Step] = []
         rates = [system.growth.code.expressions[i].subs(fixed) for i in flow.inner.tolist()]
         self._results = [
             self._compile(rate if unit == 1 else rate / unit)
@@ -46,27 +48,40 @@ class VectorizedRate:
         ]
 
     def _compile(self, e: Symbolic) -> int:
+        """The slot that will hold the value of e."""
         if e not in self._slots:
-            name = type(e).__name__
-            if not e.free_symbols:
-                value = bool(e) if name.startswith("Boolean") else complex(e).real
-                self._program.append((lambda: value, []))
-            elif name == "Pow" and e.args[0] == se.E:
-                self._program.append((np.exp, [self._compile(e.args[1])]))
-            else:
-                self._program.append(
-                    (_FUNCTIONS.get(name) or getattr(np, name), [self._compile(part) for part in e.args])
-                )
-            self._slots[e] = self.flow.size + len(self._program) - 1
+            step = self._step(e)
+            self._slots[e] = self.flow.size + len(self._program)
+            self._program.append(step)
         return self._slots[e]
 
+    def _step(self, e: Symbolic) -> _Step:
+        kind = type(e).__name__
+        if not e.free_symbols:
+            value = bool(e) if kind.startswith("Boolean") else complex(e).real
+            return _Step(lambda: value, [])
+        operation, arguments = as_operation(e)
+        slots = [self._compile(argument) for argument in arguments]
+        if operation is None:
+            return _Step(_CHOICES.get(kind) or getattr(np, kind), slots)
+        function = operation.function(np)
+        if operation.chains:
+            return _Step(lambda *operands: reduce(function, operands), slots)
+        return _Step(function, slots)
+
     def states(self, z: Array) -> list[Array]:
-        pairs = zip(z, self.flow.logged, self.flow.units, strict=True)
-        return [np.exp(np.maximum(row, DEEPEST)) if logged else row * unit for row, logged, unit in pairs]
+        rows = zip(z, self.flow.logged, self.flow.units, strict=True)
+        return [np.exp(np.maximum(row, DEEPEST)) if logged else row * unit for row, logged, unit in rows]
 
     def __call__(self, z: Array, out: Array) -> None:
-        values: list[Any] = self.states(z)
+        values = self.states(z)
         for function, slots in self._program:
             values.append(function(*[values[slot] for slot in slots]))
         for row, slot in zip(out, self._results, strict=True):
             row[:] = values[slot]
+
+
+def _constant(value: float) -> Symbolic:
+    if value % 1 or abs(value) > LARGEST_INTEGER:
+        return se.RealDouble(value)
+    return se.Integer(int(value))

@@ -7,6 +7,7 @@ from ..errors import InputError, Place, suggestion
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries configs/ inside the package; a checkout has it beside the package.
 CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
+_SUFFIXES = (".yaml", ".yml", ".ode")
 DEFAULT_MODELS = ("holling2-harvest", "holling3-nonlinear-harvest")
 
 
@@ -20,20 +21,22 @@ def bundled_studies() -> dict[str, Path]:
 
 def find_model(reference: str | Path, folder: Path = Path(), place: Place | None = None) -> Path:
     """The file that a path relative to `folder`, or a bundled model's name, stands for."""
-    bundled = bundled_models()
+    typed = str(reference)
+    # A file written on Windows may name another with backslashes.
+    portable = typed.replace("\\", "/")
     try:
-        for text in (str(reference), str(reference).replace("\\", "/")):
+        for text in (typed, portable):
             path = folder / Path(text).expanduser()
             if path.exists() and not path.is_dir():
                 return path
-        if str(reference) in bundled:
-            return bundled[str(reference)]
+        bundled = bundled_models()
+        if typed in bundled:
+            return bundled[typed]
         if path.is_dir():
             raise InputError(f"'{reference}' is a folder, not a model file", place)
-        beside = [
-            str(Path(text).with_name(p.name)) for p in path.parent.glob("*") if p.suffix in (".yaml", ".yml", ".ode")
-        ]
+        neighbours = [other for other in path.parent.glob("*") if other.suffix in _SUFFIXES]
+        beside = sorted(str(Path(portable).with_name(other.name)) for other in neighbours)
     except (OSError, ValueError, RuntimeError):
         beside = []
-    fix = suggestion(str(reference), [*sorted(beside), *bundled], "models")
+    fix = suggestion(typed, [*beside, *bundled_models()], "models")
     raise InputError(f"no such file or bundled model: '{reference}'", place, fix)

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,48 +38,47 @@ class _Entry(NamedTuple):
     fields: dict[str, Node]
 
 
-@dataclass
 class _Draft:
     """A file's content laid over that of the files it extends, not yet parsed as mathematics."""
 
-    texts: dict[str, Scalar] = field(default_factory=dict)
-    sections: dict[str, dict[str, _Entry]] = field(default_factory=lambda: {name: {} for name in SECTIONS})
-    files: tuple[Path, ...] = ()
-    added_parameters: list[str] = field(default_factory=list)
+    def __init__(self) -> None:
+        self.texts: dict[str, Scalar] = {}
+        self.sections: dict[str, dict[str, _Entry]] = {name: {} for name in SECTIONS}
+        self.files: tuple[Path, ...] = ()
+        self.added_parameters: list[str] = []
 
-    def overlay(self, top: dict[str, Node], extending: bool) -> None:
+    def overlay(self, top: dict[str, Node]) -> None:
         self.texts.pop("name", None)
         self.texts |= {key: text_of(top[key], key) for key in TEXT_KEYS if key in top and not is_empty(top[key])}
-        for section, allowed in SECTIONS.items():
-            spelling = differentiated_variable if section == "equations" else canonical
-            for name, (key, node) in keyed(top[section], section, spelling).items() if section in top else ():
-                if not name.isidentifier():
-                    fix = "A name is letters, digits and underscores, and starts with a letter. Write `name: value`."
-                    raise InputError(f"'{key.text}' is not a name", key.place, fix)
-                given = fields(node, f"'{name}'", allowed) if isinstance(node, Entries) else {allowed[0]: node}
-                if extending and section == "parameters" and name not in self.sections[section]:
-                    self.added_parameters.append(name)
-                self.sections[section].setdefault(name, _Entry(key, {})).fields.update(given)
+        inherited = set(self.sections["parameters"])
+        for section in SECTIONS:
+            if section in top:
+                self._overlay_section(section, top[section])
+        if "extends" in top:
+            self.added_parameters += [name for name in self.sections["parameters"] if name not in inherited]
+
+    def _overlay_section(self, section: str, content: Node) -> None:
+        allowed = SECTIONS[section]
+        spelling = differentiated_variable if section == "equations" else canonical
+        for name, (key, node) in keyed(content, section, spelling).items():
+            if not name.isidentifier():
+                fix = "A name is letters, digits and underscores, and starts with a letter. Write `name: value`."
+                raise InputError(f"'{key.text}' is not a name", key.place, fix)
+            given = fields(node, f"'{name}'", allowed) if isinstance(node, Entries) else {allowed[0]: node}
+            entry = self.sections[section].setdefault(name, _Entry(key, {}))
+            entry.fields.update(given)
 
     def build(self, path: Path) -> Model:
         for section in ("variables", "equations"):
             if not self.sections[section]:
                 raise InputError(f"the model has no {section}", Place(str(path)), "`predprey init` writes an example.")
         known = {name for entries in self.sections.values() for name in entries}
-        texts = {"name": path.stem} | {key: scalar.text.strip() for key, scalar in self.texts.items()}
-        texts["engine"] = texts.get("engine", ENGINES[0]).lower()
-        if texts["engine"] not in ENGINES:
-            fix = suggestion(texts["engine"], ENGINES, "engines")
-            raise InputError(f"unknown engine '{texts['engine']}'", self.texts["engine"].place, fix)
-        variables, parameters, definitions, _, outputs = (self.sections[name].items() for name in SECTIONS)
+        texts = self._texts(path)
         model = Model(
-            variables=tuple(_variable(name, entry, known) for name, entry in variables),
-            parameters=tuple(
-                Parameter(name, _formula(entry, "value", known), *_notes(entry), _range(name, entry))
-                for name, entry in parameters
-            ),
-            definitions=tuple(Quantity(name, _formula(e, "expression", known), *_notes(e)) for name, e in definitions),
-            outputs=tuple(Quantity(name, _formula(e, "expression", known), *_notes(e)) for name, e in outputs),
+            variables=tuple(_variable(name, entry, known) for name, entry in self.sections["variables"].items()),
+            parameters=tuple(_parameter(name, entry, known) for name, entry in self.sections["parameters"].items()),
+            definitions=tuple(_quantity(name, entry, known) for name, entry in self.sections["definitions"].items()),
+            outputs=tuple(_quantity(name, entry, known) for name, entry in self.sections["outputs"].items()),
             equations=self._equations(known),
             files=self.files,
             **texts,
@@ -88,8 +86,17 @@ class _Draft:
         self._reject_misspelt_overrides(model)
         return model
 
+    def _texts(self, path: Path) -> dict[str, str]:
+        texts = {"name": path.stem} | {key: scalar.text.strip() for key, scalar in self.texts.items()}
+        engine = texts.get("engine", ENGINES[0]).lower()
+        if engine not in ENGINES:
+            fix = suggestion(engine, ENGINES, "engines")
+            raise InputError(f"unknown engine '{engine}'", self.texts["engine"].place, fix)
+        return texts | {"engine": engine}
+
     def _equations(self, known: Collection[str]) -> tuple[Expression, ...]:
-        variables, equations = self.sections["variables"], self.sections["equations"]
+        variables = self.sections["variables"]
+        equations = self.sections["equations"]
         for name, entry in equations.items():
             if name not in variables:
                 fix = suggestion(name, variables, "variables")
@@ -104,7 +111,9 @@ class _Draft:
         """A new parameter that nothing uses would silently leave the intended one at its old value."""
         expressions = (*model.equations, *(quantity.expression for quantity in (*model.declared, *model.outputs)))
         used = {name.id for expression in expressions for name in names_in(expression)}
-        for name in (name for name in self.added_parameters if name not in used):
+        for name in self.added_parameters:
+            if name in used:
+                continue
             fix = suggestion(name, [other for other in model.values if other != name], "parameters")
             cause = f"'{name}' is not a parameter of the extended model, and nothing uses it"
             raise InputError(cause, self.sections["parameters"][name].key.place, fix)
@@ -115,25 +124,31 @@ def require_format_version(top: Mapping[str, Node]) -> None:
         raise InputError("this release reads format_version 1", top["format_version"].place, "Upgrade predprey.")
 
 
-def _read(path: Path, below: tuple[Path, ...]) -> _Draft:
+def _read(path: Path, extending: tuple[Path, ...]) -> _Draft:
+    """`extending` holds the files whose `extends` led to this one."""
     top = fields(read_yaml(path), "a model file", (*TEXT_KEYS, *SECTIONS, "extends", "format_version"))
     require_format_version(top)
-    draft = _Draft()
     if "extends" in top:
-        reference, chain = text_of(top["extends"], "extends"), (*below, path.resolve())
-        base = find_model(reference.text.strip(), path.parent, reference.place)
-        if base.resolve() in chain:
-            raise InputError("circular `extends`: this file is extended by itself", reference.place)
-        if base.suffix.lower() == ".ode":
-            raise InputError(
-                "an XPPAUT file cannot be extended", reference.place, "Convert it first with `predprey import`."
-            )
-        if len(chain) > limits.EXTENDS_DEPTH:
-            raise InputError(f"`extends` passes the limit of {limits.EXTENDS_DEPTH} files", reference.place)
-        draft = _read(base, chain)
-    draft.overlay(top, "extends" in top)
+        chain = (*extending, path.resolve())
+        draft = _read(_base(text_of(top["extends"], "extends"), path.parent, chain), chain)
+    else:
+        draft = _Draft()
+    draft.overlay(top)
     draft.files += (path,)
     return draft
+
+
+def _base(reference: Scalar, folder: Path, chain: tuple[Path, ...]) -> Path:
+    """The file that `extends` names."""
+    base = find_model(reference.text.strip(), folder, reference.place)
+    if base.resolve() in chain:
+        raise InputError("circular `extends`: this file is extended by itself", reference.place)
+    if base.suffix.lower() == ".ode":
+        fix = "Convert it first with `predprey import`."
+        raise InputError("an XPPAUT file cannot be extended", reference.place, fix)
+    if len(chain) > limits.EXTENDS_DEPTH:
+        raise InputError(f"`extends` passes the limit of {limits.EXTENDS_DEPTH} files", reference.place)
+    return base
 
 
 def _formula(entry: _Entry, key: str, known: Collection[str]) -> Expression:
@@ -142,7 +157,9 @@ def _formula(entry: _Entry, key: str, known: Collection[str]) -> Expression:
         raise InputError(f"'{entry.key.text}' has no {key}", entry.key.place)
     scalar = text_of(node, f"the {key} of '{entry.key.text}'")
     # Word processors turn the quotes around a value into curly ones, which YAML keeps.
-    text = re.sub(r"^[“‘„](.*)[”’“]$", r" \1", scalar.text)
+    text = scalar.text
+    if not text.isascii():
+        text = re.sub(r"^[“‘„](.*)[”’“]$", r" \1", text)
     return parse(text, scalar.place, known)
 
 
@@ -151,23 +168,45 @@ def _variable(name: str, entry: _Entry, known: Collection[str]) -> Variable:
     if "initial" in entry.fields and not is_empty(entry.fields["initial"]):
         initial = _formula(entry, "initial", known)
     else:
-        initial = Number((low + high) / 2 if math.isfinite(high - low) else min(max(1.0, low + 1), high - 1))
-    return Variable(name, initial, *_notes(entry), (low, high))
+        initial = Number(_default_start(low, high))
+    return Variable(name, initial, _note(entry, "label"), _note(entry, "unit"), entry.key.place, (low, high))
 
 
-def _notes(entry: _Entry) -> tuple[str, str, Place]:
-    label, unit = (
-        " ".join(text_of(entry.fields[key], f"a {key}").text.split()) if key in entry.fields else ""
-        for key in ("label", "unit")
-    )
-    return label, unit, entry.key.place
+def _default_start(low: float, high: float) -> float:
+    """The middle of a finite range; in any other, the number nearest to 1 that is at least 1 from its end."""
+    if math.isfinite(high - low):
+        return (low + high) / 2
+    return min(max(1.0, low + 1), high - 1)
+
+
+def _parameter(name: str, entry: _Entry, known: Collection[str]) -> Parameter:
+    value = _formula(entry, "value", known)
+    return Parameter(name, value, _note(entry, "label"), _note(entry, "unit"), entry.key.place, _range(name, entry))
+
+
+def _quantity(name: str, entry: _Entry, known: Collection[str]) -> Quantity:
+    formula = _formula(entry, "expression", known)
+    return Quantity(name, formula, _note(entry, "label"), _note(entry, "unit"), entry.key.place)
+
+
+def _note(entry: _Entry, key: str) -> str:
+    """A label or a unit, on one line."""
+    if key not in entry.fields:
+        return ""
+    return " ".join(text_of(entry.fields[key], f"a {key}").text.split())
 
 
 def _range(name: str, entry: _Entry) -> Interval | None:
-    if (node := entry.fields.get("range")) is None:
+    node = entry.fields.get("range")
+    if node is None:
         return None
     if not isinstance(node, Items) or len(node.items) != 2:
         fix = "Write range: [LO, HI], with decimal points and not decimal commas."
         raise InputError(f"the range of '{name}' must be a list of two numbers", node.place, fix)
-    low, high = (number(end.text, end.place, infinite=True) for end in (text_of(i, "an end") for i in node.items))
+    low, high = map(_end, node.items)
     return interval(low, high, name, node.place)
+
+
+def _end(node: Node) -> float:
+    end = text_of(node, "an end")
+    return number(end.text, end.place, infinite=True)

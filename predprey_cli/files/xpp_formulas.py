@@ -1,17 +1,17 @@
 """Parses XPPAUT's formulas into our expressions, writing out the user's functions and XPPAUT's further ones."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from .. import limits
 from ..errors import InputError, Place
-from ..model.expression import FUNCTIONS, Apply, Expression, Name
+from ..model.expression import Apply, Expression, Name, Number, nodes_in, substitute
+from ..model.operations import Operation, functions
 from ..model.parser import Parser, parse
 from ..model.tokens import Token
 
 # What XPPAUT has and we lack, in terms of what we have. A condition is 1 where it holds and 0 elsewhere.
 _SPELLED_OUT = {
-    "heav": ("a", "heaviside(a)"),
     "sign": ("a", "heaviside(a) - heaviside(-a)"),
     "asin": ("a", "2*atan(a/(1 + sqrt(1 - a^2)))"),
     "acos": ("a", "pi/2 - 2*atan(a/(1 + sqrt(1 - a^2)))"),
@@ -30,6 +30,7 @@ _SPELLED_OUT = {
     "|": ("ab", "max(a, b)"),
 }
 _COMPARISONS = (">=", "<=", "==", "!=", ">", "<")
+_TESTED_ARGUMENTS = {"if": 1, "&": 2, "|": 2}  # how many of the first arguments are conditions
 UNSUPPORTED_FUNCTIONS = {
     "delay": "delays",
     "del_shft": "delays",
@@ -45,30 +46,37 @@ def unsupported(feature: str, word: str, place: Place) -> InputError:
     return InputError(f"{feature} ({word}) are not supported: predprey takes ordinary differential equations", place)
 
 
-@dataclass
-class Scope:
-    """`names` gives each lower-case name's expression; `functions` each user function's arguments, text and place."""
+class UserFunction(NamedTuple):
+    arguments: list[str]
+    text: str
+    place: Place
 
-    names: dict[str, Expression] = field(default_factory=dict)
-    functions: dict[str, tuple[list[str], str, Place]] = field(default_factory=dict)
-    terms: int = 0
+
+class Scope:
+    """What the names of a file mean, each in lower case, and how many terms its formulas have come to."""
+
+    def __init__(self) -> None:
+        self.names: dict[str, Expression] = {"pi": Name("pi"), "t": Name("t")}
+        self.functions: dict[str, UserFunction] = {}
+        self.terms = 0
 
     def spend(self, terms: int, place: Place) -> None:
         self.terms += terms
         if self.terms > limits.EXPANDED_TERMS:
-            raise InputError(
-                f"with its functions written out, the model passes the limit of {limits.EXPANDED_TERMS:,} terms", place
-            )
+            cause = f"with its functions written out, the model passes the limit of {limits.EXPANDED_TERMS:,} terms"
+            raise InputError(cause, place)
 
 
-def _size(node: Expression) -> int:
-    return 1 + sum(map(_size, node.arguments)) if isinstance(node, Apply) else 1
+def _own_function(word: str) -> Operation | None:
+    """The row of the table that has this name, in XPPAUT or here."""
+    ours = functions()
+    in_xpp = {function.xpp: function for function in ours.values()}
+    return in_xpp.get(word) or ours.get(word)
 
 
-def _substituted(node: Expression, replace: Callable[[Name], Expression]) -> Expression:
-    if isinstance(node, Apply):
-        return Apply(node.operation, tuple(_substituted(argument, replace) for argument in node.arguments))
-    return replace(node) if isinstance(node, Name) else node
+def _without_place(node: Apply, arguments: list[Expression]) -> Expression:
+    """An error must not point into one of the formulas above, which the user never wrote."""
+    return Apply(node.operation, tuple(arguments))
 
 
 class XppParser(Parser):
@@ -84,52 +92,53 @@ class XppParser(Parser):
         arguments: Mapping[str, Expression] | None = None,
         calling: tuple[str, ...] = (),
     ) -> None:
-        super().__init__(text, place, [*scope.names, *(arguments or ())])
-        self.scope, self.arguments, self.calling = scope, arguments or {}, calling
+        """For a user function's text, `arguments` has their values, and `calling` the functions that led here."""
+        self.scope = scope
+        self.arguments = arguments or {}
+        self.calling = calling
         self._conditions: list[Expression] = []
+        super().__init__(text, place, [*scope.names, *self.arguments])
         scope.spend(len(self.tokens), place)
 
     def spelled_out(self, name: str, arguments: list[Expression], token: Token) -> Expression:
         letters, text = _SPELLED_OUT[name]
         if len(arguments) != len(letters):
             raise InputError(f"{name} takes {len(letters)} arguments", self.at(token))
-        if name in ("if", "&", "|"):
-            tested = range(1 if name == "if" else 2)
-            arguments = [self.as_condition(a, token) if i in tested else a for i, a in enumerate(arguments)]
         given = dict(zip(letters, arguments, strict=True))
-        result = _substituted(parse(text), lambda own: given.get(own.id, own))
-        self.scope.spend(_size(result), self.at(token))
+        for letter in letters[: _TESTED_ARGUMENTS.get(name, 0)]:
+            given[letter] = self.as_condition(given[letter], token)
+        result = substitute(parse(text), given, _without_place)
+        self.scope.spend(len(nodes_in(result)), self.at(token))
         if name in ("not", *self.operators):
             self._conditions.append(result)
         return result
 
     def as_condition(self, node: Expression, token: Token) -> Expression:
         """Any value but zero is true."""
-        return (
-            node
-            if any(node is known for known in self._conditions)
-            else self.spelled_out("!=", [node, parse("0")], token)
-        )
+        if any(node is known for known in self._conditions):
+            return node
+        return self.spelled_out("!=", [node, Number(0.0)], token)
 
     def chain(
         self,
-        first: Expression,
+        left: Expression,
         symbols: tuple[str, ...],
         operand: Callable[[], Expression],
-        go_on: Callable[[Expression], Expression],
+        go_on: Callable[[Expression], Expression] | None = None,
     ) -> Expression:
         """Applies these operators from the left; `go_on` reads any plain ones of the same precedence."""
         for _ in range(limits.EXPRESSION_DEPTH):
-            if not (token := self.take(*symbols)):
-                return first
-            pair = [first, operand()]
-            first = (
-                Apply("^", tuple(pair), self.at(token))
-                if token.text == "^"
-                else self.spelled_out(token.text, pair, token)
-            )
-            first = go_on(first)
-        raise InputError(f"nested deeper than the limit of {limits.EXPRESSION_DEPTH} levels", self.at(self.next))
+            token = self.take(*symbols)
+            if token is None:
+                return left
+            right = operand()
+            if token.text == "^":
+                left = Apply("^", (left, right), self.at(token))
+            else:
+                left = self.spelled_out(token.text, [left, right], token)
+            if go_on:
+                left = go_on(left)
+        raise self.too_deep()
 
     def sum(self, parsed: Expression | None = None) -> Expression:
         return self.chain(super().sum(), ("|",), self.product, super().sum)
@@ -138,12 +147,10 @@ class XppParser(Parser):
         return self.chain(super().product(), ("&",), self.signed, super().product)
 
     def power(self) -> Expression:
-        return self.chain(
-            self.atom(),
-            ("^", *_COMPARISONS),
-            lambda: self.signed() if self.next.text in ("-", "+") else self.atom(),
-            lambda done: done,
-        )
+        return self.chain(self.atom(), ("^", *_COMPARISONS), self.exponent)
+
+    def exponent(self) -> Expression:
+        return self.signed() if self.next.text in ("-", "+") else self.atom()
 
     def atom(self) -> Expression:
         token = self.next
@@ -152,7 +159,7 @@ class XppParser(Parser):
         self.index += 1
         word = token.text.lower()
         known = self.arguments.get(word) or self.scope.names.get(word) or Name(token.text)
-        self.scope.spend(_size(known), self.at(token))
+        self.scope.spend(len(nodes_in(known)), self.at(token))
         return Name(known.id, self.at(token)) if isinstance(known, Name) else known
 
     def bracketed(self, opener: Token) -> list[Expression]:
@@ -166,24 +173,31 @@ class XppParser(Parser):
         word = name.text.lower()
         if word in self.scope.functions:
             return self.user_function(word, self.bracketed(opener), name)
+        if word == "if":
+            return self.spelled_out(word, [*self.bracketed(opener), *self.branch("then"), *self.branch("else")], name)
+        function = _own_function(word)
+        if function:
+            return self.call_of(function, name, opener)
+        if word in _SPELLED_OUT:
+            return self.spelled_out(word, self.bracketed(opener), name)
         if word in UNSUPPORTED_FUNCTIONS:
             raise unsupported(UNSUPPORTED_FUNCTIONS[word], word, self.at(name))
-        if word not in _SPELLED_OUT:
-            return super().call(name._replace(text=word) if word in FUNCTIONS or word == "ln" else name, opener)
-        arguments = self.bracketed(opener)
-        for keyword in ("then", "else") if word == "if" else ():
-            if self.next.text.lower() != keyword or self.tokens[self.index + 1].text != "(":
-                raise InputError(f"expected {keyword}(...)", self.at(self.next))
-            self.index += 2
-            arguments += self.bracketed(self.tokens[self.index - 1])
-        return self.spelled_out(word, arguments, name)
+        raise self.not_a_function(name)
+
+    def branch(self, keyword: str) -> list[Expression]:
+        if self.next.text.lower() != keyword or self.tokens[self.index + 1].text != "(":
+            raise InputError(f"expected {keyword}(...)", self.at(self.next))
+        opener = self.tokens[self.index + 1]
+        self.index += 2
+        return self.bracketed(opener)
 
     def user_function(self, word: str, arguments: list[Expression], token: Token) -> Expression:
         names, text, place = self.scope.functions[word]
         if len(names) != len(arguments):
             raise InputError(f"{token.text} takes {len(names)} arguments, not {len(arguments)}", self.at(token))
+        calling = (*self.calling, word)
         if word in self.calling:
-            raise InputError(f"circular definition: {' -> '.join((*self.calling, word))}", self.at(token))
-        body = XppParser(text, place, self.scope, dict(zip(names, arguments, strict=True)), (*self.calling, word))
+            raise InputError(f"circular definition: {' -> '.join(calling)}", self.at(token))
+        body = XppParser(text, place, self.scope, dict(zip(names, arguments, strict=True)), calling)
         body.depth = self.depth
         return body.whole()

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from ..errors import InputError, Place
 from ..model.expression import Apply, Expression, Name, Number
@@ -12,7 +13,7 @@ from ..model.model import Model
 from ..model.names import canonical
 from ..model.quantities import Interval, Parameter, Quantity, Variable
 from .text_file import read_text
-from .xpp_formulas import Scope, XppParser, unsupported
+from .xpp_formulas import Scope, UserFunction, XppParser, unsupported
 from .xpp_lines import statements
 
 # XPPAUT has no ranges for variables, so an exported file carries ours in comments.
@@ -39,50 +40,83 @@ _REFUSED = {
 }
 _IGNORED = ("b", "se", "o")  # boundary conditions, named sets, and options for display
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-Formula = tuple[str, str, Place]
+_ASSIGNMENT = re.compile(r"([^\s,=]+)(?:\s*=\s*([^\s,]+))?")
+_KEYWORD = re.compile(r"([A-Za-z]+)\s+(?![=(/'\s])")
+
+
+class _Assignment(NamedTuple):
+    """A name, and the text of its value or formula."""
+
+    name: str
+    text: str
+    place: Place
 
 
 def read_xpp(path: Path) -> tuple[Model, dict[str, Interval]]:
     """The model, and the ranges that comments give, by lower-case name. Other variables are unbounded."""
-    text, reader = read_text(path), _Reader()
+    text = read_text(path)
+    reader = _Reader()
     for statement in statements(text, str(path)):
         reader.add(statement)
     ranges = {name.lower(): (float(a), float(b)) for name, a, b in RANGE_COMMENT.findall(text) if _is_range(a, b)}
+    return reader.build(path, _title(text, path), ranges), ranges
+
+
+def _title(text: str, path: Path) -> str:
+    """The comment on the first line, unless that gives the file's name."""
     first_line = text.lstrip().partition("\n")[0]
-    title = first_line.lstrip("# ").strip() if first_line.startswith("#") and path.name not in first_line else ""
-    return reader.build(path, title, ranges), ranges
+    if first_line.startswith("#") and path.name not in first_line:
+        return first_line.lstrip("# ").strip()
+    return ""
 
 
 def _is_range(low: str, high: str) -> bool:
     return all(_NUMBER.fullmatch(end) or end in ("inf", "-inf") for end in (low, high)) and float(low) < float(high)
 
 
-def _number(text: str, place: Place) -> float:
-    if not _NUMBER.fullmatch(text.strip()) or not math.isfinite(value := float(text)):
-        raise InputError(
-            f"expected a plain number, not '{text.strip()}'",
-            place,
-            "XPPAUT would read only its first digits. Use !name=... for a formula.",
-        )
-    return value
+def _number(text: str, place: Place) -> Number:
+    literal = text.strip()
+    if not _NUMBER.fullmatch(literal) or not math.isfinite(float(literal)):
+        fix = "XPPAUT would read only its first digits. Use !name=... for a formula."
+        raise InputError(f"expected a plain number, not '{literal}'", place, fix)
+    return Number(float(literal), literal)
 
 
-def _assignments(place: Place, start: int) -> Iterator[tuple[str, str, Place]]:
-    for match in re.compile(r"([^\s,=]+)(?:\s*=\s*([^\s,]+))?").finditer(place.text, start):
-        if not canonical(match[1]).isidentifier() and not place.text.startswith("@"):
-            raise InputError(
-                f"'{match[1]}' is not a name", place.shifted(match.start()), "Write name=value, with decimal points."
-            )
-        yield canonical(match[1]), match[2] or "0", place.shifted(match.start())
+def _assignments(place: Place, start: int) -> Iterator[_Assignment]:
+    for match in _ASSIGNMENT.finditer(place.text, start):
+        name = canonical(match[1])
+        at = place.shifted(match.start())
+        if not name.isidentifier() and not place.text.startswith("@"):
+            raise InputError(f"'{match[1]}' is not a name", at, "Write name=value, with decimal points.")
+        yield _Assignment(name, match[2] or "0", at)
+
+
+def _aux(place: Place, start: int) -> _Assignment:
+    """XPPAUT only shows an aux quantity's name, so that may be any text."""
+    shown, _, formula = place.text[start:].partition("=")
+    name = re.sub(r"\W+", "_", canonical(shown)).strip("_")
+    if not name.isidentifier():
+        name = f"aux_{name}"
+    return _Assignment(name, formula, place.shifted(place.text.index("=") + 1))
+
+
+def _refuse_keyword(word: str, place: Place) -> None:
+    for letters, feature in _REFUSED.items():
+        if word.startswith(letters) or letters.startswith(word):
+            raise unsupported(feature, word, place)
+    if not word.startswith(_IGNORED):
+        raise InputError(f"unknown XPPAUT statement '{word}'", place, "Start a comment with #.")
 
 
 class _Reader:
+    """Collects the statements first: a formula may use a name that is declared below it."""
+
     def __init__(self) -> None:
-        self.scope = Scope({"pi": Name("pi"), "t": Name("t")})
+        self.scope = Scope()
         self.parameters: list[Parameter] = []
-        self.formulas: dict[str, list[Formula]] = {"equation": [], "derived": [], "fixed": [], "aux": []}
-        self.initial: dict[str, tuple[float, Place]] = {}
-        self.options: dict[str, tuple[str, Place]] = {}
+        self.formulas: dict[str, list[_Assignment]] = {"equation": [], "derived": [], "fixed": [], "aux": []}
+        self.initial: dict[str, tuple[Number, Place]] = {}
+        self.options: dict[str, _Assignment] = {}
 
     def declare(self, name: str, place: Place) -> None:
         if name.lower() in self.scope.names:
@@ -90,102 +124,125 @@ class _Reader:
         self.scope.names[name.lower()] = Name(name)
 
     def add(self, place: Place) -> None:
-        text = place.text
-        if text.startswith("@"):
-            self.options |= {name.lower(): (value.lower(), at) for name, value, at in _assignments(place, 1)}
-        elif re.match(r"0\s*=", text):
+        keyword = _KEYWORD.match(place.text)
+        if place.text.startswith("@"):
+            for name, value, at in _assignments(place, 1):
+                self.options[name.lower()] = _Assignment(name, value.lower(), at)
+        elif re.match(r"0\s*=", place.text):
             raise unsupported("algebraic equations", "0=", place)
-        elif keyword := re.match(r"([A-Za-z]+)\s+(?![=(/'\s])", text):
+        elif keyword:
             self.add_keyword(keyword[1].lower(), place, keyword.end())
         else:
             self.add_formula(place)
 
     def add_keyword(self, word: str, place: Place, start: int) -> None:
-        if word.startswith(("p", "n")):
+        if word.startswith(("p", "n")):  # parameter, number
             for name, value, at in _assignments(place, start):
                 self.declare(name, at)
-                self.parameters.append(Parameter(name, Number(_number(value, at)), place=at))
-        elif word.startswith("i"):
-            self.initial |= {name.lower(): (_number(value, at), at) for name, value, at in _assignments(place, start)}
+                self.parameters.append(Parameter(name, _number(value, at), place=at))
+        elif word.startswith("i"):  # init
+            for name, value, at in _assignments(place, start):
+                self.initial[name.lower()] = _number(value, at), at
         elif word.startswith("a") and "=" in place.text:
-            name, _, formula = place.text[start:].partition("=")
-            name = re.sub(r"\W+", "_", canonical(name)).strip("_")
-            self.formulas["aux"].append(
-                (name if name.isidentifier() else f"aux_{name}", formula, place.shifted(place.text.index("=") + 1))
-            )
-        elif feature := next((feature for letters, feature in _REFUSED.items() if letters.startswith(word[:2])), None):
-            raise unsupported(feature, word, place)
-        elif not word.startswith(_IGNORED):
-            raise InputError(f"unknown XPPAUT statement '{word}'", place, "Start a comment with #.")
+            self.formulas["aux"].append(_aux(place, start))
+        else:
+            _refuse_keyword(word, place)
 
     def add_formula(self, place: Place) -> None:
         for form, pattern in _FORMS.items():
-            if match := pattern.match(place.text):
-                name, text, at = canonical(match[1] or match[2]), place.text[match.end() :], place.shifted(match.end())
-                if form == "map":
-                    raise unsupported("difference equations", f"{name}(t+1)", place)
-                if form == "initial":
-                    self.initial[name.lower()] = _number(text, at), place
-                elif form == "function":
-                    self.scope.functions[name.lower()] = (
-                        [canonical(argument).lower() for argument in match[2].split(",")],
-                        text,
-                        at,
-                    )
-                else:
-                    self.declare(name, place)
-                    self.formulas[form].append((name, text, at))
+            match = pattern.match(place.text)
+            if match:
+                self.add_form(form, match, place)
                 return
         raise InputError("this is no XPPAUT statement", place, "Start a comment with #.")
 
-    def parsed(self, kind: str) -> list[tuple[str, Expression, Place]]:
-        return [
-            (name, XppParser(text, at, self.scope).whole(), at._replace(column=0))
-            for name, text, at in self.formulas[kind]
-        ]
-
-    def option(self, name: str) -> float | None:
-        return _number(*self.options[name]) if name in self.options else None
+    def add_form(self, form: str, left_side: re.Match[str], place: Place) -> None:
+        name = canonical(left_side[1] or left_side[2])
+        text = place.text[left_side.end() :]
+        at = place.shifted(left_side.end())
+        if form == "map":
+            raise unsupported("difference equations", f"{name}(t+1)", place)
+        if form == "initial":
+            self.initial[name.lower()] = _number(text, at), place
+        elif form == "function":
+            arguments = [canonical(argument).lower() for argument in left_side[2].split(",")]
+            self.scope.functions[name.lower()] = UserFunction(arguments, text, at)
+        else:
+            self.declare(name, place)
+            self.formulas[form].append(_Assignment(name, text, at))
 
     def build(self, path: Path, title: str, ranges: dict[str, Interval]) -> Model:
-        for name, (method, place) in self.options.items():
-            if name.startswith("meth") and (method.startswith("d") and not method.startswith("dp") or method == "0"):
-                raise unsupported("difference equations", f"meth={method}", place)
-        if start := self.option("t0"):
-            self.scope.names["t"] = Apply("+", (Name("t"), Number(start)))
+        self.refuse_discrete_time()
+        start = self.option("t0")
+        if start and start.value != 0:
+            self.scope.names["t"] = Apply("+", (Name("t"), start))
         equations = self.parsed("equation")
         if not equations:
-            raise InputError(
-                "the file has no differential equation", Place(str(path)), "Write one as x'=... or dx/dt=..."
-            )
-        variables = [
-            Variable(
-                name,
-                Number(self.initial.pop(name.lower(), (0.0,))[0]),
-                place=at,
-                range=ranges.get(name.lower(), (-math.inf, math.inf)),
-            )
-            for name, _, at in equations
-        ]
-        for name, (_, place) in self.initial.items():
-            raise InputError(f"there is an initial value for '{name}', which has no equation", place)
-        low, high = self.option("parmin"), self.option("parmax")
-        if self.parameters and high is not None and (low or 0.0) < high:
-            # These are the range of AUTO's main parameter, which is the first.
-            ranges = {self.parameters[0].name.lower(): (low or 0.0, high)} | ranges
-        parameters = [*self.parameters, *(Parameter(name, e, place=at) for name, e, at in self.parsed("derived"))]
-        outputs: dict[str, Quantity] = {}
-        for name, expression, at in self.parsed("aux"):
-            while name in outputs or (self.scope.names.get(name.lower()) == Name(name) and expression != Name(name)):
-                name += "_aux"
-            outputs[name] = Quantity(name, expression, place=at)
+            fix = "Write one as x'=... or dx/dt=..."
+            raise InputError("the file has no differential equation", Place(str(path)), fix)
         return Model(
             name=path.stem,
-            variables=tuple(variables),
-            parameters=tuple(replace(p, range=ranges.get(p.name.lower())) for p in parameters),
-            equations=tuple(expression for _, expression, _ in equations),
-            definitions=tuple(Quantity(name, e, place=at) for name, e, at in self.parsed("fixed")),
-            outputs=tuple(outputs.values()),
+            variables=self.variables(equations, ranges),
+            parameters=self.all_parameters(ranges),
+            equations=tuple(equation.expression for equation in equations),
+            outputs=self.outputs(),
+            definitions=tuple(self.parsed("fixed")),
             title=title,
             files=(path,),
         )
+
+    def parsed(self, kind: str) -> list[Quantity]:
+        return [
+            Quantity(name, XppParser(text, at, self.scope).whole(), place=at._replace(column=0))
+            for name, text, at in self.formulas[kind]
+        ]
+
+    def option(self, name: str) -> Number | None:
+        option = self.options.get(name)
+        return _number(option.text, option.place) if option else None
+
+    def refuse_discrete_time(self) -> None:
+        for name, (_, method, place) in self.options.items():
+            is_discrete = method == "0" or (method.startswith("d") and not method.startswith("dp"))
+            if name.startswith("meth") and is_discrete:
+                raise unsupported("difference equations", f"meth={method}", place)
+
+    def variables(self, equations: list[Quantity], ranges: dict[str, Interval]) -> tuple[Variable, ...]:
+        names = {equation.name.lower() for equation in equations}
+        for name, (_, place) in self.initial.items():
+            if name not in names:
+                raise InputError(f"there is an initial value for '{name}', which has no equation", place)
+        variables = []
+        for equation in equations:
+            key = equation.name.lower()
+            initial = self.initial[key][0] if key in self.initial else Number(0.0)
+            feasible = ranges.get(key, (-math.inf, math.inf))
+            variables.append(Variable(equation.name, initial, place=equation.place, range=feasible))
+        return tuple(variables)
+
+    def all_parameters(self, ranges: dict[str, Interval]) -> tuple[Parameter, ...]:
+        ranges = self.auto_range() | ranges
+        derived = [Parameter(own.name, own.expression, place=own.place) for own in self.parsed("derived")]
+        return tuple(
+            replace(parameter, range=ranges.get(parameter.name.lower())) for parameter in (*self.parameters, *derived)
+        )
+
+    def auto_range(self) -> dict[str, Interval]:
+        """The options parmin and parmax are the range of AUTO's main parameter, which is the first."""
+        low = self.option("parmin") or Number(0.0)
+        high = self.option("parmax")
+        if self.parameters and high and low.value < high.value:
+            return {self.parameters[0].name.lower(): (low.value, high.value)}
+        return {}
+
+    def outputs(self) -> tuple[Quantity, ...]:
+        outputs: dict[str, Quantity] = {}
+        for aux in self.parsed("aux"):
+            name = aux.name
+            while name in outputs or self.means_something_else(name, aux.expression):
+                name += "_aux"
+            outputs[name] = replace(aux, name=name)
+        return tuple(outputs.values())
+
+    def means_something_else(self, name: str, formula: Expression) -> bool:
+        return self.scope.names.get(name.lower()) == Name(name) and formula != Name(name)

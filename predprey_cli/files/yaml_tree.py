@@ -6,7 +6,7 @@ No scalar is given a type here, so `on`, `n` and `1e-3` mean what the reader of 
 import re
 from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import yaml
 
@@ -14,9 +14,13 @@ from .. import limits
 from ..errors import InputError, Place, suggestion
 from .text_file import read_text
 
+USUAL_INDENT = 2  # spaces for a tab in a file that is indented only with tabs
+WIDEST_TAB = 8  # as in any editor; a smallest indent wider than this is no tab's width
+
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_ENTRY = re.compile(r"( *)([^#:\s\"'][^#:]*|\"[^\"]*\"|'[^']*'):( +)(\S.*)")
+_ENTRY = re.compile(r"( *)([^#:\s\"'][^#:]*|\"[^\"]*\"|'[^']*'):( +)(?P<value>\S.*)")
 _FORMULA_SECTION = re.compile(r"(?i)(equations|definitions|outputs) *: *(#.*)?")
+_PLAIN_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "map", "seq")}
 _NO_SPACE_FIX = "Write each entry as `name: value`, with a colon and a space after it."
 
 
@@ -51,13 +55,18 @@ def parse_yaml(text: str, source: str) -> Node:
     except yaml.MarkedYAMLError as error:
         raise builder.syntax_error(error) from None
     except (yaml.YAMLError, UnicodeError):
-        number = next((i for i, line in enumerate(lines) if not line.isprintable()), 0)
-        column = next((i for i, c in enumerate(lines[number]) if not c.isprintable()), 0)
-        place = Place(source, number + 1, column, lines[number])
-        raise InputError("broken YAML: a control character", place, "Delete it.") from None
+        raise InputError("broken YAML: a control character", _first_unprintable(lines, source), "Delete it.") from None
     if builder.root is None:
         raise InputError("the file is empty", Place(source))
     return builder.root
+
+
+def _first_unprintable(lines: list[str], source: str) -> Place:
+    for number, line in enumerate(lines, 1):
+        for column, character in enumerate(line):
+            if not character.isprintable():
+                return Place(source, number, column, line)
+    return Place(source, 1, 0, lines[0])
 
 
 def is_empty(node: Node) -> bool:
@@ -109,28 +118,66 @@ def fields(node: Node, what: str, allowed: Collection[str]) -> dict[str, Node]:
 
 def _without_tabs(text: str) -> str:
     """A tab in an indent stands for the file's own smallest indent; any other tab for a space."""
-    unit = min((len(indent) for indent in re.findall(r"(?m)^( +)[^\s#]", text)), default=2)
-    return re.sub(r"(?m)^[ \t]+", lambda match: match[0].replace("\t", " " * min(unit, 8)), text).replace("\t", " ")
+    if "\t" not in text:
+        return text
+    smallest = min((len(indent) for indent in re.findall(r"(?m)^( +)[^\s#]", text)), default=USUAL_INDENT)
+    tab = " " * min(smallest, WIDEST_TAB)
+    indented = re.sub(r"(?m)^[ \t]+", lambda indent: indent[0].replace("\t", tab), text)
+    return indented.replace("\t", " ")
 
 
 def _protect_formulas(lines: list[str]) -> list[str]:
     """Respells, in the same columns, formulas that YAML would take for lists: `[a + b]*x` and `- x`."""
-    protected, formulas_below = [], -1
+    protected = []
+    section_indent: int | None = None  # of the heading, while in a section of formulas
     for line in lines:
+        content = line.strip()
         indent = len(line) - len(line.lstrip())
-        if line.strip() and not line.lstrip().startswith("#") and indent <= formulas_below:
-            formulas_below = -1
-        if _FORMULA_SECTION.fullmatch(line.strip()):
-            formulas_below = indent
-        elif entry := _ENTRY.fullmatch(line):
-            value = entry[4]
-            if value.startswith("- "):
-                value = "−" + value[1:]
-            elif formulas_below >= 0 and (value[0] == "[" or (value[0] == "{" and ":" not in value)):
-                value = value.translate(str.maketrans("[]{}", "()()"))
-            line = line[: entry.start(4)] + value
-        protected.append(line)
+        is_blank = not content or content.startswith("#")
+        if section_indent is not None and indent <= section_indent and not is_blank:
+            section_indent = None
+        if _FORMULA_SECTION.fullmatch(content):
+            section_indent = indent
+            protected.append(line)
+        else:
+            protected.append(_protected(line, is_formula=section_indent is not None))
     return protected
+
+
+def _protected(line: str, is_formula: bool) -> str:
+    entry = _ENTRY.fullmatch(line)
+    if entry is None:
+        return line
+    value = entry["value"]
+    looks_like_a_list = value.startswith("[") or (value.startswith("{") and ":" not in value)
+    if value.startswith("- "):
+        value = "−" + value.removeprefix("-")
+    elif is_formula and looks_like_a_list:
+        value = value.translate(str.maketrans("[]{}", "()()"))
+    return line[: entry.start("value")] + value
+
+
+def _with_merges(pairs: list[tuple[Scalar, Node]]) -> tuple[tuple[Scalar, Node], ...]:
+    """YAML's `<<: *alias` adds the entries of other mappings, where their keys are not taken."""
+    merged = [(key, value) for key, value in pairs if key.text != "<<"]
+    for key, value in pairs:
+        if key.text != "<<":
+            continue
+        sources = value.items if isinstance(value, Items) else (value,)
+        for source in sources:
+            taken = {own.text for own, _ in merged}
+            merged += [pair for name, pair in keyed(source, "a merged alias").items() if name not in taken]
+    return tuple(merged)
+
+
+class _Mark(Protocol):
+    """A position in the text. PyYAML's parsers in Python and in C each have a class of their own for it."""
+
+    @property
+    def line(self) -> int: ...
+
+    @property
+    def column(self) -> int: ...
 
 
 class _Open(NamedTuple):
@@ -145,21 +192,25 @@ class _Builder:
     """Builds the tree from parser events, without recursion, counting what aliases would expand to."""
 
     def __init__(self, source: str, lines: list[str]) -> None:
-        self.source, self.lines = source, lines
+        self.source = source
+        self.lines = lines
         self.root: Node | None = None
         self.open: list[_Open] = []
         self.anchors: dict[str | None, tuple[Node, int]] = {}
-        self.size = self.aliases = 0
+        self.size = 0
+        self.aliases = 0
 
-    def place(self, mark: yaml.Mark | None) -> Place:
-        line = min(mark.line, len(self.lines) - 1) if mark else 0
-        return Place(self.source, line + 1, mark.column if mark else 0, self.lines[line])
+    def place(self, mark: _Mark | None) -> Place:
+        if mark is None:
+            return Place(self.source, 1, 0, self.lines[0])
+        line = min(mark.line, len(self.lines) - 1)
+        return Place(self.source, line + 1, mark.column, self.lines[line])
 
     def add(self, event: yaml.Event) -> None:
-        place = self.place(event.start_mark)  # type: ignore[arg-type]
+        place = self.place(event.start_mark)
         if isinstance(event, yaml.ScalarEvent | yaml.CollectionStartEvent):
             self.size += 1
-            if event.tag and not re.fullmatch(r"tag:yaml.org,2002:(str|int|float|map|seq)", event.tag):
+            if event.tag and event.tag not in _PLAIN_TAGS:
                 raise InputError("YAML tags are not accepted", place, "Put the text in quotes if it starts with '!'.")
         if isinstance(event, yaml.CollectionStartEvent):
             self.open.append(_Open(event, self.size - 1, []))
@@ -171,15 +222,18 @@ class _Builder:
             done = self.open.pop()
             self.attach(self.collection(done), done.event.anchor, self.size - done.size_before)
         elif isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self.anchors:
-                raise InputError(f"the alias '*{event.anchor}' refers to no anchor above it", place)
-            node, size = self.anchors[event.anchor]
-            self.size += size
-            self.aliases += 1
-            self.attach(node, None, size)
+            self.add_alias(event, place)
         if self.size > limits.YAML_NODES or self.aliases > limits.YAML_ALIASES:
             limit = f"{limits.YAML_ALIASES:,} aliases, or {limits.YAML_NODES:,} values with aliases written out"
             raise InputError(f"the file passes the limit of {limit}", place)
+
+    def add_alias(self, event: yaml.AliasEvent, place: Place) -> None:
+        if event.anchor not in self.anchors:
+            raise InputError(f"the alias '*{event.anchor}' refers to no anchor above it", place)
+        node, size = self.anchors[event.anchor]
+        self.size += size
+        self.aliases += 1
+        self.attach(node, None, size)
 
     def scalar_place(self, event: yaml.ScalarEvent, place: Place) -> Place:
         if event.end_mark and event.end_mark.line + 1 != place.line and event.value:
@@ -188,18 +242,11 @@ class _Builder:
         return place.shifted(1) if event.style else place
 
     def collection(self, done: _Open) -> Node:
-        place = self.place(done.event.start_mark)  # type: ignore[arg-type]
+        place = self.place(done.event.start_mark)
         if isinstance(done.event, yaml.SequenceStartEvent):
             return Items(tuple(done.children), place)
-        pairs = [
-            (text_of(key, "a key"), value) for key, value in zip(done.children[::2], done.children[1::2], strict=True)
-        ]
-        own = [(key, value) for key, value in pairs if key.text != "<<"]
-        for merged in (value for key, value in pairs if key.text == "<<"):
-            for source in merged.items if isinstance(merged, Items) else (merged,):
-                taken = {key.text for key, _ in own}
-                own += [pair for name, pair in keyed(source, "a merged alias").items() if name not in taken]
-        return Entries(tuple(own), place)
+        keys = [text_of(key, "a key") for key in done.children[::2]]
+        return Entries(_with_merges(list(zip(keys, done.children[1::2], strict=True))), place)
 
     def attach(self, node: Node, anchor: str | None, size: int) -> None:
         if anchor:
@@ -213,12 +260,13 @@ class _Builder:
 
     def syntax_error(self, error: yaml.MarkedYAMLError) -> InputError:
         if "nesting" in (error.problem or ""):
-            return InputError(
-                f"nested deeper than the limit of {limits.YAML_DEPTH} levels", self.place(error.problem_mark)
-            )
-        unclosed = re.search("flow|quoted|simple key", error.context or "")
-        place = self.place(error.context_mark if unclosed else error.problem_mark)
+            cause = f"nested deeper than the limit of {limits.YAML_DEPTH} levels"
+            return InputError(cause, self.place(error.problem_mark))
+        cause = f"broken YAML: {error.problem}"
+        context = error.context or ""
+        if "simple key" in context:
+            return InputError(cause, self.place(error.context_mark), _NO_SPACE_FIX)
+        if "flow" in context or "quoted" in context:
+            return InputError(cause, self.place(error.context_mark), "Close the bracket or quote that opens here.")
         fix = "Check the indentation, and put text that holds ': ' or starts with a symbol in quotes."
-        if unclosed:
-            fix = _NO_SPACE_FIX if unclosed[0] == "simple key" else "Close the bracket or quote that opens here."
-        return InputError(f"broken YAML: {error.problem}", place, fix)
+        return InputError(cause, self.place(error.problem_mark), fix)

@@ -3,8 +3,9 @@
 import json
 import math
 
+from ..model.decimals import number_text
 from ..model.model import Model
-from ..model.printer import number_text, to_text
+from ..model.printer import to_text
 from ..model.quantities import Interval, Quantity
 from .model_file import TEXT_KEYS
 
@@ -18,28 +19,40 @@ def _key(name: str) -> str:
     return f'"{name}"' if name.lower() in ("on", "off", "yes", "no", "true", "false", "null") else name
 
 
+def _end(end: float) -> str:
+    if math.isfinite(end):
+        return number_text(end)
+    return "-.inf" if end < 0 else ".inf"
+
+
 def _entry(quantity: Quantity, value_key: str, interval: Interval | None) -> str:
     value = to_text(quantity.expression)
-    more = [f"{key}: {_quoted(text)}" for key, text in (("label", quantity.label), ("unit", quantity.unit)) if text]
+    more = []
     if interval:
-        ends = (number_text(end) if math.isfinite(end) else "-.inf" if end < 0 else ".inf" for end in interval)
-        more.insert(0, f"range: [{', '.join(ends)}]")
+        more.append(f"range: [{', '.join(map(_end, interval))}]")
+    if quantity.label:
+        more.append(f"label: {_quoted(quantity.label)}")
+    if quantity.unit:
+        more.append(f"unit: {_quoted(quantity.unit)}")
     if not more:
         return f"  {_key(quantity.name)}: {value}"
-    return f"  {_key(quantity.name)}: {{{value_key}: {_quoted(value) if ',' in value else value}, {', '.join(more)}}}"
+    if "," in value:
+        value = _quoted(value)
+    return f"  {_key(quantity.name)}: {{{value_key}: {value}, {', '.join(more)}}}"
 
 
 def model_yaml(model: Model) -> str:
-    lines = [f"{key}: {_quoted(text)}" for key in TEXT_KEYS if (text := getattr(model, key)) and text != "native"]
+    texts = {key: getattr(model, key) for key in TEXT_KEYS}
+    lines = [f"{key}: {_quoted(text)}" for key, text in texts.items() if text not in ("", "native")]
+    equations = zip(model.names, model.equations, strict=True)
     sections = {
         "variables": [_entry(variable, "initial", variable.range) for variable in model.variables],
         "parameters": [_entry(parameter, "value", parameter.range) for parameter in model.parameters],
         "definitions": [_entry(definition, "expression", None) for definition in model.definitions],
-        "equations": [
-            f"  {_key(name)}: {to_text(rate)}" for name, rate in zip(model.names, model.equations, strict=True)
-        ],
+        "equations": [f"  {_key(name)}: {to_text(rate)}" for name, rate in equations],
         "outputs": [_entry(output, "expression", None) for output in model.outputs],
     }
     for section, entries in sections.items():
-        lines += [f"{section}:", *entries] if entries else []
+        if entries:
+            lines += [f"{section}:", *entries]
     return "\n".join(lines) + "\n"

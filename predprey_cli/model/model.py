@@ -7,11 +7,12 @@ from functools import cached_property
 from pathlib import Path
 
 from ..errors import InputError, Place, suggestion
-from .checks import Declarations, Dependencies, check_names, check_size
+from .checks import Declarations, Dependencies, Q, check_names
 from .expression import Expression, Number, evaluate, names_in
 from .names import canonical
 from .parser import parse
 from .quantities import Parameter, Quantity, Variable
+from .size import check_size
 
 Value = float | str
 
@@ -86,7 +87,8 @@ class Model:
         return self.outputs[self._index(name, self.outputs, "output", option)]
 
     def _index(self, name: str, among: tuple[Quantity, ...], kind: str, option: str) -> int:
-        names, name = [quantity.name for quantity in among], canonical(str(name))
+        names = [quantity.name for quantity in among]
+        name = canonical(str(name))
         if name not in names:
             place = Place(option) if option else None
             raise InputError(f"{self.name} has no {kind} '{name}'", place, suggestion(name, names, f"{kind}s"))
@@ -103,24 +105,35 @@ class Model:
             if name in changed:
                 raise InputError(f"'{name}' is given twice", Place(option))
             place = Place(option, 0, len(typed) + 1, f"{typed}={value}")
-            changed[name] = parse(value, place, self.values) if isinstance(value, str) else Number(float(value))
-            # `k=2*k` means twice the file's value.
-            if any(used.id == name for used in names_in(changed[name])) and name in self.values:
-                scope = {used.id: self.values.get(used.id) for used in names_in(changed[name])}
-                if None not in scope.values():
-                    changed[name] = Number(evaluate(changed[name], self.values))
-        edits = {name: {"expression": expression, "place": Place(option)} for name, expression in changed.items()}
+            changed[name] = self._new_value(name, value, place)
         return replace(
             self,
-            parameters=tuple(replace(p, **edits[p.name]) if p.name in edits else p for p in self.parameters),  # type: ignore[arg-type]
-            variables=tuple(replace(v, **edits[v.name]) if v.name in edits else v for v in self.variables),  # type: ignore[arg-type]
+            parameters=_with_expressions(self.parameters, changed, Place(option)),
+            variables=_with_expressions(self.variables, changed, Place(option)),
         )
+
+    def _new_value(self, name: str, value: Value, place: Place) -> Expression:
+        if not isinstance(value, str):
+            return Number(float(value))
+        expression = parse(value, place, self.values)
+        used = {other.id for other in names_in(expression)}
+        if name in used and used <= self.values.keys():
+            # `k=2*k` means twice the file's value.
+            return Number(evaluate(expression, self.values))
+        return expression
 
     def require_autonomous(self, job: str) -> None:
         if self.uses_time:
             place = self.dependencies.used["t"].place
             fix = "Use `predprey timeseries`, or replace the seasonal term by its mean."
             raise InputError(f"{job} needs equations that do not depend on the time t", place, fix)
+
+
+def _with_expressions(quantities: tuple[Q, ...], changed: Mapping[str, Expression], place: Place) -> tuple[Q, ...]:
+    return tuple(
+        replace(quantity, expression=changed[quantity.name], place=place) if quantity.name in changed else quantity
+        for quantity in quantities
+    )
 
 
 def _require_finite(quantity: Quantity, value: float) -> float:

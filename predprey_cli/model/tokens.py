@@ -8,6 +8,8 @@ from .. import limits
 from ..errors import InputError, Place
 from .names import canonical
 
+TOKENS_PER_TERM = 2  # a term and the operator that follows it
+
 Kind = Literal["number", "name", "symbol", "end"]
 
 _SYMBOLS = {
@@ -18,10 +20,10 @@ _SYMBOLS = {
     }.items()
     for typed in forms
 }  # fmt: skip
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
-_LOWER = str.maketrans(_RAISED + "−–", "0123456789+---")
+_RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_LOWER = str.maketrans(_RAISED_DIGITS + "⁺⁻−–", "0123456789+---")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?")
-_SUPERSCRIPT = re.compile(f"[⁺⁻]?[{_RAISED[:10]}]+")
+_SUPERSCRIPT = re.compile(f"[⁺⁻]?[{_RAISED_DIGITS}]+")
 _FIXES = {
     "=": "Write only the right-hand side, after the variable and a colon: X: r*X",
     "|": "Write abs(x) for an absolute value.",
@@ -50,35 +52,50 @@ def _continues_name(character: str) -> bool:
 
 
 def tokenize(text: str, place: Place, operators: tuple[str, ...] = ()) -> list[Token]:
-    """`operators` are another language's further symbols, the longest first."""
+    """`operators` are symbols beyond those of arithmetic."""
+    longest_first = sorted(operators, key=len, reverse=True)
     tokens: list[Token] = []
     at = 0
     while at < len(text):
-        character, end = text[at], at + 1
-        if character.isspace() or unicodedata.category(character) == "Cf":
-            pass
-        elif match := _NUMBER.match(text, at):
-            end = match.end()
-            tokens.append(Token("number", match[0].translate(_LOWER), at, end))
-        elif match := _SUPERSCRIPT.match(text, at):
-            end = match.end()
-            tokens += [Token("symbol", "^", at, at), Token("number", match[0].translate(_LOWER), at, end)]
-        elif text.startswith("**", at):
-            end = at + 2
-            tokens.append(Token("symbol", "^", at, end))
-        elif operator := next((own for own in operators if text.startswith(own, at)), None):
-            end = at + len(operator)
-            tokens.append(Token("symbol", operator, at, end))
-        elif character in _SYMBOLS:
-            tokens.append(Token("symbol", _SYMBOLS[character], at, end))
-        elif _continues_name(character) and canonical(character).isidentifier():
-            while end < len(text) and _continues_name(text[end]):
-                end += 1
-            tokens.append(Token("name", canonical(text[at:end]), at, end))
-        else:
-            fix = _FIXES.get(character, "An expression holds numbers, names, + - * / ^, brackets and functions.")
-            raise InputError(f"{character!r} has no meaning in an expression", place.shifted(at), fix)
-        if len(tokens) > 2 * limits.EXPANDED_TERMS:
+        if _is_blank(text[at]):
+            at += 1
+            continue
+        tokens += _tokens_at(text, at, longest_first, place)
+        at = tokens[-1].end
+        if len(tokens) > TOKENS_PER_TERM * limits.EXPANDED_TERMS:
             raise InputError(f"this expression passes the limit of {limits.EXPANDED_TERMS:,} terms", place)
-        at = end
     return [*tokens, Token("end", "", len(text), len(text))]
+
+
+def _is_blank(character: str) -> bool:
+    """A space, or an invisible mark of formatting."""
+    return character.isspace() or unicodedata.category(character) == "Cf"
+
+
+def _tokens_at(text: str, at: int, operators: list[str], place: Place) -> list[Token]:
+    """The token that starts here; for a raised number such as ², the two that stand for it."""
+    character = text[at]
+    number = _NUMBER.match(text, at)
+    if number:
+        return [Token("number", number[0].translate(_LOWER), at, number.end())]
+    raised = _SUPERSCRIPT.match(text, at)
+    if raised:
+        return [Token("symbol", "^", at, at), Token("number", raised[0].translate(_LOWER), at, raised.end())]
+    if text.startswith("**", at):
+        return [Token("symbol", "^", at, at + 2)]
+    for operator in operators:
+        if text.startswith(operator, at):
+            return [Token("symbol", operator, at, at + len(operator))]
+    if character in _SYMBOLS:
+        return [Token("symbol", _SYMBOLS[character], at, at + 1)]
+    if _continues_name(character) and canonical(character).isidentifier():
+        return [_name_at(text, at)]
+    fix = _FIXES.get(character, "An expression holds numbers, names, + - * / ^, brackets and functions.")
+    raise InputError(f"{character!r} has no meaning in an expression", place.shifted(at), fix)
+
+
+def _name_at(text: str, at: int) -> Token:
+    end = at + 1
+    while end < len(text) and _continues_name(text[end]):
+        end += 1
+    return Token("name", canonical(text[at:end]), at, end)

@@ -29,7 +29,8 @@ def number(value: Value, place: Place, infinite: bool = False) -> float:
 
 
 def positive(value: Value, option: str) -> float:
-    if (result := number(value, Place(option))) <= 0:
+    result = number(value, Place(option))
+    if result <= 0:
         raise InputError(f"expected a number above 0, not {result:g}", Place(option))
     return result
 

@@ -4,12 +4,16 @@ import numpy as np
 import symengine as se
 
 from ...curves.metric import Metric
-from ...dynamics.symbolic import Symbolic
+from ...dynamics.symbolic import Symbolic, as_operation
 from ...dynamics.system import System
+from ...model.operations import spelled
 from ...numerics.arrays import Array
 
-# The parameter's coordinate runs over this length, which sets how many steps cross the range.
-_RANGE_LENGTH = 12.0
+RANGE_LENGTH = 12.0  # the parameter's coordinate runs over this length, which sets how many steps cross the range
+
+# The unknowns, and their coordinates, are the state and then the one free parameter.
+STATE = slice(-1)
+PARAMETER = -1
 
 
 class Problem:
@@ -19,35 +23,44 @@ class Problem:
     """
 
     def __init__(self, system: System, metric: Metric, rate: float) -> None:
-        self.rate, self.floors = rate, metric.floors[:-1]
-        self.origin, self.unit = system.low[-1], (system.high[-1] - system.low[-1]) / _RANGE_LENGTH
+        self.rate = rate
+        self.floors = metric.floors[: system.size]
+        self.origin = system.low[PARAMETER]
+        self.unit = (system.high[PARAMETER] - system.low[PARAMETER]) / RANGE_LENGTH
 
     def coordinates(self, u: Array) -> Array:
-        return np.append(np.arcsinh(u[:-1] / self.floors), (u[-1] - self.origin) / self.unit)
+        return np.append(np.arcsinh(u[STATE] / self.floors), (u[PARAMETER] - self.origin) / self.unit)
 
     def unknowns(self, w: Array) -> Array:
-        return np.append(self.floors * np.sinh(w[:-1]), self.origin + self.unit * w[-1])
+        return np.append(self.floors * np.sinh(w[STATE]), self.origin + self.unit * w[PARAMETER])
 
     def stretch(self, w: Array) -> Array:
         """The derivative of each unknown by its coordinate."""
-        return np.append(self.floors * np.cosh(w[:-1]), self.unit)
+        return np.append(self.floors * np.cosh(w[STATE]), self.unit)
 
     def texts(self, system: System) -> tuple[list[str], list[list[str]]]:
         """The equations and their Jacobian, with each kink on the side that `system` keeps it on."""
-        symbolic, n = system.symbolic, system.size
-        w = [se.Symbol(f"w{i:03}") for i in range(n)]
-        fixed = system.rates.inputs(np.zeros(n))
-        values = {
-            symbol: se.RealDouble(value) if value % 1 else se.Integer(int(value))
-            for symbol, value in zip(symbolic.inputs, fixed.tolist(), strict=True)
-        }
-        values |= {x: float(floor) * se.sinh(own) for x, floor, own in zip(symbolic.state, self.floors, w, strict=True)}
-        values[symbolic.unknowns[-1]] = float(self.origin) + float(self.unit) * se.Symbol("wp")
+        w = [se.Symbol(f"w{i:03}") for i in range(system.size)]
+        inputs = self._inputs(system, w)
         equations = [
-            rate.subs(values) / (float(self.rate * floor) * se.cosh(own))
-            for rate, floor, own in zip(symbolic.equations, self.floors, w, strict=True)
+            rate.subs(inputs) / (float(self.rate * floor) * se.cosh(own))
+            for rate, floor, own in zip(system.symbolic.equations, self.floors, w, strict=True)
         ]
-        return [_text(e) for e in equations], [[_text(e.diff(own)) for own in w] for e in equations]
+        jacobian = [[_text(equation.diff(own)) for own in w] for equation in equations]
+        return [_text(equation) for equation in equations], jacobian
+
+    def _inputs(self, system: System, w: list[Symbolic]) -> dict[Symbolic, Symbolic]:
+        """What stands for each input of the equations: the unknowns in PyCont's coordinates, and else numbers."""
+        symbolic = system.symbolic
+        fixed = system.rates.inputs(np.zeros(system.size)).tolist()
+        inputs = {
+            symbol: se.RealDouble(value) if value % 1 else se.Integer(int(value))
+            for symbol, value in zip(symbolic.inputs, fixed, strict=True)
+        }
+        for x, floor, own in zip(symbolic.state, self.floors, w, strict=True):
+            inputs[x] = float(floor) * se.sinh(own)
+        inputs[symbolic.unknowns[PARAMETER]] = float(self.origin) + float(self.unit) * se.Symbol("wp")
+        return inputs
 
 
 def _text(e: Symbolic) -> str:
@@ -55,9 +68,10 @@ def _text(e: Symbolic) -> str:
         return str(e)
     if not e.free_symbols:
         return f"({float(e)!r})"
-    parts = [_text(argument) for argument in e.args]
-    if isinstance(e, se.Add | se.Mul):
-        return "(" + ("+" if isinstance(e, se.Add) else "*").join(parts) + ")"
-    if isinstance(e, se.Pow):
-        return f"exp({parts[1]})" if e.args[0] == se.E else f"pow({parts[0]},{parts[1]})"
-    return f"{type(e).__name__}({parts[0]})"
+    operation, arguments = as_operation(e)
+    parts = [_text(argument) for argument in arguments]
+    if operation is None:
+        return spelled(type(e).__name__, parts)
+    if operation.operator and not operation.pydstool:
+        return f"({operation.operator.symbol.strip().join(parts)})"
+    return spelled(operation.pydstool or operation.name, parts)

@@ -2,32 +2,74 @@
 
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import sympy as sp
 
-from ....model.expression import Expression, Name, Number
+from ....model.decimals import as_ratio
+from ....model.expression import Apply, Expression, Number, fold
 from ....model.model import Model
+from ....model.operations import OPERATIONS, Term
 
-Expr = Any
-_OPERATIONS = {
-    "+": sp.Add,
-    "*": sp.Mul,
-    "neg": lambda a: -a,
-    "inv": lambda a: 1 / a,
-    "^": sp.Pow,
-    "log10": lambda a: sp.log(a) / sp.log(10),
-    "abs": sp.Abs,
-    "min": sp.Min,
-    "max": sp.Max,
-    "heaviside": sp.Heaviside,
-}
+SIMPLE_DENOMINATOR = 10**6  # two fractions this simple differ by 1e-12 or more, so a float near 1 tells them apart
+VALUE_BITS = 10_000  # of a parameter's exact value: within the 4,300 digits that Python will print
+DIGITS = 20  # a few more than a float has, so that the last of those is right
+
+Expr = Term
 
 
 def exact(value: float) -> Expr:
-    """The simple fraction that a number was written as, such as 5/3, or else its decimal."""
-    simple = Fraction(value).limit_denominator(10**6)
+    """The simple fraction that a float was computed as, such as 5/3, or else its shortest decimal."""
+    simple = Fraction(value).limit_denominator(SIMPLE_DENOMINATOR)
     return sp.Rational(simple) if float(simple) == value else sp.Rational(repr(float(value)))
+
+
+def _of_number(number: Number) -> Expr:
+    """A literal is the decimal that was written, unless that is too long to compute with."""
+    ratio = as_ratio(number.literal) if number.literal else None
+    return sp.Rational(*ratio) if ratio else exact(number.value)
+
+
+def _of_operation(node: Apply, arguments: list[Expr]) -> Expr:
+    return OPERATIONS[node.operation].function(sp)(*arguments)
+
+
+def _parameter_values(model: Model) -> dict[str, Expr]:
+    """Each as a fraction: its exact value if that is one, and else one that rounds to its float."""
+    values: dict[str, Expr] = {}
+    for parameter in model.dependencies.parameters:
+        value = fold(parameter.expression, _of_number, lambda name: values.get(name.id), _fraction)
+        values[parameter.name] = exact(model.values[parameter.name]) if value is None else value
+    return values
+
+
+def _fraction(node: Apply, arguments: list[Expr | None]) -> Expr | None:
+    """An operation on fractions; None unless the result is a fraction of at most VALUE_BITS."""
+    if any(argument is None for argument in arguments):
+        return None
+    piecewise = OPERATIONS[node.operation].piecewise
+    if piecewise and piecewise.jumps:
+        # SymPy's step has another value than ours at the jump itself.
+        return None
+    if _bits_at_most(node, arguments) > VALUE_BITS:
+        return None
+    value = _of_operation(node, arguments)
+    return value if value.is_Rational else None
+
+
+def _bits_at_most(node: Apply, fractions: list[Expr]) -> int:
+    """About how long the result can be, known before any time is spent on it."""
+    bits = [max(abs(fraction.p), fraction.q).bit_length() for fraction in fractions]
+    if node.operation == "^":
+        return bits[0] * abs(fractions[1].p)
+    return sum(bits)
+
+
+def _signed_symbol(name: str, value: Expr) -> Expr:
+    if value > 0:
+        return sp.Symbol(name, positive=True)
+    if value < 0:
+        return sp.Symbol(name, negative=True)
+    return sp.Symbol(name, nonnegative=True)
 
 
 class ExactModel:
@@ -37,13 +79,11 @@ class ExactModel:
         self.model = model
         self.state = [sp.Symbol(name, real=True) for name in model.names]
         self._scope: dict[str, Expr] = {"pi": sp.pi} | dict(zip(model.names, self.state, strict=True))
-        self.values = {}
-        for name, value in model.values.items():
-            self._scope[name] = sp.Symbol(
-                name, **{"positive" if value > 0 else "negative" if value < 0 else "nonnegative": True}
-            )
-            self.values[self._scope[name]] = exact(value)
-        self._definitions = {definition.name: definition.expression for definition in model.definitions}
+        self.values: dict[Expr, Expr] = {}
+        fractions = _parameter_values(model)
+        for name in model.values:
+            self._scope[name] = _signed_symbol(name, fractions[name])
+            self.values[self._scope[name]] = fractions[name]
         for definition in model.dependencies.definitions:
             self._scope[definition.name] = self.convert(definition.expression)
         self.rates = [self.convert(equation) for equation in model.equations]
@@ -52,12 +92,8 @@ class ExactModel:
             x: sp.Symbol(x.name, positive=True) for x, own in zip(self.state, self.is_population, strict=True) if own
         }
 
-    def convert(self, node: Expression) -> Expr:
-        if isinstance(node, Number):
-            return exact(node.value)
-        if isinstance(node, Name):
-            return self._scope[node.id]
-        return (_OPERATIONS.get(node.operation) or getattr(sp, node.operation))(*map(self.convert, node.arguments))
+    def convert(self, expression: Expression) -> Expr:
+        return fold(expression, _of_number, lambda name: self._scope[name.id], _of_operation)
 
     @cached_property
     def jacobian(self) -> Expr:
@@ -74,7 +110,7 @@ class ExactModel:
     def number(self, e: Expr) -> complex:
         """The value at the present parameter values; NaN if there is none."""
         try:
-            value = sp.sympify(e).subs(self.values).evalf(20)
+            value = sp.sympify(e).subs(self.values).evalf(DIGITS)
             return complex(value) if value.is_finite else complex("nan")
         except (TypeError, ValueError):
             return complex("nan")
