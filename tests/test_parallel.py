@@ -16,7 +16,9 @@ from pytest import approx
 
 import predprey_cli as predprey
 from predprey_cli.processes.pool import spread
+from predprey_cli.processes.workers import Lost
 
+from .children import LAST_WORDS, die_on_two
 from .helpers import command_line, invoke
 
 STUDY = "runs:\n" + "".join(
@@ -132,5 +134,5 @@ def test_a_node_that_fails_is_marked_and_the_rest_go_on():
 
 
 def test_a_task_that_kills_its_worker_loses_only_itself():
-    answers = dict(spread(lambda task: os._exit(1) if task == 2 else -task, range(5), 2, None, in_order=True))
-    assert answers == {0: 0, 1: -1, 2: None, 3: -3, 4: -4}
+    answers = dict(spread(die_on_two, range(5), 2, None, in_order=True))
+    assert answers == {0: 0, 1: -1, 2: Lost(f"its process {LAST_WORDS}"), 3: -3, 4: -4}

@@ -9,6 +9,7 @@ import predprey_cli as predprey
 from predprey_cli.engines.pydstool import engine
 from predprey_cli.processes.child import ChildProcess
 
+from .children import DYING, LAST_WORDS, install
 from .helpers import as_json, found, from_text, invoke, invoke_json, make, reference, reference_model
 
 CASES = reference("equilibria")
@@ -29,12 +30,19 @@ def test_reference_case(case):
 
 
 def test_our_own_numpy_is_untouched_and_the_child_gets_only_generated_names(monkeypatch):
-    requests, ask = [], ChildProcess.ask
-    monkeypatch.setattr(ChildProcess, "ask", lambda self, **request: requests.append(request) or ask(self, **request))
+    requests = []
+    ask = ChildProcess.ask
+
+    def recording(self, *request, seconds):
+        requests.append(request)
+        return ask(self, *request, seconds=seconds)
+
+    monkeypatch.setattr(ChildProcess, "ask", recording)
     model = from_text("engine: pydstool\nvariables: {os: 1}\nparameters: {exec: 1}\nequations: {os: os*(exec - os)}")
     assert found(predprey.continuation(model, param="exec", range=(-1, 1))) == [("BP", approx(0, abs=1e-7))]
     assert not any(name in vars(np) for name in ("Inf", "NaN", "float_", "int", "mat")) and "who" not in vars(scipy)
-    assert requests[0]["equations"] and not any(word in str(requests).replace("cosh", "") for word in ("os", "exec"))
+    assert "sinh(w000)" in str(requests[0])
+    assert not any(word in str(requests).replace("cosh", "") for word in ("os", "exec"))
 
 
 @pytest.mark.parametrize(
@@ -54,10 +62,22 @@ def test_the_cross_check_notices_a_point_that_is_moved_or_dropped(monkeypatch, t
     assert [point["verdict"] for point in document["cross_check"]["points"]] == verdicts
 
 
-def test_nothing_stands_in_when_pycont_runs_out_of_time(monkeypatch):
-    monkeypatch.setenv("PREDPREY_PYDSTOOL_SECONDS", "0.05")
+@pytest.mark.parametrize(
+    ("library", "said", "unsaid"),
+    [
+        (None, "time limit of 0.001 s", "crashed"),
+        (DYING, LAST_WORDS, "time limit"),
+        ("raise ImportError('a DLL is missing')", "crashed while starting (ImportError: a DLL", "time limit"),
+    ],
+    ids=["late", "dies at start-up", "cannot be imported"],
+)
+def test_nothing_stands_in_when_pycont_is_late_or_dead(monkeypatch, library, said, unsaid):
+    monkeypatch.setenv("PREDPREY_PYDSTOOL_SECONDS", "0.001")
+    if library:
+        install(monkeypatch, "PyDSTool", library)
     document = invoke_json("continue", "--param", "mu", "--engine", "pydstool", status=3)
-    assert not document["points"] and not document["complete"] and "time limit" in document["warnings"][0]
+    assert not document["points"] and not document["complete"]
+    assert said in document["warnings"][0] and unsaid not in str(document["warnings"])
 
 
 def test_a_branch_that_pycont_cannot_follow_is_reported():

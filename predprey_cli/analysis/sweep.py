@@ -2,9 +2,10 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
 
@@ -17,11 +18,25 @@ from ..model.quantities import Interval
 from ..model.values import count, fields_of, number, parameter_range
 from ..numerics.arrays import Array
 from ..processes.pool import spread
+from ..processes.workers import Lost
 from .diagram import CycleOptions, diagram
 from .entries import point_entry, region_entry
 from .result import Result
 
-_DIAGRAMS_PER_TASK = 4
+_DIAGRAMS_PER_TASK = 4  # enough to outweigh sending the model, and few enough to keep all cores busy to the end
+_NAMED_FAILURES = 3  # incomplete diagrams that get a warning of their own; the rest are counted
+
+Node: TypeAlias = dict[str, float]
+# A point or a region, as entries.py lays it out.
+Entry: TypeAlias = dict[str, Any]
+
+
+class NodeDiagram(TypedDict):
+    grid: Node
+    complete: bool
+    warnings: list[str]
+    points: list[Entry]
+    regions: list[Entry]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +47,7 @@ class Sweep(Result):
     parameter: str
     range: Interval
     grid: Mapping[str, Array]
-    diagrams: Spool
+    diagrams: Spool[NodeDiagram]
 
     @property
     def varied(self) -> tuple[str, ...]:
@@ -45,7 +60,7 @@ class _Task:
     parameter: str
     window: Interval
     cycles: bool
-    nodes: tuple[dict[str, float], ...]
+    nodes: tuple[Node, ...]
 
 
 def sweep(
@@ -63,81 +78,115 @@ def sweep(
     loaded = load_model(model_with_parameter(model, param), set)
     loaded.require_autonomous("continuation")
     parameter = loaded.parameter(param, "--param")
-    window, axes = parameter_range(parameter, range, "--range"), _axes(loaded, parameter.name, grid)
+    window = parameter_range(parameter, range, "--range")
+    axes = _axes(loaded, parameter.name, grid)
     if cycles and loaded.engine != "native":
         raise InputError("the PyDSTool engine cannot serve this option", Place("--cycles"))
-    shape = tuple(map(len, axes.values()))
-    nodes = (
-        {name: float(axis[i]) for (name, axis), i in zip(axes.items(), index, strict=True)}
-        for index in np.ndindex(shape)
-    )
-    tasks = (
-        _Task(loaded, parameter.name, window, cycles, batch)
-        for batch in iter(lambda: tuple(itertools.islice(nodes, _DIAGRAMS_PER_TASK)), ())
-    )
-    spool, done, unfinished, warnings = Spool(), 0, 0, dict[str, None]()
-    for task, entries in spread(_diagrams, tasks, jobs, scheduler, in_order=True):
-        for entry in entries or [_failure(node, "Its worker process died.") for node in task.nodes]:
-            spool.append(entry)
-            done, unfinished = done + 1, unfinished + (not entry["complete"])
-            if not entry["complete"] and unfinished <= 3:
-                where = ", ".join(f"{name} = {value:g}" for name, value in entry["grid"].items())
-                warnings[f"At {where}: {entry['warnings'][-1]}"] = None
-        progress.report(f"sweep: {done} of {math.prod(shape)} diagrams")
-    if unfinished:
-        warnings[f"{unfinished} of {done} diagrams are incomplete."] = None
+    tasks = (_Task(loaded, parameter.name, window, cycles, nodes) for nodes in _groups_of_nodes(axes))
+    gathered = _Gathered()
+    with closing(spread(_diagrams, tasks, jobs, scheduler, in_order=True)) as answers:
+        for task, answer in answers:
+            gathered.add(task, answer)
+            progress.report(f"sweep: {gathered.count} of {_size(axes)} diagrams")
     return Sweep(
         model=loaded,
         parameter=parameter.name,
         range=window,
         grid=axes,
-        diagrams=spool,
-        warnings=tuple(warnings),
-        complete=not unfinished,
+        diagrams=gathered.diagrams,
+        warnings=gathered.warnings(),
+        complete=not gathered.incomplete,
     )
 
 
+class _Gathered:
+    """The diagrams so far, and what must be said about those that are incomplete."""
+
+    def __init__(self) -> None:
+        self.diagrams = Spool[NodeDiagram]()
+        self.count = 0
+        self.incomplete = 0
+        self._named: list[str] = []
+
+    def add(self, task: _Task, answer: list[NodeDiagram] | Lost) -> None:
+        if isinstance(answer, Lost):
+            answer = [_failure(node, f"The diagram was lost: {answer.cause}.") for node in task.nodes]
+        for one in answer:
+            self.diagrams.append(one)
+            self.count += 1
+            if not one["complete"]:
+                self._note_incomplete(one)
+
+    def _note_incomplete(self, one: NodeDiagram) -> None:
+        self.incomplete += 1
+        if self.incomplete <= _NAMED_FAILURES:
+            where = ", ".join(f"{name} = {value:g}" for name, value in one["grid"].items())
+            self._named.append(f"At {where}: {one['warnings'][-1]}")
+
+    def warnings(self) -> tuple[str, ...]:
+        if not self.incomplete:
+            return ()
+        return (*dict.fromkeys(self._named), f"{self.incomplete} of {self.count} diagrams are incomplete.")
+
+
 def _axes(model: Model, varied: str, grid: Mapping[str, str | Sequence[Value]]) -> dict[str, Array]:
-    place, axes = Place("--grid"), dict[str, Array]()
+    place = Place("--grid")
+    axes: dict[str, Array] = {}
     for typed, text in grid.items():
-        name, (low, high, size) = model.parameter(typed, "--grid").name, fields_of(text, 3, "Q=LO:HI:N", "--grid")
+        name = model.parameter(typed, "--grid").name
+        low, high, size = fields_of(text, 3, "Q=LO:HI:N", "--grid")
         if name == varied or name in axes:
             raise InputError(f"'{name}' is varied already", place)
-        axes[name] = np.linspace(number(low, place), number(high, place), count(size, "--grid", 1, limits.SWEEP_POINTS))
-        if math.prod(map(len, axes.values())) > limits.SWEEP_POINTS:
+        axis = np.linspace(number(low, place), number(high, place), count(size, "--grid", 1, limits.SWEEP_POINTS))
+        axes[name] = axis
+        if _size(axes) > limits.SWEEP_POINTS:
             raise InputError(f"the grid passes the limit of {limits.SWEEP_POINTS:,} points", place)
-        if len(axes[name]) > 1 and not axes[name][0] < axes[name][-1]:
+        if len(axis) > 1 and not axis[0] < axis[-1]:
             raise InputError(f"the range of '{name}' is empty: [{low}, {high}]", place, "Give the lower end first.")
     if not axes:
         raise InputError("a sweep needs at least one other parameter", place, "Write --grid Q=LO:HI:N.")
     return axes
 
 
-def _failure(node: dict[str, float], message: str) -> dict[str, Any]:
-    return {"grid": node, "complete": False, "warnings": [message], "points": [], "regions": []}
+def _size(axes: Mapping[str, Array]) -> int:
+    return math.prod(len(axis) for axis in axes.values())
 
 
-def _diagrams(task: _Task) -> list[dict[str, Any]]:
-    entries = []
-    for node in task.nodes:
-        try:
-            with progress.listening(None):
-                options = CycleOptions(0) if task.cycles else None
-                one = diagram(
-                    task.model.with_values(node, "--grid"),
-                    task.parameter,
-                    task.window,
-                    engine=task.model.engine,
-                    cycles=options,
-                )
-        except InputError as error:
-            entries.append(_failure(node, f"{error.cause}."))
-        else:
-            points, regions = (
-                [point_entry(one.model, p) for p in one.points],
-                [region_entry(region) for region in one.regions],
-            )
-            entries.append(
-                {"grid": node, "complete": one.complete, "warnings": one.warnings, "points": points, "regions": regions}
-            )
-    return entries
+def _nodes(axes: Mapping[str, Array]) -> Iterator[Node]:
+    shape = tuple(len(axis) for axis in axes.values())
+    for index in np.ndindex(shape):
+        yield {name: float(axes[name][i]) for name, i in zip(axes, index, strict=True)}
+
+
+def _groups_of_nodes(axes: Mapping[str, Array]) -> Iterator[tuple[Node, ...]]:
+    nodes = _nodes(axes)
+    while True:
+        group = tuple(itertools.islice(nodes, _DIAGRAMS_PER_TASK))
+        if not group:
+            return
+        yield group
+
+
+def _failure(node: Node, message: str) -> NodeDiagram:
+    return NodeDiagram(grid=node, complete=False, warnings=[message], points=[], regions=[])
+
+
+def _diagrams(task: _Task) -> list[NodeDiagram]:
+    with progress.listening(None):
+        return [_diagram_at(task, node) for node in task.nodes]
+
+
+def _diagram_at(task: _Task, node: Node) -> NodeDiagram:
+    cycles = CycleOptions(0) if task.cycles else None
+    try:
+        model = task.model.with_values(node, "--grid")
+        one = diagram(model, task.parameter, task.window, engine=model.engine, cycles=cycles)
+    except InputError as error:
+        return _failure(node, f"{error.cause}.")
+    return NodeDiagram(
+        grid=node,
+        complete=one.complete,
+        warnings=list(one.warnings),
+        points=[point_entry(one.model, point) for point in one.points],
+        regions=[region_entry(region) for region in one.regions],
+    )

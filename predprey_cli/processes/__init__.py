@@ -1,1 +1,1 @@
-"""Child processes and workers."""
+"""Child processes and workers. `launcher.py` starts every one of them; `child.py` and `pool.py` put them to use."""

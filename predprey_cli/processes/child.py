@@ -1,102 +1,99 @@
-"""Runs work that may hang, or that must not touch this interpreter, in a child process with a time limit.
+"""Runs work that may hang, or that must not touch this interpreter, in a child process. The parent keeps the time."""
 
-Each request and each answer is one line of JSON. Whatever else the child prints is thrown away.
-"""
-
-import base64
-import json
-import os
 import pickle
-import signal
-import subprocess
-import sys
-import threading
-import time
-import warnings
-from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
-from typing import Any, Self
+from queue import Empty, SimpleQueue
+from typing import Any, Self, TypeAlias
+
+from .interrupts import next_item
+from .launcher import Child
+from .messages import Reply
+
+# Its type depends on the function that was asked for by name, in a module that the parent may not import.
+Answer: TypeAlias = Any
+
+_START_UP_SECONDS = 60  # for imports, which no time limit counts; ample for a first run that compiles them all
 
 
 class ChildFailed(Exception):
+    """The child gave no answer: it was late, it crashed, or the function raised an exception."""
+
     def __init__(self, cause: str, timed_out: bool = False) -> None:
         super().__init__(cause)
         self.timed_out = timed_out
 
 
-def pack(value: Any) -> str:
-    """An object of our own as text, for the private pipe between our two processes."""
-    return base64.b64encode(pickle.dumps(value)).decode()
-
-
-def unpack(text: str) -> Any:
-    return pickle.loads(base64.b64decode(text))
-
-
 class ChildProcess:
-    """`module` must call `serve` when it is run."""
+    """Calls the functions of `module` by name. It starts up, calling `preparation` if given, while the parent goes on.
 
-    def __init__(self, module: str, seconds: float) -> None:
-        self._module, self._seconds = module, seconds
+    Once it has crashed or been killed, `failure` says why, and every further question raises that.
+    """
+
+    def __init__(self, module: str, preparation: str = "") -> None:
+        self._replies = SimpleQueue[tuple[Child, Reply]]()
+        self._child = Child(module, self._replies)
+        self._child.send(preparation)
+        self._ready = False
+        self.failure: ChildFailed | None = None
 
     def __enter__(self) -> Self:
-        search_path = os.pathsep.join(filter(None, [str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")]))
-        # -P keeps the user's folder off the import path; a file there called parser.py must not run.
-        self._child = subprocess.Popen(
-            [sys.executable, "-P", "-m", self._module],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            text=True,
-            env=os.environ | {"MPLBACKEND": "Agg", "PYTHONPATH": search_path, "PYTHONHASHSEED": "0"},
-        )
-        self._timer = threading.Timer(self._seconds, self._child.kill)
-        self._timer.start()
+        try:
+            self.start()
+        except BaseException:
+            self.stop()
+            raise
         return self
 
     def __exit__(self, *error: object) -> None:
-        self._timer.cancel()
-        self._child.kill()
-        with suppress(OSError, ValueError):
-            self._child.communicate()
+        self.stop()
 
-    def ask(self, **request: Any) -> Any:
-        assert self._child.stdin and self._child.stdout
-        line = ""
-        with suppress(OSError):
-            print(json.dumps(request), file=self._child.stdin, flush=True)
-            line = self._child.stdout.readline()
-        if not line.endswith("\n"):
-            self._timer.join(0.2)
-            late = not self._timer.is_alive()
-            raise ChildFailed(f"it passed its time limit of {self._seconds:g} s" if late else "its process died", late)
-        reply = json.loads(line)
-        if "error" in reply:
-            raise ChildFailed(reply["error"])
-        return reply["answer"]
+    def start(self) -> None:
+        self._child.start()
 
+    def stop(self) -> None:
+        self._child.stop()
 
-def end_with(parent: int) -> None:
-    """Makes this process leave Ctrl-C to its parent, and end when the parent does, even if that is killed."""
+    def wait_until_ready(self) -> None:
+        if self.failure:
+            raise self.failure
+        if self._ready:
+            return
+        reply = self._reply_within(_START_UP_SECONDS)
+        if reply is None:
+            raise self._end(ChildFailed(f"its process did not start within {_START_UP_SECONDS} s"))
+        if reply.kind == "exception":
+            raise self._end(ChildFailed(f"its process crashed while starting ({reply.cause})"))
+        self._ready = True
 
-    def watch() -> None:
-        while sys.platform == "win32" or os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
+    def ask(self, function: str, *arguments: object, seconds: float, grace: float = 0.0) -> Answer:
+        """A late child is killed. With `grace`, it first gets that many seconds to give the work up and stay of use."""
+        self.wait_until_ready()
+        self._child.send(function, *arguments)
+        reply = self._reply_within(seconds)
+        if reply is None and grace:
+            self._child.abandon()
+            reply = self._reply_within(grace)
+        late = ChildFailed(f"it passed its time limit of {seconds:g} s", timed_out=True)
+        if reply is None:
+            raise self._end(late)
+        if reply.kind == "abandoned":
+            raise late
+        if reply.kind == "exception":
+            raise ChildFailed(reply.cause)
+        return pickle.loads(reply.pickled)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def serve(handle: Callable[..., Any]) -> None:
-    end_with(os.getppid())
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    warnings.simplefilter("ignore")
-    for line in sys.stdin:
+    def _reply_within(self, seconds: float) -> Reply | None:
         try:
-            reply = json.dumps({"answer": handle(**json.loads(line))})
-        except Exception as error:
-            reply = json.dumps({"error": f"{type(error).__name__}: {error}"[:300]})
-        print(reply, file=answers, flush=True)
+            _, reply = next_item(self._replies, seconds)
+        except Empty:
+            if not self._child.has_ended():
+                return None
+            # It crashed in time, and only the report is late.
+            _, reply = next_item(self._replies)
+        if reply.kind == "crash":
+            raise self._end(ChildFailed(reply.cause))
+        return reply
+
+    def _end(self, failure: ChildFailed) -> ChildFailed:
+        self.failure = failure
+        self.stop()
+        return failure

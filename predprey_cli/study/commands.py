@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
 
-from .expected import ByName, Flag, Listed, Number, Record, Shape, Text
+from . import views
+from .options import OptionKind
+from .shapes import ByName, Flag, Listed, Number, Record, Shape, Text
+from .views import Document
 
-OptionKind = Literal["value", "flag", "list", "mapping", "mapping of lists"]
-Document = dict[str, Any]
-
-NUMBER, TEXT, FLAG = Number(), Text(), Flag()
-STATE = ByName(NUMBER)
+NUMBER: Shape = Number()
+TEXT: Shape = Text()
+FLAG: Shape = Flag()
+STATE: Shape = ByName(NUMBER)
 _EXTREMES: dict[str, Shape] = {"period": NUMBER, "min": STATE, "max": STATE}
 _POINT = Record(
     {"type": TEXT, "at": NUMBER, "state": STATE, "omega": NUMBER, "l1": NUMBER, "criticality": TEXT}
@@ -38,6 +39,8 @@ _OUTCOME = Record(
     {"kind": TEXT, "state": STATE, "time": NUMBER, "variable": TEXT, "final": STATE, **_EXTREMES}
     | {"chaotic": FLAG, "lyapunov_exponent": NUMBER}
 )
+_BASIN = Record({"kind": TEXT, "state": STATE, "share": NUMBER, "description": TEXT, **_EXTREMES})
+_OPTIMUM = Record({"value": NUMBER, "parameters": STATE, "state": STATE, "stable": FLAG, "supremum": TEXT})
 _VERDICTS = Record(dict.fromkeys(("positivity", "boundedness", "permanence", "global_stability"), TEXT))
 
 
@@ -50,50 +53,8 @@ def _with_some(**lists: Shape) -> dict[str, Shape]:
 
 
 def _expect(parts: Mapping[str, Shape]) -> Record:
-    return Record({**parts, "complete": FLAG}, {key: key.removeprefix("some_") for key in parts})
-
-
-def _equilibria(document: Document) -> Document:
-    import numpy as np
-
-    def extended(entry: Document) -> Document:
-        polynomial = np.atleast_1d(np.poly([complex(*value) for value in entry["eigenvalues"]])).real.tolist()
-        return entry | {
-            "polynomial": polynomial,
-            "minors": [condition["value"] for condition in entry.get("routh_hurwitz", ())],
-        }
-
-    return document | {"equilibria": [extended(entry) for entry in document["equilibria"]]}
-
-
-def _analysis(document: Document) -> Document:
-    verdicts = {name: verdict["status"] for name, verdict in document["verdicts"].items()}
-    return _equilibria(document) | {
-        "verdicts": verdicts,
-        "bounds": {name: b and b["value"] for name, b in document["bounds"].items()},
-    }
-
-
-def _portrait(document: Document) -> Document:
-    return _equilibria(document) | {"basins": document["basins"] and document["basins"]["attractors"]}
-
-
-def _series(document: Document) -> Document:
-    outcomes = [
-        run["outcome"] | {"final": {name: values[-1] for name, values in run["state"].items()}}
-        for run in document["runs"]
-    ]
-    return document | {"outcomes": outcomes, "outcome": outcomes[0] if len(outcomes) == 1 else None}
-
-
-def _sweep(document: Document) -> Document:
-    points = [point | {"grid": entry["grid"]} for entry in document["diagrams"] for point in entry["points"]]
-    regimes = {region["description"] for entry in document["diagrams"] for region in entry["regions"]}
-    return document | {"points": points, "regimes": sorted(regimes)}
-
-
-def _map(document: Document) -> Document:
-    return document | {"regimes": sorted({area["description"] for area in document["areas"]})}
+    renamed = {key: key.removeprefix("some_") for key in parts}
+    return Record({**parts, "complete": FLAG}, renamed)
 
 
 @dataclass(frozen=True)
@@ -103,7 +64,7 @@ class Command:
     function: str
     options: Mapping[str, OptionKind]
     expect: Record
-    view: Callable[[Document], Document] = dict
+    view: Callable[[Document], Document] = views.unchanged
     required: tuple[str, ...] = ()
 
 
@@ -120,7 +81,7 @@ _CONTINUE: dict[str, OptionKind] = {
     "log": "flag",
 }
 _REGIONS = Listed(Record({"from": NUMBER, "to": NUMBER, "description": TEXT, "attractors": _ATTRACTORS}), "in order")
-MAP = Command("continuation", _CONTINUE, _expect(_with_some(points=_PLANE_POINT, regimes=TEXT)), _map)
+MAP = Command("continuation", _CONTINUE, _expect(_with_some(points=_PLANE_POINT, regimes=TEXT)), views.regime_map)
 COMMANDS = {
     "continue": Command(
         "continuation",
@@ -132,45 +93,33 @@ COMMANDS = {
         "timeseries",
         {"t_end": "value", "initial": "mapping", "vary": "mapping of lists", "points": "value", "log": "flag"},
         _expect({"outcome": _OUTCOME, "outcomes": Listed(_OUTCOME, "in order")}),
-        _series,
+        views.series,
     ),
-    "equilibria": Command("equilibria", {}, _expect(_with_some(equilibria=Record(_EQUILIBRIUM))), _equilibria),
+    "equilibria": Command("equilibria", {}, _expect(_with_some(equilibria=Record(_EQUILIBRIUM))), views.equilibria),
     "analyze": Command(
         "analyze",
         {"time_limit": "value"},
         _expect(_with_some(equilibria=_ANALYZED) | {"verdicts": _VERDICTS, "bounds": STATE}),
-        _analysis,
+        views.analysis,
     ),
     "phase": Command(
         "phase",
         {"basins": "value", "variables": "list", "window": "mapping of lists", "initial": "mapping"},
-        _expect(
-            _with_some(
-                equilibria=Record(_EQUILIBRIUM),
-                cycles=_CYCLE,
-                basins=Record({"kind": TEXT, "state": STATE, "share": NUMBER, "description": TEXT, **_EXTREMES}),
-            )
-        ),
-        _portrait,
+        _expect(_with_some(equilibria=Record(_EQUILIBRIUM), cycles=_CYCLE, basins=_BASIN)),
+        views.portrait,
     ),
     "optimize": Command(
         "optimize",
         {"maximize": "value", "over": "list", "require": "value", "margin": "value", "allow_extinction": "flag"},
-        _expect(
-            {
-                "optimum": Record(
-                    {"value": NUMBER, "parameters": STATE, "state": STATE, "stable": FLAG, "supremum": TEXT}
-                )
-            }
-        ),
+        _expect({"optimum": _OPTIMUM}),
         required=("maximize", "over"),
     ),
     "sweep": Command(
         "sweep",
         {"param": "value", "range": "list", "grid": "mapping of lists", "cycles": "flag"},
         _expect(_with_some(points=_POINT, regimes=TEXT)),
-        _sweep,
-        ("param", "grid"),
+        views.sweep,
+        required=("param", "grid"),
     ),
     "export": Command("export", {"to": "value"}, _expect({}), required=("to",)),
 }

@@ -2,16 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import PurePath
+from typing import Literal, TypedDict
 
 import predprey_cli
 
 from .. import progress
+from ..analysis.export import Exported
+from ..analysis.result import Result
 from ..errors import InputError
 from ..model.model import Model
-from ..processes.child import ChildFailed, ChildProcess, pack, unpack
+from ..processes.child import ChildFailed, ChildProcess
 from ..report import output
-from ..report.table import cell_text
+from ..report.table import Table, cell_text
+from .options import Option
+from .versions import versions
+
+RESULT_FILE = "result.json"
 
 
 @dataclass(frozen=True)
@@ -19,58 +26,82 @@ class Job:
     number: int
     function: str
     model: Model
-    options: Mapping[str, Any]
+    options: Mapping[str, Option]
     figures: tuple[str, ...]
     timeout: float | None
 
 
+class ShownTable(TypedDict):
+    """A table with its cells as text."""
+
+    title: str
+    columns: list[str]
+    rows: list[list[str]]
+    empty: str
+    note: str
+
+
 @dataclass(frozen=True)
 class Product:
-    """With a `status` of "invalid", "timed out" or "crashed" there are no files, and `message` says why."""
+    """`versions` are those of the process that made the files."""
 
-    files: Mapping[str, bytes] = field(default_factory=dict)
-    tables: list[dict[str, Any]] = field(default_factory=list)
-    status: str = "done"
-    message: str = ""
+    files: Mapping[str, bytes]
+    tables: list[ShownTable] = field(default_factory=list)
+    versions: dict[str, str] = field(default_factory=versions)
 
 
-def execute(job: Job) -> Product:
+@dataclass(frozen=True)
+class Failure:
+    """Why a run has no files."""
+
+    status: Literal["invalid", "timed out", "crashed"]
+    message: str
+
+
+def execute(job: Job) -> Product | Failure:
     """A run with a time limit gets a process of its own, which can be killed whatever it is doing."""
     if job.timeout is None:
         return produce(job)
-    with ChildProcess(f"{__package__}.child", job.timeout) as child:
+    with ChildProcess(__name__) as child:
         try:
-            return unpack(child.ask(job=pack(job)))
+            return child.ask(produce.__name__, job, seconds=job.timeout)
         except ChildFailed as error:
-            return Product(status="timed out" if error.timed_out else "crashed", message=f"The run stopped: {error}.")
+            return Failure("timed out" if error.timed_out else "crashed", f"The run stopped: {error}.")
 
 
-def produce(job: Job) -> Product:
+def produce(job: Job) -> Product | Failure:
     try:
-        with progress.listening(None):
-            # The runs are spread over the cores already.
-            serial = {"jobs": 1} if job.function == "sweep" else {}
-            result = getattr(predprey_cli, job.function)(job.model, **job.options, **serial)
-        if job.function == "export":
-            return Product(
-                {result.file_name: result.text.encode(), "result.json": b'{"complete": true, "warnings": []}\n'}
-            )
-        files = {"result.json": output.to_json(result).encode(), "result.csv": output.to_csv(result).encode()}
-        files |= {
-            f"figure.{form}": output.figure_bytes(result, form) for form in job.figures if output.has_figure(result)
-        }
-        tables = [
-            {
-                "title": t.title,
-                "columns": list(t.columns),
-                "rows": [[cell_text(c, t.digits) for c in row] for row in t.rows],
-                "empty": t.empty,
-                "note": t.note,
-            }
-            for t in output.tables(result)
-        ]
-        return Product(files, tables)
+        result = _call(job)
+        if isinstance(result, Exported):
+            return _exported(result)
+        return Product(_files(result, job.figures), [_shown(table) for table in output.tables(result)])
     except InputError as error:
-        return Product(status="invalid", message=str(error))
+        return Failure("invalid", str(error))
     except Exception as error:
-        return Product(status="crashed", message=f"The run could not finish ({type(error).__name__}: {error}).")
+        return Failure("crashed", f"The run could not finish ({type(error).__name__}: {error}).")
+
+
+def _call(job: Job) -> Result | Exported:
+    # The runs are spread over the cores already.
+    serial = {"jobs": 1} if job.function == "sweep" else {}
+    with progress.listening(None):
+        return getattr(predprey_cli, job.function)(job.model, **job.options, **serial)
+
+
+def _exported(export: Exported) -> Product:
+    name = PurePath(export.file_name)
+    file_name = (output.safe_name(name.stem) or "model") + name.suffix
+    return Product({file_name: export.text.encode(), RESULT_FILE: b'{"complete": true, "warnings": []}\n'})
+
+
+def _files(result: Result, figure_formats: tuple[str, ...]) -> dict[str, bytes]:
+    files = {RESULT_FILE: output.to_json(result).encode(), "result.csv": output.to_csv(result).encode()}
+    if output.has_figure(result):
+        for form in figure_formats:
+            files[f"figure.{form}"] = output.figure_bytes(result, form)
+    return files
+
+
+def _shown(table: Table) -> ShownTable:
+    rows = [[cell_text(cell, table.digits) for cell in row] for row in table.rows]
+    return ShownTable(title=table.title, columns=list(table.columns), rows=rows, empty=table.empty, note=table.note)

@@ -1,17 +1,27 @@
-"""Expected values: how they are read from a study file, and how they are compared with a result's JSON."""
+"""Expected values, and how each kind is compared with a result's JSON. `shapes.py` reads them from a study file."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from decimal import Decimal, InvalidOperation
-from typing import Any, Literal
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, Protocol
 
 import numpy as np
 
-from ..errors import InputError
-from ..files.yaml_tree import Entries, Items, Node, Scalar, fields, flag_of, is_empty, keyed, text_of
+from ..json_types import Json
 from ..model.names import canonical
-from ..model.values import number
 from ..report.table import cell_text
+
+Match = Literal["in order", "any order", "some"]
+
+# Misfits decide only which found item is compared with which expected one, and never whether a check passes.
+_MISFIT_OF_WRONG_TEXT = 10  # as bad as a number that is about 20,000 tolerances off
+_MOST_MISFIT_OF_A_NUMBER = 40  # so that any number fits better than none
+_MISFIT_OF_ABSENCE = 50
+_MISFIT_OF_FAILING = 1e4  # outweighs the others, so that the pairing with fewest failures wins
+_LEAST_RELATIVE_TOLERANCE = 1e-12  # keeps a misfit finite where the tolerance is zero
+_LEAST_TOLERANCE = 1e-300  # the same where the expected value is zero too
+_ROUNDING_SLACK = 1e-9  # of the tolerance, so that a value exactly at its edge passes in binary arithmetic too
+_SUMMARY_KEYS = 3  # an item is recognized by its first few keys
+_SUMMARY_DIGITS = 10
 
 
 @dataclass(frozen=True)
@@ -26,192 +36,169 @@ class Check:
     misfit: float = 0.0
 
 
+class Expected(Protocol):
+    def compare(self, found: Json, name: str) -> Iterator[Check]: ...
+
+    def describe(self) -> str:
+        """What is expected, much as the study wrote it."""
+
+
 @dataclass(frozen=True)
-class Tolerance:
-    size: float
-    relative: bool
+class ExpectedNumber:
+    written: str
+    value: float
+    tolerance: float
 
-
-class Shape:
-    """What may stand at one place under `expect`. `read` checks the file; `compare` checks the result."""
-
-    schema: dict[str, Any]
-
-    def read(self, node: Node, name: str, tolerance: Tolerance | None) -> Any:
-        raise NotImplementedError
-
-    def compare(self, expected: Any, found: Any, name: str) -> Iterator[Check]:
-        raise NotImplementedError
-
-
-class Number(Shape):
-    """With no tolerance, half a unit in the last digit written: 3.0 is from 2.95 to 3.05."""
-
-    schema = {"type": ["number", "string"]}
-
-    def read(self, node: Node, name: str, tolerance: Tolerance | None) -> tuple[str, float, float]:
-        scalar = text_of(node, name)
-        value = number(scalar.text, scalar.place)
-        if tolerance:
-            return scalar.text, value, tolerance.size * (abs(value) if tolerance.relative else 1)
-        try:
-            exponent = int(Decimal(scalar.text.strip().replace("−", "-")).as_tuple().exponent)
-        except InvalidOperation:
-            # An expression such as 8/3 is exact, and is held to the accuracy of our own results.
-            return scalar.text, value, 1e-8 * abs(value)
-        return scalar.text, value, 0.5 * 10.0 ** max(min(exponent, 300), -320)
-
-    def compare(self, expected: tuple[str, float, float], found: Any, name: str) -> Iterator[Check]:
-        text, value, allowed = expected
+    def compare(self, found: Json, name: str) -> Iterator[Check]:
         if not isinstance(found, int | float):
-            yield Check(name, text, "nothing", False, misfit=50)
+            yield Check(name, self.written, "nothing", passed=False, misfit=_MISFIT_OF_ABSENCE)
             return
-        gap = abs(found - value)
-        misfit = float(np.log1p(gap / (allowed + 1e-12 * abs(value) + 1e-300)))
+        difference = found - self.value
         yield Check(
             name,
-            f"{text} ± {allowed:.1g}",
-            f"{found:.12g}",
-            gap <= allowed * (1 + 1e-9),
-            found - value,
-            min(misfit, 40),
+            expected=f"{self.written} ± {self.tolerance:.1g}",
+            found=number_text(found),
+            passed=abs(difference) <= self.tolerance * (1 + _ROUNDING_SLACK),
+            difference=difference,
+            misfit=self._misfit(abs(difference)),
         )
 
+    def _misfit(self, gap: float) -> float:
+        unit = self.tolerance + _LEAST_RELATIVE_TOLERANCE * abs(self.value) + _LEAST_TOLERANCE
+        return min(float(np.log1p(gap / unit)), _MOST_MISFIT_OF_A_NUMBER)
 
-class Text(Shape):
-    schema = {"type": ["string", "null"]}
-
-    def read(self, node: Node, name: str, tolerance: Tolerance | None) -> Any:
-        return None if is_empty(node) else " ".join(text_of(node, name).text.split())
-
-    def compare(self, expected: Any, found: Any, name: str) -> Iterator[Check]:
-        same = canonical(cell_text(expected)).lower() == canonical(cell_text(found)).lower()
-        yield Check(
-            name, cell_text(expected) or "nothing", cell_text(found) or "nothing", same, misfit=0 if same else 10
-        )
+    def describe(self) -> str:
+        return self.written
 
 
-class Flag(Text):
-    schema = {"type": "boolean"}
+@dataclass(frozen=True)
+class ExpectedText:
+    """In any letter case, and with Greek letters or their names. A flag is compared as "yes" or "no"."""
 
-    def read(self, node: Node, name: str, tolerance: Tolerance | None) -> bool:
-        return flag_of(node, name)
+    value: str | bool | None
 
+    def compare(self, found: Json, name: str) -> Iterator[Check]:
+        wanted = self.describe()
+        shown = cell_text(found if isinstance(found, str | int | float | None) else str(found))
+        same = canonical(wanted).lower() == canonical(shown).lower()
+        yield Check(name, wanted or "nothing", shown or "nothing", same, misfit=0 if same else _MISFIT_OF_WRONG_TEXT)
 
-@dataclass
-class ByName(Shape):
-    """Values for some of the model's own names, such as a state."""
-
-    item: Shape
-
-    def __post_init__(self) -> None:
-        self.schema = {"type": "object", "additionalProperties": self.item.schema}
-
-    def read(self, node: Node, name: str, tolerance: Tolerance | None) -> dict[str, Any]:
-        entries = keyed(node, name, canonical)
-        if not entries:
-            raise InputError(f"{name} is empty, so it would check nothing", node.place)
-        return {key: self.item.read(value, f"{name}.{key}", tolerance) for key, (_, value) in entries.items()}
-
-    def compare(self, expected: dict[str, Any], found: Any, name: str) -> Iterator[Check]:
-        for key, value in expected.items():
-            yield from self.item.compare(value, found.get(key) if isinstance(found, dict) else None, f"{name}.{key}")
+    def describe(self) -> str:
+        return cell_text(self.value)
 
 
-@dataclass
-class Record(Shape):
-    """Some of a fixed set of keys. `renamed` gives the JSON's key where it differs. `null` expects there to be none."""
+@dataclass(frozen=True)
+class ExpectedByName:
+    values: Mapping[str, Expected]
 
-    parts: Mapping[str, Shape]
-    renamed: Mapping[str, str] = field(default_factory=dict)
+    def compare(self, found: Json, name: str) -> Iterator[Check]:
+        by_name = found if isinstance(found, dict) else {}
+        for key, expected in self.values.items():
+            yield from expected.compare(by_name.get(key), f"{name}.{key}")
 
-    def __post_init__(self) -> None:
-        properties = {key: part.schema for key, part in self.parts.items()} | {"tolerance": Number.schema}
-        self.schema = {"type": ["object", "null"], "properties": properties, "additionalProperties": False}
+    def describe(self) -> str:
+        return _braces({key: expected.describe() for key, expected in self.values.items()})
 
-    def read(self, node: Node, name: str, tolerance: Tolerance | None) -> dict[str, Any] | None:
-        if is_empty(node):
-            return None
-        given = fields(node, name, [*self.parts, "tolerance"])
-        if "tolerance" in given:
-            tolerance = _tolerance(text_of(given.pop("tolerance"), "a tolerance"))
-        return {key: self.parts[key].read(value, f"{name}.{key}", tolerance) for key, value in given.items()}
 
-    def compare(self, expected: dict[str, Any] | None, found: Any, name: str) -> Iterator[Check]:
-        if expected is None or not isinstance(found, dict):
-            yield Check(
-                name, "nothing" if expected is None else _wanted(expected), self.summary(found), expected is found
-            )
-            return
-        for key, value in expected.items():
-            yield from self.parts[key].compare(
-                value, found.get(self.renamed.get(key, key)), f"{name}.{key}".lstrip(".")
-            )
+@dataclass(frozen=True)
+class ExpectedRecord:
+    """`json_keys` gives, for each key that a study may write, its name in the JSON."""
 
-    def summary(self, found: Any) -> str:
+    parts: Mapping[str, Expected]
+    json_keys: Mapping[str, str]
+
+    def compare(self, found: Json, name: str) -> Iterator[Check]:
         if not isinstance(found, dict):
-            return "nothing"
-        return _wanted(
-            {key: found[own] for key in list(self.parts)[:3] if (own := self.renamed.get(key, key)) in found}
-        )
+            yield Check(name, self.describe(), "nothing", passed=False)
+            return
+        for key, expected in self.parts.items():
+            yield from expected.compare(found.get(self.json_keys[key]), f"{name}.{key}".lstrip("."))
+
+    def describe(self) -> str:
+        return _braces({key: expected.describe() for key, expected in self.parts.items()})
 
 
-@dataclass
-class Listed(Shape):
-    """The whole list `in order` or in `any order`, or `some` of its items."""
+@dataclass(frozen=True)
+class ExpectedNoRecord:
+    json_keys: Mapping[str, str]
 
-    item: Shape
-    match: Literal["in order", "any order", "some"] = "any order"
+    def compare(self, found: Json, name: str) -> Iterator[Check]:
+        yield Check(name, "nothing", _summary(found, self.json_keys), passed=found is None)
 
-    def __post_init__(self) -> None:
-        self.schema = {"type": "array", "items": self.item.schema}
+    def describe(self) -> str:
+        return ""
 
-    def read(self, node: Node, name: str, tolerance: Tolerance | None) -> list[Any]:
-        if not isinstance(node, Items):
-            fix = "Start each item with '- '." if isinstance(node, Entries) else "Write [] for an empty one."
-            raise InputError(f"{name} must be a list", node.place, fix)
-        return [self.item.read(item, name, tolerance) for item in node.items]
 
-    def compare(self, expected: list[Any], found: Any, name: str) -> Iterator[Check]:
-        found = found if isinstance(found, list) else []
-        pairs = (
-            dict(enumerate(range(min(len(expected), len(found)))))
-            if self.match == "in order"
-            else self._paired(expected, found)
-        )
-        for i, wanted in enumerate(expected):
-            if i in pairs:
-                yield from self.item.compare(wanted, found[pairs[i]], f"{name}[{i + 1}]")
+@dataclass(frozen=True)
+class ExpectedList:
+    """`json_keys` are those of its items, if they are records."""
+
+    items: Sequence[Expected]
+    match: Match
+    json_keys: Mapping[str, str] | None
+
+    def compare(self, found: Json, name: str) -> Iterator[Check]:
+        listed = found if isinstance(found, list) else []
+        if not self.items and not listed:
+            yield Check(name, "none", "none", passed=True)
+        partners = self._partners(listed)
+        for i, expected in enumerate(self.items):
+            item_name = f"{name}[{i + 1}]"
+            if i in partners:
+                yield from expected.compare(listed[partners[i]], item_name)
             else:
-                yield Check(f"{name}[{i + 1}]", _wanted(wanted), "missing", False, misfit=50)
-        for j in (j for j in range(len(found)) if j not in pairs.values() and self.match != "some"):
-            extra = self.item.summary(found[j]) if isinstance(self.item, Record) else _wanted(found[j])
-            yield Check(name, "no more", f"extra: {extra}", False, misfit=50)
-        if not expected and not found:
-            yield Check(name, "none", "none", True)
+                yield Check(item_name, expected.describe(), "missing", passed=False, misfit=_MISFIT_OF_ABSENCE)
+        if self.match != "some":
+            extras = [item for j, item in enumerate(listed) if j not in partners.values()]
+            for item in extras:
+                shown = _json_text(item) if self.json_keys is None else _summary(item, self.json_keys)
+                yield Check(name, "no more", f"extra: {shown}", passed=False, misfit=_MISFIT_OF_ABSENCE)
 
-    def _paired(self, expected: list[Any], found: list[Any]) -> dict[int, int]:
-        """The pairing with fewest failures, and among those the closest."""
+    def _partners(self, found: Sequence[Json]) -> dict[int, int]:
+        """For each expected item's position, that of the found one. Out of order, the pairing that fits best."""
+        if self.match == "in order":
+            return {i: i for i in range(min(len(self.items), len(found)))}
         from scipy.optimize import linear_sum_assignment
 
-        costs = np.zeros((len(expected), len(found)))
-        for i, j in np.ndindex(costs.shape):
-            checks = list(self.item.compare(expected[i], found[j], ""))
-            costs[i, j] = sum(check.misfit for check in checks) + 1e4 * (not all(check.passed for check in checks))
-        return dict(zip(*(side.tolist() for side in linear_sum_assignment(costs)), strict=True))
+        misfits = np.zeros((len(self.items), len(found)))
+        for i, j in np.ndindex(misfits.shape):
+            misfits[i, j] = _total_misfit(list(self.items[i].compare(found[j], "")))
+        rows, columns = linear_sum_assignment(misfits)
+        return dict(zip(rows.tolist(), columns.tolist(), strict=True))
+
+    def describe(self) -> str:
+        return _brackets([item.describe() for item in self.items])
 
 
-def _tolerance(scalar: Scalar) -> Tolerance:
-    text = scalar.text.strip()
-    size = number(text.removesuffix("%"), scalar.place)
-    if size < 0:
-        raise InputError("a tolerance cannot be negative", scalar.place)
-    return Tolerance(size / 100, True) if text.endswith("%") else Tolerance(size, False)
+def number_text(value: float | None) -> str:
+    return "nothing" if value is None else f"{value:.12g}"
 
 
-def _wanted(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_wanted(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_wanted, value)) + "]"
-    return value[0] if isinstance(value, tuple) else cell_text(value, 10)
+def _total_misfit(checks: list[Check]) -> float:
+    total = sum(check.misfit for check in checks)
+    if all(check.passed for check in checks):
+        return total
+    return total + _MISFIT_OF_FAILING
+
+
+def _summary(found: Json, json_keys: Mapping[str, str]) -> str:
+    if not isinstance(found, dict):
+        return "nothing"
+    leading = list(json_keys.items())[:_SUMMARY_KEYS]
+    return _json_text({key: found[json_key] for key, json_key in leading if json_key in found})
+
+
+def _json_text(value: Json) -> str:
+    if isinstance(value, str | int | float | None):
+        return cell_text(value, _SUMMARY_DIGITS)
+    if isinstance(value, Mapping):
+        return _braces({key: _json_text(item) for key, item in value.items()})
+    return _brackets([_json_text(item) for item in value])
+
+
+def _braces(texts: Mapping[str, str]) -> str:
+    return "{" + ", ".join(f"{key}: {text}" for key, text in texts.items()) + "}"
+
+
+def _brackets(texts: Sequence[str]) -> str:
+    return "[" + ", ".join(texts) + "]"

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from ..model.model import Model
+from .execution import ShownTable
 from .expected import Check
 from .store import RunFolder
 from .study_file import Run, Study
@@ -16,7 +16,10 @@ EXIT_STATUS = {"invalid": 2, "failed": 1, "incomplete": 3, "timed out": 3, "cras
 
 @dataclass(frozen=True)
 class RunReport:
-    """`status` is a key of EXIT_STATUS. `files` maps each file in the folder to its SHA-256 hash."""
+    """`status` is a key of EXIT_STATUS.
+
+    `files` maps each file in the folder to its SHA-256 hash. `versions` are those of the process that made them.
+    """
 
     study: Study
     run: Run
@@ -27,8 +30,9 @@ class RunReport:
     checks: tuple[Check, ...] = ()
     warnings: tuple[str, ...] = ()
     files: Mapping[str, str] | None = None
-    tables: Sequence[Mapping[str, Any]] = ()
+    tables: Sequence[ShownTable] = ()
     reused: bool = False
+    versions: Mapping[str, str] | None = None
 
     @property
     def failures(self) -> list[Check]:
@@ -43,4 +47,5 @@ class Batch:
 
     @property
     def exit_status(self) -> int:
-        return next(code for status, code in EXIT_STATUS.items() if any(run.status == status for run in self.runs))
+        statuses = {run.status for run in self.runs}
+        return next(code for status, code in EXIT_STATUS.items() if status in statuses)

@@ -4,15 +4,22 @@ import io
 import json
 from collections import Counter
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
 from ..files.bundled import CONFIGS
+from ..json_types import JsonObject
 from ..report.output import FORMAT_VERSION, write_table_csv
 from ..report.table import Cell, Table, cell_text
+from .expected import Check
 from .html_report import html_report
 from .results import Batch, RunReport
-from .store import digest, versions
+from .store import digest, read_file
+from .versions import versions
+
+UNFINISHED_JUNIT = (
+    b'<testsuites><testsuite name="predprey"><testcase name="batch">'
+    b'<error message="unfinished"/></testcase></testsuite></testsuites>\n'
+)
 
 
 def summary_table(batch: Batch) -> Table:
@@ -37,75 +44,102 @@ def tally(batch: Batch) -> str:
     return f"{len(batch.runs)} runs with {sum(len(run.checks) for run in batch.runs)} checks: {statuses}."
 
 
-def summary_document(batch: Batch) -> dict[str, Any]:
-    runs = [
-        {
-            "study": run.study.name,
-            "name": run.run.name,
-            "model": run.model and run.model.name,
-            "status": run.status,
-            "message": run.message,
-            "warnings": run.warnings,
-            "folder": run.folder.relative.as_posix(),
-            "checks": [{key: value for key, value in vars(check).items() if key != "misfit"} for check in run.checks],
-        }
-        for run in batch.runs
-    ]
+def summary_document(batch: Batch) -> JsonObject:
+    runs = [_run_entry(report) for report in batch.runs]
     return {"format_version": FORMAT_VERSION, "passed": not batch.exit_status, "warnings": [], "runs": runs}
+
+
+def _run_entry(report: RunReport) -> JsonObject:
+    return {
+        "study": report.study.name,
+        "name": report.run.name,
+        "model": report.model.name if report.model else None,
+        "status": report.status,
+        "message": report.message,
+        "warnings": report.warnings,
+        "folder": report.folder.relative.as_posix(),
+        "checks": [_check_entry(check) for check in report.checks],
+    }
+
+
+def _check_entry(check: Check) -> JsonObject:
+    return {
+        "name": check.name,
+        "expected": check.expected,
+        "found": check.found,
+        "passed": check.passed,
+        "difference": check.difference,
+    }
 
 
 def _input_name(path: Path) -> str:
     resolved = path.resolve()
-    return (
-        f"bundled/{resolved.relative_to(CONFIGS).as_posix()}" if resolved.is_relative_to(CONFIGS) else path.as_posix()
-    )
+    if resolved.is_relative_to(CONFIGS):
+        return f"bundled/{resolved.relative_to(CONFIGS).as_posix()}"
+    return path.as_posix()
 
 
-def _manifest(batch: Batch) -> dict[str, Any]:
-    inputs = [study.path for study in batch.studies] + [
-        path for run in batch.runs if run.model for path in run.model.files
-    ]
+def _manifest(batch: Batch) -> JsonObject:
+    """`versions` are those that checked the runs and wrote the reports; `made_with` those that made each run."""
+    inputs = [study.path for study in batch.studies]
+    outputs: JsonObject = {}
+    made_with: JsonObject = {}
+    for report in batch.runs:
+        if report.model:
+            inputs += report.model.files
+        if report.files:
+            folder = report.folder.relative.as_posix()
+            outputs |= {f"{folder}/{name}": file_digest for name, file_digest in report.files.items()}
+            made_with[folder] = report.versions
     return {
         "format_version": FORMAT_VERSION,
         "versions": versions(),
-        "inputs": {_input_name(path): digest(path.read_bytes()) for path in inputs},
-        "outputs": {
-            (run.folder.relative / name).as_posix(): own
-            for run in batch.runs
-            for name, own in (run.files or {}).items()
-        },
+        "inputs": {_input_name(path): digest(read_file(path)) for path in inputs},
+        "outputs": outputs,
+        "made_with": made_with,
     }
 
 
-def _counts(runs: list[RunReport]) -> dict[str, str]:
-    failures, passes = (sum(run.status == status for run in runs) for status in ("failed", "passed"))
-    return {"tests": str(len(runs)), "failures": str(failures), "errors": str(len(runs) - failures - passes)}
+def _counts(reports: list[RunReport]) -> dict[str, str]:
+    statuses = Counter(report.status for report in reports)
+    errors = len(reports) - statuses["failed"] - statuses["passed"]
+    return {"tests": str(len(reports)), "failures": str(statuses["failed"]), "errors": str(errors)}
 
 
 def _junit(batch: Batch) -> str:
     root = ElementTree.Element("testsuites", _counts(list(batch.runs)), name="predprey")
     for study in batch.studies:
-        runs = [run for run in batch.runs if run.study is study]
-        suite = ElementTree.SubElement(root, "testsuite", _counts(runs), name=cell_text(study.name))
-        for run in runs:
-            case = ElementTree.SubElement(
-                suite, "testcase", classname=cell_text(study.name), name=cell_text(run.run.name)
-            )
-            if run.status != "passed":
-                lines = [
-                    f"{c.name}: expected {c.expected}, found {c.found}"
-                    + (f", difference {c.difference:.3g}" if c.difference is not None else "")
-                    for c in run.failures
-                ]
-                text = cell_text("\n".join(filter(None, [*lines, run.message])))
-                tag = "failure" if run.status == "failed" else "error"
-                ElementTree.SubElement(case, tag, type=run.status, message=text.partition("\n")[0]).text = text
+        reports = [report for report in batch.runs if report.study is study]
+        suite = ElementTree.SubElement(root, "testsuite", _counts(reports), name=cell_text(study.name))
+        suite.extend([_test_case(report) for report in reports])
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
 
 
+def _test_case(report: RunReport) -> ElementTree.Element:
+    case = ElementTree.Element("testcase", classname=cell_text(report.study.name), name=cell_text(report.run.name))
+    if report.status == "passed":
+        return case
+    lines = [_failure_line(check) for check in report.failures]
+    if report.message:
+        lines.append(report.message)
+    text = cell_text("\n".join(lines))
+    tag = "failure" if report.status == "failed" else "error"
+    first_line = text.partition("\n")[0]
+    ElementTree.SubElement(case, tag, type=report.status, message=first_line).text = text
+    return case
+
+
+def _failure_line(check: Check) -> str:
+    line = f"{check.name}: expected {check.expected}, found {check.found}"
+    if check.difference is None:
+        return line
+    return f"{line}, difference {check.difference:.3g}"
+
+
 def batch_files(batch: Batch) -> dict[str, str]:
-    write_table_csv(summary_table(batch), summary := io.StringIO())
+    summary = io.StringIO()
+    write_table_csv(summary_table(batch), summary)
     return {
         "summary.csv": summary.getvalue(),
         "summary.json": json.dumps(summary_document(batch), indent=1) + "\n",

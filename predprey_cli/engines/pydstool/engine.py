@@ -2,13 +2,12 @@
 
 import os
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from ...curves.equilibrium import EquilibriumCurve
 from ...dynamics.face import Face
-from ...dynamics.system import Sides, System, describe_place
+from ...dynamics.system import System, describe_place
 from ...model.values import positive
 from ...numerics.arrays import Array, length
 from ...numerics.curve import Arc, Point
@@ -19,42 +18,36 @@ from ..equilibria.explorer import Explorer
 from ..equilibria.special_points import branch_point, hopf_point
 from ..traced import End, SpecialPoint, Traced
 from .problem import Problem
+from .session import Session
 from .trace import PyContTrace
 
-_TIME_LIMIT, _LIMIT_VARIABLE = 120, "PREDPREY_PYDSTOOL_SECONDS"
+_TIME_LIMIT = 120  # seconds for one diagram, since PyCont can loop for ever
+_LIMIT_VARIABLE = "PREDPREY_PYDSTOOL_SECONDS"
+_ABSENT = 1e-5  # a population below this share of its scale is zero: PyCont's branch points are not exactly on a face
+_POSITION_DIGITS = 6  # of the fraction along an arc, so that a point at its end counts as being there
 
 
 def trace_with_pydstool(system: System) -> Traced:
     seconds = positive(os.environ.get(_LIMIT_VARIABLE, _TIME_LIMIT), _LIMIT_VARIABLE)
-    with ChildProcess(f"{__package__}.child", seconds) as session, np.errstate(all="ignore"):
-        return PyContExplorer(system, session).run()
+    with ChildProcess(f"{__package__}.child", preparation="prepare") as child, np.errstate(all="ignore"):
+        return PyContExplorer(system, Session(child, seconds)).run()
 
 
 class PyContExplorer(Explorer):
-    def __init__(self, system: System, session: ChildProcess) -> None:
+    def __init__(self, system: System, session: Session) -> None:
         super().__init__(system)
-        jacobians = np.nan_to_num(system.rates.jacobian(self.starts), posinf=0.0, neginf=0.0)
-        rates = np.abs(np.linalg.eigvals(jacobians)).max(axis=-1, initial=0)
-        self.problem = Problem(system, self.metric, float(np.median(rates[rates > 0])) if rates.any() else 1.0)
-        self.session, self._sent = session, set[Sides]()
-
-    def ask(self, system: System, **request: Any) -> dict[str, Any]:
-        if system.sides not in self._sent:
-            equations, jacobian = self.problem.texts(system)
-            self.session.ask(system=str(system.sides), equations=equations, jacobian=jacobian)
-            self._sent.add(system.sides)
-        return self.session.ask(system=str(system.sides), **request)
+        self.problem = Problem(system, self.metric, _typical_rate(system, self.starts))
+        self.session = session
 
     def trace(self, start: Point) -> Trace:
-        return PyContTrace(start, self.problem, partial(self.ask, start.curve.system))
+        return PyContTrace(start, self.problem, partial(self.session.stretch, self.problem, start.curve.system))
 
     def ending(self, trace: Trace) -> End:
         end = super().ending(trace)
         if isinstance(trace, PyContTrace) and (end.failed or trace.failure):
             cause = trace.failure or "it could not step on, or could not locate a change of stability"
-            return End(
-                "failed", f"stopped at {describe_place(self.system, trace.last.u)} because PyCont failed: {cause}", True
-            )
+            place = describe_place(self.system, trace.last.u)
+            return End("failed", f"stopped at {place} because PyCont failed: {cause}", failed=True)
         return end
 
     def events(
@@ -70,18 +63,42 @@ class PyContExplorer(Explorer):
     def _described(self, kind: str, curve: EquilibriumCurve, u: Array) -> SpecialPoint:
         """The place is PyCont's. Its frequency, l1 and invader are worked out there as for the native engine."""
         if kind == "LP":
-            return SpecialPoint(kind, float(u[-1]), u[:-1])
-        u = np.where((np.abs(u) < 1e-5 * curve.scale(u)) & np.append(curve.low[:-1] == 0, False), 0.0, u)
+            return SpecialPoint(kind, parameter=float(u[-1]), state=u[:-1])
+        u = _onto_its_face(curve, u)
         face = Face(curve.system, Face.holding(self.system, u).present)
         spectrum = face.spectrum(u)
         if kind == "H":
-            omega = abs(spectrum[np.argmin(np.where(spectrum.imag != 0, np.abs(spectrum.real), np.inf))].imag)
-            return hopf_point(face, self.metric, u, float(omega))
-        return branch_point(face, self.metric, u, face.invaders(int(np.argmin(np.abs(spectrum)))))
+            return hopf_point(face, self.metric, u, _critical_frequency(spectrum))
+        critical = int(np.argmin(np.abs(spectrum)))
+        return branch_point(face, self.metric, u, face.invaders(critical))
+
+
+def _typical_rate(system: System, equilibria: Array) -> float:
+    """The median, over the equilibria, of the size of the largest eigenvalue."""
+    jacobians = np.nan_to_num(system.rates.jacobian(equilibria), posinf=0.0, neginf=0.0)
+    fastest = np.abs(np.linalg.eigvals(jacobians)).max(axis=-1, initial=0)
+    if not fastest.any():
+        return 1.0
+    return float(np.median(fastest[fastest > 0]))
+
+
+def _onto_its_face(curve: EquilibriumCurve, u: Array) -> Array:
+    is_population = np.append(curve.low[:-1] == 0, False)
+    is_tiny = np.abs(u) < _ABSENT * curve.scale(u)
+    return np.where(is_population & is_tiny, 0.0, u)
+
+
+def _critical_frequency(spectrum: Array) -> float:
+    """That of the complex pair nearest to the imaginary axis."""
+    distances = np.where(spectrum.imag != 0, np.abs(spectrum.real), np.inf)
+    return float(abs(spectrum[np.argmin(distances)].imag))
 
 
 def _position(arcs: list[Arc], u: Array) -> float:
     """The number of the arc that u lies on, plus the fraction along it."""
-    ways = [(length((u - arc.start.u) / arc.start.scale), length((u - arc.end.u) / arc.start.scale)) for arc in arcs]
-    number = int(np.argmin([(before + after) / arc.length for (before, after), arc in zip(ways, arcs, strict=True)]))
-    return number + round(ways[number][0] / sum(ways[number]), 6)
+    from_start = [length((u - arc.start.u) / arc.start.scale) for arc in arcs]
+    to_end = [length((u - arc.end.u) / arc.start.scale) for arc in arcs]
+    detours = [(from_start[i] + to_end[i]) / arc.length for i, arc in enumerate(arcs)]
+    number = int(np.argmin(detours))
+    fraction = from_start[number] / (from_start[number] + to_end[number])
+    return number + round(fraction, _POSITION_DIGITS)

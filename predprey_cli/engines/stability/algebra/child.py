@@ -1,100 +1,100 @@
-"""The child process: answers one question at a time, and gives up on any that outlasts its share of the time."""
+"""What SymPy's child process can be asked. `questions.py` calls `limit_memory`, then `load`, then `answer`."""
 
-import signal
+import json
+import pickle
 import sys
 from contextlib import suppress
-from typing import Any
 
 import sympy as sp
 
-from ....analysis.stability.algebra import bounds, closed_forms
-from ....processes.child import serve, unpack
+from ....model.model import Model
+from . import bounds, closed_forms
 from .exact_model import ExactModel
 from .typesetting import formula
 from .volterra import volterra_weights
 
-_MEMORY = 4 * 2**30
-
-
-class _OutOfTime(BaseException):
-    """Not an Exception, which SymPy would catch and ignore in many places."""
+_MEMORY_BYTES = 4 * 2**30  # an expression that swells past this fails, and leaves the machine usable
+_IMAGINARY_ROUNDING = 1e-12  # a value is real if its imaginary part is at most this share of its size
 
 
 class Algebra:
-    model: ExactModel
+    """Each public method is a question. A closed form is known by its `number` in `solutions`."""
 
-    def __init__(self) -> None:
-        self.solutions: list[closed_forms.Solution] = []
+    def __init__(self, model: Model, factored: list[bool], solutions: list[closed_forms.Solution]) -> None:
+        self.model = ExactModel(model)
+        self.factored = factored
+        self.solutions = solutions
 
-    def load(self, model: str, factored: list[bool]) -> bool:
-        self.model, self.factored = ExactModel(unpack(model)), factored
-        return True
-
-    def jacobian(self) -> dict[str, Any]:
+    def jacobian(self) -> object:
         rows = [[formula(entry) for entry in row] for row in self.model.jacobian.tolist()]
         return {"equations": [formula(rate) for rate in self.model.rates], "jacobian": rows}
 
-    def solve(self, present: list[bool]) -> dict[str, Any]:
-        answers, (states, rest) = [], closed_forms.solve_face(self.model, present, self.factored)
-        for state in states:
-            values, formulas = (
-                [complex(state.numbers[x]) for x in self.model.state],
-                [formula(e) for e in state.formulas],
-            )
+    def solve(self, present: list[bool]) -> object:
+        solutions, rest = closed_forms.solve_face(self.model, present, self.factored)
+        answers = []
+        for solution in solutions:
+            values = [_real_or_none(complex(solution.numbers[x])) for x in self.model.state]
+            formulas = [formula(coordinate) for coordinate in solution.formulas]
             if None not in formulas:
-                self.solutions.append(state)
-                numbers = [value.real if abs(value.imag) <= 1e-12 * abs(value) else None for value in values]
-                answers.append({"number": len(self.solutions) - 1, "formulas": formulas, "values": numbers})
+                answers.append({"number": len(self.solutions), "formulas": formulas, "values": values})
+                self.solutions.append(solution)
         return {"solutions": answers, "others_satisfy": formula(rest) if rest != 1 else None}
 
-    def feasibility(self, number: int) -> list[dict[str, Any]]:
+    def feasibility(self, number: int) -> object:
         return closed_forms.feasibility(self.model, self.solutions[number])
 
-    def linearization(self, number: int | None, present: list[bool]) -> dict[str, Any] | None:
+    def linearization(self, number: int | None, present: list[bool]) -> object:
         """At a closed form that has no roots in it, or else in terms of the equilibrium's own coordinates."""
-        own = [x if here else sp.Integer(0) for x, here in zip(self.model.state, present, strict=True)]
-        plain = number is not None and not any(map(closed_forms.has_roots, self.solutions[number].formulas))
-        return closed_forms.linearization(
-            self.model, self.solutions[number or 0].formulas if plain else own, self.factored
-        )
+        if number is not None and not any(map(closed_forms.has_roots, self.solutions[number].formulas)):
+            state = self.solutions[number].formulas
+        else:
+            state = [x if here else sp.Integer(0) for x, here in zip(self.model.state, present, strict=True)]
+        return closed_forms.linearization(self.model, state, self.factored)
 
-    def nonnegative(self) -> list[bool]:
+    def nonnegative(self) -> object:
         return [own and bounds.stays_nonnegative(self.model, i) for i, own in enumerate(self.model.is_population)]
 
-    def bounds(self) -> list[dict[str, Any] | None]:
+    def bounds(self) -> object:
         return bounds.upper_bounds(self.model)
 
-    def volterra(self, equilibrium: list[float], tops: list[float | None]) -> list[float] | None:
+    def volterra(self, equilibrium: list[float], tops: list[float | None]) -> object:
         return volterra_weights(self.model, equilibrium, tops)
 
-    def __call__(self, question: str, seconds: float, **arguments: Any) -> dict[str, Any]:
-        try:
-            _alarm(seconds)
-            return {"value": getattr(self, question)(**arguments)}
-        except _OutOfTime:
-            return {"value": None, "timed_out": True}
-        except Exception:
-            # SymPy signals "no method for this" with exceptions of many kinds.
-            return {"value": None}
-        finally:
-            _alarm(0)
+
+def _real_or_none(value: complex) -> float | None:
+    return value.real if abs(value.imag) <= _IMAGINARY_ROUNDING * abs(value) else None
 
 
-def _interrupt(*_: object) -> None:
-    raise _OutOfTime
+_algebra: Algebra
 
 
-def _alarm(seconds: float) -> None:
-    """Windows has no alarms; there the parent's limit on the whole process is the only one."""
-    if sys.platform != "win32":
-        signal.signal(signal.SIGALRM, _interrupt)
-        signal.setitimer(signal.ITIMER_REAL, seconds)
-
-
-if __name__ == "__main__":
+def limit_memory() -> None:
+    """Only Linux enforces such a limit."""
     if sys.platform == "linux":
         import resource
 
         with suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY, _MEMORY))
-    serve(Algebra())
+            resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY_BYTES, _MEMORY_BYTES))
+
+
+def load(model: Model, factored: list[bool], pickled_solutions: list[bytes]) -> None:
+    """The solutions are those that an earlier child found."""
+    global _algebra
+    # Rebuilding an expression would otherwise simplify it, and undo the form that was chosen for it.
+    with sp.evaluate(False):
+        solutions = [pickle.loads(pickled) for pickled in pickled_solutions]
+    _algebra = Algebra(model, factored, solutions)
+
+
+def answer(question: str, arguments: dict[str, object], known: int) -> tuple[str, list[bytes]]:
+    """The answer as JSON, which the parent can read without SymPy, and the solutions beyond the `known` ones."""
+    # A question that was given up may have left some that the parent never heard of.
+    del _algebra.solutions[known:]
+    try:
+        value = getattr(_algebra, question)(**arguments)
+    except (ImportError, MemoryError):
+        raise
+    except Exception:
+        # SymPy signals "no method for this" with exceptions of many kinds.
+        value = None
+    return json.dumps(value), [pickle.dumps(solution) for solution in _algebra.solutions[known:]]
