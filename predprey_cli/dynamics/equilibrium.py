@@ -7,6 +7,12 @@ import numpy as np
 
 from ..numerics.arrays import Array
 
+CONTINUUM = "continuum of equilibria (non-hyperbolic)"
+SINGULAR = "singular"
+
+# Relative. A repeated real eigenvalue is computed with an imaginary part near the square root of the rounding error.
+_LEAST_ROTATION = 1e-6
+
 # Theorem 2.5 of Fajardo and Serquina, by (unstable eigenvalues, whether a pair is complex).
 _THREE_DIMENSIONAL = {
     (0, False): "attracting node",
@@ -34,29 +40,44 @@ class Equilibrium:
 
     @property
     def is_continuum(self) -> bool:
-        return "continuum" in self.type
+        return self.type == CONTINUUM
+
+
+def equilibrium_type(eigenvalues: Array, instability: Array) -> str:
+    """An `instability` that is zero to rounding error must be exactly zero."""
+    dimension = len(eigenvalues)
+    unstable = int(np.count_nonzero(instability > 0))
+    spirals = _spirals(eigenvalues)
+    if (instability == 0).any():
+        return _non_hyperbolic_type(dimension, unstable, spirals)
+    if 0 < unstable < dimension:
+        return _saddle_type(dimension, unstable, spirals)
+    if dimension == 3 and spirals:
+        return "unstable spiral repellor" if unstable else "stable spiral node"
+    stability = "unstable" if unstable else "stable"
+    shape = "focus" if spirals else "node"
+    return f"{stability} {shape}"
+
+
+def three_dimensional_kind(eigenvalues: Array, instability: Array) -> str | None:
+    """None unless there are three eigenvalues, and none is neutral."""
+    if len(eigenvalues) != 3 or (instability == 0).any():
+        return None
+    unstable = int(np.count_nonzero(instability > 0))
+    return _THREE_DIMENSIONAL[unstable, _spirals(eigenvalues)]
+
+
+def _non_hyperbolic_type(dimension: int, unstable: int, spirals: bool) -> str:
+    if dimension == 2 and spirals:
+        return "non-hyperbolic centre"
+    return "non-hyperbolic, unstable" if unstable else "non-hyperbolic"
+
+
+def _saddle_type(dimension: int, unstable: int, spirals: bool) -> str:
+    if dimension == 2:
+        return "saddle"
+    return f"spiral saddle index {unstable}" if spirals else f"saddle index {unstable}"
 
 
 def _spirals(eigenvalues: Array) -> bool:
-    # A repeated real eigenvalue is computed with an imaginary part near the root of the rounding error.
-    return bool((np.abs(eigenvalues.imag) > 1e-6 * np.abs(eigenvalues)).any())
-
-
-def equilibrium_type(eigenvalues: Array) -> str:
-    """Real parts that are zero to rounding error must be exactly zero."""
-    unstable, spirals, n = int((eigenvalues.real > 0).sum()), _spirals(eigenvalues), len(eigenvalues)
-    if (eigenvalues.real == 0).any():
-        if n == 2 and spirals:
-            return "non-hyperbolic centre"
-        return "non-hyperbolic, unstable" if unstable else "non-hyperbolic"
-    if 0 < unstable < n:
-        return "saddle" if n == 2 else f"{'spiral ' * spirals}saddle index {unstable}"
-    if n == 3 and spirals:
-        return "unstable spiral repellor" if unstable else "stable spiral node"
-    return f"{'unstable' if unstable else 'stable'} {'focus' if spirals else 'node'}"
-
-
-def three_dimensional_kind(eigenvalues: Array) -> str | None:
-    if len(eigenvalues) != 3 or (eigenvalues.real == 0).any():
-        return None
-    return _THREE_DIMENSIONAL[int((eigenvalues.real > 0).sum()), _spirals(eigenvalues)]
+    return bool((np.abs(eigenvalues.imag) > _LEAST_ROTATION * np.abs(eigenvalues)).any())

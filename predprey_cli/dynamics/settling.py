@@ -1,5 +1,7 @@
 """Takes given starts to the equilibria near them, by Newton's method on their faces."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..numerics.arrays import Array, Indices, Mask
@@ -7,61 +9,136 @@ from ..numerics.multistart import Region, converge_all
 from .face import closure
 from .system import System
 
+# Multiples of a variable's magnitude. Above its floor a variable's steps are relative, and below it absolute.
+_FED_FLOOR = 1e-7  # a population that others feed may be very rare, but must be able to arrive at zero
+_SIGNED_FLOOR = 1e-3  # any other variable must be able to step through zero
+_VANISHED = 1e-14  # a start that sinks this far is after an equilibrium of a smaller face
+_ESCAPED = 1e13  # and one that climbs this far is on its way to infinity
+_EXTINCT = 1e-11  # far below the floor, this is what Newton's method leaves of a zero
+
+_BOUND_SLACK = 1e-12  # relative; a root that lies on a bound is computed to either side of it
+
+# Telling a root from a singularity
+_NUDGE = 0.01  # relative; large beside a root's error, and small enough to stay near it
+_ROOT_CONTRAST = 0.01  # a true root's residual is at most this share of the change one nudge away
+_ROUNDING = 1e-13  # of an equation's usual size; a residual below this is zero, however flat the equation is
+
 
 class Settler:
     """`magnitudes` are the variables' usual sizes, which set what counts as near, tiny or lost."""
 
     def __init__(self, system: System) -> None:
-        self.system, self.magnitudes = system, system.magnitudes
+        self.system = system
+        self.magnitudes = system.magnitudes
+        self.widths = system.free_high - system.free_low
         self._closures: dict[bytes, Mask] = {}
 
     def settle(self, starts: Array, present: Mask, roaming: Mask | None = None) -> tuple[Array, Indices]:
-        """The feasible equilibria that these starts reach on their faces, and the numbers of the starts that do."""
-        system, n = self.system, self.system.size
-        roaming = np.zeros(len(starts), dtype=bool) if roaming is None else roaming
-        # Dividing by the variable repels Newton's method from roots at which a whole group of species is absent.
-        repelled = present & ~system.factored & (system.low[:n] == 0) & (np.arange(len(starts)) % 2 == 1)[:, None]
-        moving = np.column_stack([present, *[roaming] * (len(system.low) - n), np.ones(len(starts), dtype=bool)])
-        diagonal, any_repelled = np.arange(n), repelled.any()
+        """The feasible equilibria that these starts reach on their faces, and the numbers of the starts that do.
 
-        def linear(u: Array, active: Indices) -> Array:
-            rows = system.growth.linear(u)
-            if any_repelled:
-                rows[:, diagonal, diagonal] -= np.where(repelled[active], rows[..., -1] / (u + floors)[:, :n], 0)
-            return np.where(present[active, :, None] & moving[active, None, :], rows, 0)
+        Each start has a row of `present`, which is its face. Only a `roaming` start may change the free parameters.
+        """
+        if roaming is None:
+            roaming = np.zeros(len(starts), dtype=bool)
+        region = self._region()
+        equations = self._equations(present, roaming, region.floors)
+        arrivals = converge_all(equations, starts, region, roaming)
 
-        widths, hints = system.high[n:] - system.low[n:], self.magnitudes
-        floors = np.append(hints * np.where(system.factored, 0, np.where(system.low[:n] == 0, 1e-7, 1e-3)), widths)
-        horizon = np.append(1e-14 * hints, 0 * widths), np.append(1e13 * hints, widths + np.inf)
-        roots, origins, _ = converge_all(linear, starts, Region(system.low, system.high, floors, *horizon), roaming)
-        slack = 1e-12 * (np.abs(roots) + np.append(hints, widths))
-        feasible = ((roots >= system.low - slack) & (roots <= system.high + slack)).all(axis=1)
-        roots, origins = np.clip(roots[feasible], system.low, system.high), origins[feasible]
-        # Beside a singularity any step can be tiny, but only a true root's residual is dwarfed by its neighbours'.
-        nudge = (
-            0.01
-            * (np.abs(roots) + np.append(hints * ~system.factored, 0 * widths))
-            * np.append(np.cos(np.arange(n)) ** 2, 0 * widths)
-        )
-        with np.errstate(all="ignore"):
-            here, beside = (
-                np.where(present[origins], system.growth.linear(u)[..., -1], 0)
-                for u in (roots, roots + nudge * moving[origins, :-1])
-            )
-        true = ~(np.abs(here) > 0.01 * np.abs(beside - here) + 1e-13 * system.usual_growth).any(axis=1)
-        return self._cleaned(roots[true]), origins[true]
+        feasible = self._is_feasible(arrivals.roots)
+        roots = np.clip(arrivals.roots[feasible], self.system.low, self.system.high)
+        origins = arrivals.origins[feasible]
 
-    def _cleaned(self, roots: Array) -> Array:
-        """Puts exact zeros where a group of species has converged to extinction."""
-        system, n = self.system, self.system.size
-        tiny = (roots[:, :n] < 1e-11 * self.magnitudes) & (system.low[:n] == 0)
-        for i in np.flatnonzero((tiny & (roots[:, :n] > 0)).any(axis=1)):
-            cleaned = roots[i].copy()
-            cleaned[:n][~self._closure(~tiny[i])] = 0
-            roots[i] = cleaned
-        return roots + 0.0
+        true = self._is_true_root(roots, present[origins])
+        return self._with_exact_zeros(roots[true]), origins[true]
 
-    def _closure(self, present: Mask) -> Mask:
-        if (key := present.tobytes()) not in self._closures:
+    def closure(self, present: Mask) -> Mask:
+        """The smallest face with these variables on it."""
+        key = present.tobytes()
+        if key not in self._closures:
             self._closures[key] = closure(self.system, present)
         return self._closures[key]
+
+    def _region(self) -> Region:
+        """Where the starts may go. A parameter is measured by the width of its range, and is never lost."""
+        system = self.system
+        floors = np.where(system.is_population, _FED_FLOOR, _SIGNED_FLOOR)
+        floors[system.factored] = 0  # on its own face such a population is never zero
+        free = len(self.widths)
+        return Region(
+            system.low,
+            system.high,
+            floors=np.concatenate([self.magnitudes * floors, self.widths]),
+            smallest=np.concatenate([_VANISHED * self.magnitudes, np.zeros(free)]),
+            largest=np.concatenate([_ESCAPED * self.magnitudes, np.full(free, np.inf)]),
+        )
+
+    def _equations(self, present: Mask, roaming: Mask, floors: Array) -> Callable[[Array, Indices], Array]:
+        """The Jacobians and values for `converge_all`, with zeros wherever a start's face or slice fixes an unknown."""
+        n = self.system.size
+        growth = self.system.growth
+        kept = self._kept_entries(present, roaming)
+        divided = self._divided_equations(present)
+        any_divided = divided.any()
+        diagonal = np.arange(n)
+
+        def linear(u: Array, numbers: Indices) -> Array:
+            rows = growth.linear(u)
+            if any_divided:
+                # By the quotient rule, Newton's step for f/x is that for f with f/x taken off the diagonal.
+                quotients = rows[..., -1] / (u + floors)[:, :n]
+                rows[:, diagonal, diagonal] -= np.where(divided[numbers], quotients, 0)
+            return np.where(kept.take(numbers, axis=0), rows, 0)
+
+        return linear
+
+    def _kept_entries(self, present: Mask, roaming: Mask) -> Mask:
+        """For each start: the rows of its present variables, in the columns of what may move and of the value."""
+        n = self.system.size
+        columns = np.ones((len(present), len(self.system.low) + 1), dtype=bool)
+        columns[:, :n] = present
+        columns[:, n:-1] = roaming[:, None]
+        return present[:, :, None] & columns[:, None, :]
+
+    def _divided_equations(self, present: Mask) -> Mask:
+        """Every other start divides a fed population's equation by that population.
+
+        This repels Newton's method from the roots at which a whole group of species is absent.
+        """
+        is_fed = self.system.is_population & ~self.system.factored
+        divided = present & is_fed
+        divided[::2] = False
+        return divided
+
+    def _is_feasible(self, roots: Array) -> Mask:
+        slack = _BOUND_SLACK * (np.abs(roots) + np.concatenate([self.magnitudes, self.widths]))
+        within = (roots >= self.system.low - slack) & (roots <= self.system.high + slack)
+        return np.asarray(within.all(axis=1))
+
+    def _is_true_root(self, roots: Array, present: Mask) -> Mask:
+        """Beside a singularity any step can be tiny, but only a true root's residual is dwarfed by its neighbours'."""
+        growth = self.system.growth
+        nudged = self._nudged(roots, present)
+        with np.errstate(all="ignore"):
+            here = np.where(present, growth.linear(roots)[..., -1], 0)
+            beside = np.where(present, growth.linear(nudged)[..., -1], 0)
+        allowed = _ROOT_CONTRAST * np.abs(beside - here) + _ROUNDING * self.system.usual_growth
+        return ~(np.abs(here) > allowed).any(axis=1)
+
+    def _nudged(self, roots: Array, present: Mask) -> Array:
+        """Each present variable raised by a share of its own, so that no ratio or difference stays as it is."""
+        n = self.system.size
+        sizes = np.abs(roots[:, :n]) + np.where(self.system.factored, 0, self.magnitudes)
+        shares = np.cos(np.arange(n)) ** 2
+        nudged = roots.copy()
+        nudged[:, :n] += np.where(present, _NUDGE * sizes * shares, 0)
+        return nudged
+
+    def _with_exact_zeros(self, roots: Array) -> Array:
+        """Puts zeros where a group of species has converged to extinction."""
+        roots = roots + 0.0  # a copy, without negative zeros
+        states = roots[:, : self.system.size]
+        tiny = (states < _EXTINCT * self.magnitudes) & self.system.is_population
+        for i in np.flatnonzero((tiny & (states > 0)).any(axis=1)):
+            surviving = self.closure(~tiny[i])
+            states[i, ~surviving] = 0
+        return roots

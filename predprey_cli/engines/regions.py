@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +18,14 @@ from .traced import Branch
 
 if TYPE_CHECKING:
     from .traced_cycles import CycleBranch
+
+_INSIDE = 0.4863  # the share of a region at which it is judged: near the middle, but on no round number
+
+# Two edges are one if they differ by less than these shares of their value.
+_SAME_LOCATED_EDGE = 1e-11  # special points of equilibria are located to rounding error
+_SAME_ROUGH_EDGE = 1e-6  # those of cycles are not, and nor are the ends of branches
+_NEAR_ZERO = 1e-3  # of the range; it stands in for a smaller value, of which a share would be next to nothing
+_ALWAYS_APART = 1e-6  # of the range; edges further apart are two, even in a narrow range far from zero
 
 _NUMERALS = ((100, "C"), (90, "XC"), (50, "L"), (40, "XL"), (10, "X"), (9, "IX"), (5, "V"), (4, "IV"), (1, "I"))
 
@@ -51,49 +60,69 @@ def find_regions(
     with_cycles: bool = False,
 ) -> tuple[Region, ...]:
     """`cuts` are the located points; the branches' ends and other changes of stability are added to them."""
-    model, edges = system.model, _edges((system.low[-1], system.high[-1]), list(cuts), branches, with_cycles)
     regions: list[Region] = []
-    for low, high in zip(edges, edges[1:], strict=False):
-        attractors, description = _regime(model, branches, low + 0.4863 * (high - low), with_cycles)
+    for low, high in pairwise(_edges(system, branches, cuts, with_cycles)):
+        attractors, description = _regime(system.model, branches, low + _INSIDE * (high - low), with_cycles)
         if regions and regions[-1].attractors == attractors:
-            last = regions.pop()
-            low = last.low
-            if last.description != description:
-                description = " or ".join(dict.fromkeys([*last.description.split(" or "), description]))
-        regions.append(Region(roman(len(regions) + 1), low, high, attractors, description))
+            regions[-1] = _extended(regions[-1], high, description)
+        else:
+            regions.append(Region(roman(len(regions) + 1), low, high, attractors, description))
+    # The system's range stops short of an end of the window at which the equations are undefined.
     regions[0] = replace(regions[0], low=window[0])
     regions[-1] = replace(regions[-1], high=window[1])
     return tuple(regions)
 
 
+def _extended(region: Region, high: float, description: str) -> Region:
+    """Stretches without an attractor make one region, though the reasons that they have none may differ."""
+    if description != region.description:
+        alternatives = dict.fromkeys([*region.description.split(" or "), description])
+        description = " or ".join(alternatives)
+    return replace(region, high=high, description=description)
+
+
 def _edges(
-    window: Interval, located: list[float], branches: Sequence[Branch | CycleBranch], with_cycles: bool
+    system: System, branches: Sequence[Branch | CycleBranch], cuts: Iterable[float], with_cycles: bool
 ) -> list[float]:
-    others: list[float] = []
+    """The values at which the regime may change, in order. The most accurate sighting of each is tried first."""
+    cut_tolerance = _SAME_ROUGH_EDGE if with_cycles else _SAME_LOCATED_EDGE
+    sightings = [(cut, cut_tolerance) for cut in cuts]
     for branch in branches:
-        changes = np.flatnonzero(branch.stable[1:] != branch.stable[:-1])
-        others += branch.parameter[[0, -1, *(changes + branch.stable[changes])]].tolist()
-    edges = [float(end) for end in window]
-    for values, tolerance in ((located, 1e-6 if with_cycles else 1e-11), (others, 1e-6)):
-        for value in values:
-            near = tolerance * max(abs(value), 1e-3 * (window[1] - window[0]))
-            near = min(near, 1e-6 * (window[1] - window[0]))
-            if window[0] < value < window[1] and all(abs(value - edge) > near for edge in edges):
-                edges.append(float(value))
+        sightings += [(value, _SAME_ROUGH_EDGE) for value in _ends_and_changes(branch)]
+
+    low = float(system.free_low[-1])
+    high = float(system.free_high[-1])
+    width = high - low
+    edges = [low, high]
+    for value, tolerance in sightings:
+        size = max(abs(value), _NEAR_ZERO * width)
+        reach = min(tolerance * size, _ALWAYS_APART * width)
+        if low < value < high and all(abs(value - edge) > reach for edge in edges):
+            edges.append(float(value))
     return sorted(edges)
+
+
+def _ends_and_changes(branch: Branch | CycleBranch) -> list[float]:
+    """A change of stability is put at the row that is not stable, which is the special point if there is one."""
+    before = np.flatnonzero(branch.stable[1:] != branch.stable[:-1])
+    changes = np.where(branch.stable[before], before + 1, before)
+    return branch.parameter[[0, -1, *changes]].tolist()
 
 
 def _regime(
     model: Model, branches: Sequence[Branch | CycleBranch], value: float, with_cycles: bool
 ) -> tuple[tuple[Attractor, ...], str]:
-    attractors, otherwise = [], "no feasible equilibrium"
-    neutral = False
-    for branch in branches:
-        for i in crossings(branch.parameter, value):
-            otherwise = "no stable equilibrium" + " or cycle" * with_cycles
-            neutral |= bool(branch.neutral[i : i + 2].any())
-            if branch.stable[i : i + 2].any():
-                attractors.append(attractor(model, branch.kind, branch.extent(i)))
-    if neutral:
-        otherwise = "no stable equilibrium (a neutral centre)"
-    return in_order(attractors), describe(model, in_order(attractors), otherwise)
+    """The attractors at this value, and their description."""
+    segments = [(branch, i) for branch in branches for i in crossings(branch.parameter, value)]
+    stable = [(branch, i) for branch, i in segments if branch.stable[i : i + 2].any()]
+    attractors = in_order(attractor(model, branch.kind, branch.extent(i)) for branch, i in stable)
+    return attractors, describe(model, attractors, _without_attractors(segments, with_cycles))
+
+
+def _without_attractors(segments: list[tuple[Branch | CycleBranch, int]], with_cycles: bool) -> str:
+    """What to say if none of these segments is stable."""
+    if not segments:
+        return "no feasible equilibrium"
+    if any(branch.neutral[i : i + 2].any() for branch, i in segments):
+        return "no stable equilibrium (a neutral centre)"
+    return "no stable equilibrium or cycle" if with_cycles else "no stable equilibrium"

@@ -1,6 +1,4 @@
-"""Gathers the special points on one traced branch of equilibria, and lays the branch out with them on it."""
-
-from dataclasses import replace
+"""Gathers what happens along one traced branch of equilibria."""
 
 import numpy as np
 
@@ -8,86 +6,94 @@ from ...curves.equilibrium import EquilibriumCurve
 from ...dynamics.face import Face
 from ...dynamics.system import describe_place
 from ...numerics.arrays import Array
-from ...numerics.curve import Arc
+from ...numerics.curve import Arc, Point
 from ...numerics.zeros import Zero
-from ..traced import Branch, End, SpecialPoint
-from .special_points import point_vector
+from ..traced import End, SpecialPoint
+from .special_points import point_vector, special_point
+from .unknowns import PARAMETER, STATE
+
+_VANISHING = 1e-7  # of its value one joint further in; a test this small at the range's end has its zero there
+_FEWEST_NEUTRAL_JOINTS = 3  # inner ones; fewer could all lie within rounding error of one special point
+
+# In steps
+_NEAR_ZERO = 1e-3  # a trace stops a little short of a singular boundary
+_NOISE = 1e-9  # what Newton's method leaves of a zero, or of no change at all
+
+
+def joints_of(arcs: list[Arc[EquilibriumCurve]]) -> list[Point[EquilibriumCurve]]:
+    return [arcs[0].start, *(arc.end for arc in arcs)]
 
 
 class BranchEvents:
-    """`marks` are the positions along the arcs, and the places, at which stability may change."""
+    """`marks` are the positions along the arcs, and the places, at which stability may change.
 
-    def __init__(self, curve: EquilibriumCurve, arcs: list[Arc], ends: tuple[End, End]) -> None:
-        self.curve, self.arcs = curve, arcs
+    A position is an arc's number plus the fraction along it. A `singular` branch has no Jacobian, and so no tests.
+    """
+
+    def __init__(self, curve: EquilibriumCurve, arcs: list[Arc[EquilibriumCurve]], ends: tuple[End, End]) -> None:
+        self.curve = curve
+        self.arcs = arcs
         self.points: list[SpecialPoint] = []
         self.marks: list[tuple[float, Array]] = []
         self.warnings: list[str] = []
-        self.zeros_at_range_ends: list[Zero] = []
+        self.zeros_at_range_ends: list[Zero[EquilibriumCurve]] = []
         self.singular_ends: list[Array] = []
-        middle = arcs[len(arcs) // 2].start.u
-        self.singular = not curve.face.is_smooth(middle)
-        branch = f"branch through {describe_place(curve.system, middle)}"
+        self._middle = arcs[len(arcs) // 2].start.u
+        self.singular = not curve.face.is_smooth(self._middle)
         if self.singular:
             advice = "It is marked unstable, but it may attract some starts: try `predprey phase --basins`."
-            self.warnings.append(f"The equations have no Jacobian on the {branch}. {advice}")
-        elif self._fill_tests(ends):
-            self.warnings.append(f"The {branch} is non-hyperbolic throughout. Eigenvalues cannot show it to be stable.")
-
-    def _fill_tests(self, ends: tuple[End, End]) -> bool:
-        """Computes all joints' eigenvalues at once. True if one stays on the imaginary axis as the parameter moves."""
-        joints = [self.arcs[0].start, *(arc.end for arc in self.arcs)]
-        places = np.array([joint.u for joint in joints])
-        table = self.curve.face.instability(places)
-        for row, inside, end in ((0, 1, ends[0]), (-1, -2, ends[1])):
-            vanishing = np.abs(table[row]) < 1e-7 * np.abs(table[inside])
-            if end.reason == "range":
-                position = -row * len(self.arcs)
-                self.zeros_at_range_ends += [
-                    Zero(int(i), position, joints[row], self.arcs[row], "crossing", False)
-                    for i in np.flatnonzero(vanishing)
-                ]
-            elif end.reason == "boundary":
-                # On a smaller face eigenvalues vanish because the branch ends, not because they cross.
-                vanishing[:] = True
-                u = np.where(np.abs(places[row]) < 1e-3 * joints[row].scale, 0.0, places[row])
-                if not Face.holding(self.curve.system, u).is_smooth(u):
-                    self.singular_ends.append(u)
-            table[row][vanishing] = 0
-        for joint, tests in zip(joints, table, strict=True):
-            joint.tests = tests
-        moves = np.ptp(places[:, -1]) > 1e-9 * joints[0].scale[-1]
-        return bool(moves and len(table) > 4 and (table[1:-1] == 0).all(axis=0).any())
+            self.warnings.append(f"The equations have no Jacobian on the {self._name}. {advice}")
+        else:
+            self._fill_tests(ends)
 
     def add(self, position: float, point: SpecialPoint) -> None:
+        """Keeps a special point, put exactly on any bound or zero that it is within rounding error of."""
         u = self.curve.snapped(point_vector(point))
-        u[:-1][(np.abs(u) < 1e-9 * self.curve.scale(u))[:-1] & (self.curve.low[:-1] < 0)] = 0
-        self.points.append(replace(point, parameter=float(u[-1]), state=u[:-1]))
+        is_noise = np.abs(u) < _NOISE * self.curve.scale(u)
+        may_be_negative = self.curve.system.state_low < 0
+        u[STATE][is_noise[STATE] & may_be_negative] = 0
+        self.points.append(special_point(point.type, u, point.details))
         self.marks.append((position, u))
 
+    @property
+    def _name(self) -> str:
+        return f"branch through {describe_place(self.curve.system, self._middle)}"
 
-def assemble(curve: EquilibriumCurve, arcs: list[Arc], events: BranchEvents, ends: tuple[End, End]) -> Branch:
-    """The joints and the marks in order, with an ordinary point between any two that have no stability of their own."""
-    joints = [arcs[0].start, *(arc.end for arc in arcs)]
-    rows = {float(number): (joint.u, False) for number, joint in enumerate(joints)}
-    for number, end in ((0, ends[0]), (len(arcs), ends[1])):
-        rows[float(number)] = (curve.snapped(joints[number].u), end.reason == "boundary")
-    for position, u in events.marks:
-        close = [p for p in (np.floor(position), np.ceil(position)) if abs(p - position) < 1e-9 and 0 <= p <= len(arcs)]
-        rows[float(close[0]) if close else position] = (u, True)
-    positions = sorted(rows)
-    for before, after in zip(positions, positions[1:], strict=False):
-        if rows[before][1] and rows[after][1]:
-            middle = (before + after) / 2
-            arc, fraction = arcs[int(middle)], middle % 1
-            between = arc.at(fraction)
-            rows[middle] = (between.u if between else arc.estimate(fraction)[0], False)
-    table = np.array([rows[position][0] for position in sorted(rows)])
-    ordinary = ~np.array([rows[position][1] for position in sorted(rows)]) & (not events.singular)
-    spectra = curve.face.spectrum(table)
-    leading, centre = spectra.real.max(axis=1), ((spectra.real == 0) & (spectra.imag != 0)).any(axis=1)
-    table = np.clip(table, curve.system.low, curve.system.high) + 0.0
-    # A variable of either sign that is zero along the whole branch is computed as rounding error.
-    table[:, (np.abs(table) < 1e-11 * curve.metric.floors).all(axis=0) & (curve.low < 0)] = 0
-    return Branch(
-        table[:, -1], table[:, :-1], ordinary & (leading < 0), ends, ordinary & centre & (leading == 0), events.singular
-    )
+    def _fill_tests(self, ends: tuple[End, End]) -> None:
+        """Gives every joint its tests, which is much faster for all at once than for one at a time."""
+        joints = joints_of(self.arcs)
+        places = np.array([joint.u for joint in joints])
+        table = self.curve.face.instability(places)
+        for joint, tests in zip(joints, table, strict=True):
+            joint.tests = tests
+        self._settle_end(ends[0], joints, position=0, inside=1)
+        self._settle_end(ends[1], joints, position=len(self.arcs), inside=len(self.arcs) - 1)
+        moves = np.ptp(places[:, PARAMETER]) > _NOISE * joints[0].scale[PARAMETER]
+        if moves and _has_a_neutral_root(table[1:-1]):
+            doubt = "Eigenvalues cannot show it to be stable."
+            self.warnings.append(f"The {self._name} is non-hyperbolic throughout. {doubt}")
+
+    def _settle_end(self, end: End, joints: list[Point[EquilibriumCurve]], position: int, inside: int) -> None:
+        """Makes the tests that vanish at an end exactly zero, so that the sign of their error shows no crossing."""
+        joint = joints[position]
+        if end.reason == "boundary":
+            # On a smaller face eigenvalues vanish because the branch ends, not because they cross.
+            joint.tests[:] = 0
+            self._note_if_singular(joint)
+            return
+        vanishing = np.abs(joint.tests) < _VANISHING * np.abs(joints[inside].tests)
+        joint.tests[vanishing] = 0
+        if end.reason == "range":
+            arc = self.arcs[min(position, inside)]
+            for test in np.flatnonzero(vanishing).tolist():
+                self.zeros_at_range_ends.append(Zero(test, position, joint, arc, "crossing", rising=False))
+
+    def _note_if_singular(self, end: Point[EquilibriumCurve]) -> None:
+        u = np.where(np.abs(end.u) < _NEAR_ZERO * end.scale, 0.0, end.u)
+        if not Face.holding(self.curve.system, u).is_smooth(u):
+            self.singular_ends.append(u)
+
+
+def _has_a_neutral_root(table: Array) -> bool:
+    """Whether one root is on the boundary of stability in every row of tests."""
+    return len(table) >= _FEWEST_NEUTRAL_JOINTS and bool((table == 0).all(axis=0).any())

@@ -4,18 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dynamics.equilibrium import Equilibrium, equilibrium_type, three_dimensional_kind
+from ...dynamics.equilibrium import CONTINUUM, SINGULAR, Equilibrium, equilibrium_type, three_dimensional_kind
 from ...dynamics.face import Face
 from ...dynamics.system import System, describe_place
-from ...numerics.arrays import Array
-from ...numerics.newton import POLISHING, Failure, solve_square
+from ...numerics.arrays import Array, Indices, Mask
+from .roots import generic_move, sort_out
 from .search import Search
-from .starts import grouped_by_face, is_on_surface
+from .starts import grouped_by_face
 
-_ROUNDS = 6
+# Searching
+_MOST_ROUNDS = 6  # a model that yields more in each of these may have endlessly many equilibria
+_STARTS = 96  # for each variable of a face; as many as a diagram's first search spreads over a dozen slices
+_STARTS_ON_MANY_FACES = 24  # fewer, where the faces are too many to search them all
+_NO_PARAMETERS = np.empty((1, 0))  # one slice, which fixes nothing
 
+# Recognising a smaller face's equilibrium, in multiples of a population's magnitude
+_RARE = 1e-7  # at a branch point the root is double, and Newton's method leaves this much of a zero
+_EXTINCT = 1e-11  # where the smaller face is singular nothing can be tested on it, and only size decides
 
-_NO_PARAMETERS = np.empty((1, 0))
+_ROUNDING = 1e-12  # a sum that is this share of its terms is zero
+_ERROR_MARGIN = 4  # the state's error is only an estimate, and is tried in one direction only
 
 
 class Census(NamedTuple):
@@ -25,144 +33,132 @@ class Census(NamedTuple):
 
 
 def take_census(system: System) -> Census:
-    search, roots = Search(system), np.empty((0, system.size))
-    found: list[Equilibrium] = []
-    settled = False
-    for round_number in range(_ROUNDS):
-        roots = search.distinct(np.concatenate([roots, search.find(_NO_PARAMETERS, 96 if search.exhaustive else 24)]))
-        known = len(found)
-        found = [e for face, group in grouped_by_face(system, roots) for e in _on_face(search, face, group)]
-        if settled := search.cut_short or (round_number > 0 and len(found) == known):
-            break
-    found.sort(
-        key=lambda e: (int((e.state != 0).sum()), tuple(e.state == 0), tuple(float(f"{x:.9e}") for x in e.state))
-    )
-    warnings = [warning for equilibrium in found if (warning := _caveat(system, equilibrium))]
+    search = Search(system)
+    found, settled = _search_until_settled(search)
+    found.sort(key=_fewest_species_first)
+    caveats = [_caveat(system, equilibrium) for equilibrium in found]
+    warnings = [caveat for caveat in caveats if caveat]
     if not search.exhaustive:
         warnings.append(search.extent.warning)
     if not settled:
         warnings.append("Each new search found more equilibria, so others may still be missing.")
-    return Census(tuple(found), tuple(warnings), settled and not search.cut_short)
+    return Census(tuple(found), tuple(warnings), complete=settled and not search.cut_short)
 
 
-class _Root(NamedTuple):
-    """`uncertainty` is relative to `sizes`."""
-
-    state: Array
-    sizes: Array
-    uncertainty: float
-
-    @property
-    def is_multiple(self) -> bool:
-        return self.uncertainty > 1e-9
-
-    def coincides_with(self, other: "_Root") -> bool:
-        reach = np.maximum(*(root.sizes * (1e-4 if root.is_multiple else 1e-8) for root in (self, other)))
-        return bool((np.abs(self.state - other.state) <= reach).all())
-
-
-def _measured(face: Face, state: Array, magnitudes: Array) -> _Root:
-    sizes = np.where(face.system.low == 0, np.where(state > 0, state, magnitudes), np.abs(state) + magnitudes)
-    return _Root(state, sizes, _uncertainty(face, state, sizes))
+def _search_until_settled(search: Search) -> tuple[list[Equilibrium], bool]:
+    """The equilibria, and whether the search came to an end by itself: by finding no more, or by its budget."""
+    starts = _STARTS if search.exhaustive else _STARTS_ON_MANY_FACES
+    roots = np.empty((0, search.system.size))
+    found: list[Equilibrium] = []
+    known = None
+    for _ in range(_MOST_ROUNDS):
+        fresh = search.find(_NO_PARAMETERS, starts)
+        roots = search.distinct(np.concatenate([roots, fresh]))
+        found = []
+        for face, states in grouped_by_face(search.system, roots):
+            found += _on_face(search, face, states)
+        if search.cut_short or len(found) == known:
+            return found, True
+        known = len(found)
+    return found, False
 
 
-def _polished(face: Face, root: _Root) -> _Root:
-    """Newton's method nears a multiple root only slowly, so it is given many more steps here."""
-    state = solve_square(face.linear, root.state, root.sizes, POLISHING._replace(iterations=120))
-    if isinstance(state, Failure) or (np.abs(state - root.state) > 1e-2 * root.sizes).any():
-        state = root.state
-    sizes = np.where(face.system.low < 0, np.maximum(root.sizes, face.system.magnitudes), root.sizes)
-    return _Root(state, sizes, _uncertainty(face, state, sizes))
+def _fewest_species_first(equilibrium: Equilibrium) -> tuple[int, list[bool], list[float]]:
+    """States are rounded, so that noise in a variable that two equilibria share does not decide their order."""
+    state = equilibrium.state
+    absent = (state == 0).tolist()
+    return absent.count(False), absent, [float(f"{value:.9e}") for value in state]
 
 
 def _on_face(search: Search, face: Face, states: Array) -> list[Equilibrium]:
-    system, roots, continuum = face.system, list[_Root](), list[Array]()
-    for root in (_measured(face, state, search.magnitudes) for state in states):
-        if root.is_multiple and ((continuum and root.uncertainty > 1e-3) or is_on_surface(search, face, root.state)):
-            continuum.append(root.state)
-        else:
-            roots.append(_polished(face, root) if root.is_multiple else root)
-    distinct: list[_Root] = []
-    for root in sorted(roots, key=lambda root: np.abs(face.linear(root.state)[:, -1]).max()):
-        if not any(map(root.coincides_with, distinct)):
-            distinct.append(root)
-    found = []
-    for state, sizes, uncertainty in distinct:
-        noise = (np.abs(state) < min(1e-7, 10 * uncertainty + 1e-15) * sizes) & (system.low < 0)
-        found.append(
-            _described(
-                face, np.clip(np.where(noise, 0.0, state), system.low, system.high), sizes * min(uncertainty, 1e-5)
-            )
-        )
+    isolated, continuum = sort_out(search, face, states)
+    found = [_described(face, root.state, root.error) for root in isolated]
     if continuum:
         middle = sorted(continuum, key=tuple)[len(continuum) // 2]
-        found.append(_described(face, middle, 0 * middle, continuum=True))
-    return [e for e in found if not _is_on_smaller_face(face, e, search.magnitudes)]
+        found.append(_described(face, middle, np.zeros(len(middle)), on_continuum=True))
+    return [equilibrium for equilibrium in found if not _is_on_smaller_face(face, equilibrium, search.magnitudes)]
 
 
 def _is_on_smaller_face(face: Face, equilibrium: Equilibrium, magnitudes: Array) -> bool:
     """At a branch point a root of the larger face is the smaller face's equilibrium, up to rounding."""
-    rare = face.present & (face.system.low == 0) & (equilibrium.state < 1e-7 * magnitudes)
-    if not rare.any() or equilibrium.is_continuum or not face.system.vanishes(rare | ~face.present)[rare].all():
+    state = equilibrium.state
+    rare = face.present & face.system.is_population & (state < _RARE * magnitudes)
+    if equilibrium.is_continuum or not rare.any() or not _can_stay_absent(face, rare):
         return False
-    without = equilibrium.state * ~rare
-    smaller = Face.holding(face.system, without)
-    if not smaller.is_smooth(without):
-        return not (equilibrium.state[rare] > 1e-11 * magnitudes[rare]).all()
-    terms = np.abs(face.linear(equilibrium.state)[:, :-1] * equilibrium.state).sum(axis=1)
-    residual = np.abs(face.linear(without)[:, -1])
-    return bool((residual <= 1e-12 * terms).all() and (smaller.instability(without) == 0).any())
+    without_rare = state * ~rare
+    smaller = Face.holding(face.system, without_rare)
+    if not smaller.is_smooth(without_rare):
+        return not (state[rare] > _EXTINCT * magnitudes[rare]).all()
+    terms = np.abs(face.linear(state)[:, :-1] * state).sum(axis=1)
+    residual = np.abs(face.linear(without_rare)[:, -1])
+    is_on_both_faces = (residual <= _ROUNDING * terms).all()
+    return bool(is_on_both_faces and (smaller.instability(without_rare) == 0).any())
 
 
-def _uncertainty(face: Face, root: Array, sizes: Array) -> float:
-    """The relative error that rounding leaves in a root: tiny at a simple one, about 1e-8 at a double one."""
-    inner = face.inner
-    if not len(inner):
-        return 0.0
-    probes = root + np.outer([0, 0.3, -0.3], sizes * face.present * np.cos(np.arange(len(root))))
-    matrices = np.nan_to_num(face.linear(probes)[:, inner[:, None], inner] * sizes[inner], posinf=0.0, neginf=0.0)
-    rows = np.abs(matrices).max(axis=(0, 2))[:, None]
-    matrix = matrices[0] / np.where(rows > 0, rows, 1)
-    columns = np.abs(matrices / np.where(rows > 0, rows, 1)).max(axis=(0, 1))
-    return 1e-15 / max(np.linalg.svd(matrix / np.where(columns > 0, columns, 1), compute_uv=False)[-1], 1e-15)
+def _can_stay_absent(face: Face, species: Mask) -> bool:
+    return bool(face.system.vanishes(species | ~face.present)[species].all())
 
 
-def _described(face: Face, state: Array, error: Array, continuum: bool = False) -> Equilibrium:
+def _described(face: Face, state: Array, error: Array, on_continuum: bool = False) -> Equilibrium:
     outputs = {name: float(value) for name, value in face.system.outputs(state).items()}
-    if not face.is_smooth(state) or _is_on_kink(face, state):
-        return Equilibrium(state, np.empty(0, dtype=complex), False, "singular", None, outputs, np.empty(0))
-    eigenvalues = face.spectrum(state)
-    shifted = face.spectrum(state + 4 * error * face.present * np.cos(np.arange(len(state))))
-    uncertain = np.abs(eigenvalues.real) <= np.abs(shifted.real - eigenvalues.real)
-    if continuum:
-        uncertain[np.argmin(np.abs(eigenvalues))] = True
-    eigenvalues = -np.sort_complex(-np.where(uncertain, 1j * eigenvalues.imag, eigenvalues)) + 0.0
-    name = "continuum of equilibria (non-hyperbolic)" if continuum else equilibrium_type(eigenvalues)
+    if not face.is_smooth(state) or _is_on_kink(face.system, state):
+        return Equilibrium(
+            state,
+            eigenvalues=np.empty(0, dtype=complex),
+            stable=False,
+            type=SINGULAR,
+            kind_3d=None,
+            outputs=outputs,
+            instability=np.empty(0),
+        )
+    eigenvalues, instability = _certain_spectrum(face, state, error, on_continuum)
     return Equilibrium(
         state,
-        eigenvalues,
-        bool((eigenvalues.real < 0).all()),
-        name,
-        three_dimensional_kind(eigenvalues),
-        outputs,
-        face.system.time.instability(eigenvalues),
+        eigenvalues=eigenvalues,
+        stable=bool((instability < 0).all()),
+        type=CONTINUUM if on_continuum else equilibrium_type(eigenvalues, instability),
+        kind_3d=three_dimensional_kind(eigenvalues, instability),
+        outputs=outputs,
+        instability=instability,
     )
 
 
-def _is_on_kink(face: Face, state: Array) -> bool:
+def _certain_spectrum(face: Face, state: Array, error: Array, on_continuum: bool) -> tuple[Array, Array]:
+    """The eigenvalues in order, and their instability. One whose side the state's error could change is neutral."""
+    time = face.system.time
+    eigenvalues = face.spectrum(state)
+    instability = time.instability(eigenvalues)
+    shifted = face.instability(state + generic_move(face, _ERROR_MARGIN * error))
+    neutral = np.abs(instability) <= np.abs(shifted - instability)
+    if on_continuum:
+        along_continuum = np.argmin(np.abs(eigenvalues - time.stationary_root))
+        neutral[along_continuum] = True
+    eigenvalues = np.where(neutral, time.on_boundary(eigenvalues), eigenvalues) + 0.0  # without negative zeros
+    instability = np.where(neutral, 0.0, instability)
+    order = _least_stable_first(eigenvalues, instability)
+    return eigenvalues[order], instability[order]
+
+
+def _least_stable_first(eigenvalues: Array, instability: Array) -> Indices:
+    """Of a pair, the one above the real axis comes first. NumPy sorts by the last key first."""
+    return np.lexsort((-eigenvalues.imag, -instability))
+
+
+def _is_on_kink(system: System, state: Array) -> bool:
     """A kink on the edge of the feasible range has only one side, and does not count."""
-    if not face.system.kinks:
+    if not system.kinks:
         return False
-    switches = face.system.switches.linear(state)
-    sensitivity = np.abs(switches[:, :-1] * np.where(face.system.low < 0, face.system.magnitudes, state)).sum(axis=1)
-    return bool((np.abs(switches[:, -1]) < 1e-12 * sensitivity).any())
+    rows = system.switches.linear(state)
+    sizes = np.where(system.state_low < 0, system.magnitudes, state)
+    terms = np.abs(rows[:, :-1] * sizes).sum(axis=1)
+    return bool((np.abs(rows[:, -1]) < _ROUNDING * terms).any())
 
 
 def _caveat(system: System, equilibrium: Equilibrium) -> str | None:
     place = describe_place(system, equilibrium.state)
     if equilibrium.is_continuum:
         return f"The equilibrium at {place} is one of a continuum: there are others arbitrarily near it."
-    if equilibrium.type == "singular":
+    if equilibrium.type == SINGULAR:
         return f"The equations have no Jacobian at {place}. It is listed as not stable, but it may attract some starts."
     if equilibrium.type.startswith("non-hyperbolic") and "unstable" not in equilibrium.type:
         return f"The equilibrium at {place} is non-hyperbolic: its eigenvalues do not decide its stability."

@@ -1,5 +1,8 @@
-"""What both engines do around their tracers: search for equilibria, start a trace at each new one, switch at branch
-points and kinks, and search again until nothing new turns up."""
+"""What both engines do around their tracers.
+
+They search for equilibria, start a trace at each new one, switch branches at branch points and kinks, and search
+again until nothing new turns up.
+"""
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
@@ -12,233 +15,265 @@ from ...curves.branch_point import stepping_off
 from ...curves.equilibrium import EquilibriumCurve
 from ...curves.metric import Metric
 from ...dynamics.face import Face, FaceKey
-from ...dynamics.system import System, describe_place
-from ...numerics.arrays import Array, Mask, length
+from ...dynamics.system import Sides, System, describe_place
+from ...numerics.arrays import Array, Mask
 from ...numerics.coverage import Coverage
 from ...numerics.curve import Arc, Point, correct
 from ...numerics.tracer import Stop, Trace, trace_both_ways
-from ...numerics.zeros import Zero
 from ..endings import ending, kink_reached
-from ..traced import Branch, Details, End, SpecialPoint, Traced
-from .branch_events import BranchEvents, assemble
+from ..traced import End, Extent, Traced
+from .bad_starts import BadStarts
+from .branch_events import BranchEvents
+from .findings import Findings
+from .layout import lay_out
 from .search import Search
-from .special_points import joined_face, point_vector, without_repeats
-from .starts import audit_slices, first_starts, grouped_by_face, is_on_surface
+from .special_points import joined_face, point_vector, special_point
+from .starts import audit_starts, first_starts, grouped_by_face
+from .unknowns import PARAMETER, STATE, is_at_range_end, steps_between, upwards
 
-# The search stops when this many arcs, each weighted by the model's size, have been traced.
-WORK_BUDGET = 60_000
-_AUDITS = 4
-_BAD_STARTS = 12
+# Work is counted in arcs of a small model, not in seconds, so that every machine gives the same answer.
+WORK_BUDGET = 60_000  # it ends the search in a model with a vast number of branches
+_WORK_OF_A_BRANCH = 10  # for starting it and locating its points
+_LARGE_MODEL = 20  # with this many variables an arc counts twice; its Jacobian grows with their square
+_MOST_AUDITS = 4  # a model that yields more in each of these may have endlessly many branches
+
+# In steps
+_NOISE = 1e-9  # what Newton's method leaves beyond a bound, or of no change at all
+_MOVED = 1e-5  # a start that the corrector moves further may have fallen onto a branch that is known
+_SHORTEST_BRANCH = 1e-3  # a shorter trace has only touched the feasible range, or has failed at once
+_NEAR_ZERO = 1e-3  # a trace stops a little short of a singular boundary
+_SWITCHING_TOO = 1e-7  # a kink this near to the one that was reached is at the same place
+
+_FEWEST_ARCS_OF_A_CONTINUUM = 3  # the ends of fewer can share one value by symmetry, as around a fold
+
+# At a branch point, by their distance from the stationary root
+_AS_CRITICAL = 1e3  # times the nearest root's distance, which shows how well the point is located
+_ROUNDING = 1e-12  # stands in for that distance where it is exactly zero
 
 
 class Explorer(ABC):
+    """An engine supplies `trace` and `events`, and calls `run`."""
+
     def __init__(self, system: System) -> None:
-        self.system, self.search = system, Search(system)
-        self.starts = first_starts(self.search)
+        self.system = system
+        self._search = Search(system)
+        self.starts = first_starts(self._search)
         self.metric = Metric(system, self.starts)
-        self.covered: dict[FaceKey, list[Coverage]] = defaultdict(list)
-        self.given_up: set[FaceKey] = set()
-        self.bad_starts: list[tuple[Face, Array, str]] = []
-        self.queue: list[tuple[Face, Array]] = []
-        self.branches: list[Branch] = []
-        self.points: list[SpecialPoint] = []
-        self.kinks: list[SpecialPoint] = []
-        self.continua: list[Array] = []
-        self.doubts: list[Zero] = []
-        self.warnings: dict[str, None] = {}
-        self.complete, self.work = True, 0.0
+        self.findings = Findings(system, self.metric)
+        self._bad_starts = BadStarts(self._search, self.metric)
+        self._covered: dict[FaceKey, list[Coverage]] = defaultdict(list)
+        self._queue: list[tuple[Face, Array]] = []  # faces, each with rows of starts that are still to be tried
+        self._work = 0.0
 
     @abstractmethod
-    def trace(self, start: Point) -> Trace: ...
+    def trace(self, start: Point[EquilibriumCurve]) -> Trace[EquilibriumCurve]: ...
 
     @abstractmethod
     def events(
-        self, curve: EquilibriumCurve, arcs: list[Arc], traces: list[Trace], ends: tuple[End, End]
+        self,
+        curve: EquilibriumCurve,
+        arcs: list[Arc[EquilibriumCurve]],
+        traces: list[Trace[EquilibriumCurve]],
+        ends: tuple[End, End],
     ) -> BranchEvents:
-        """The special points on a traced branch."""
+        """The special points on a traced branch. `traces` found its first and its last end."""
 
-    def ending(self, trace: Trace) -> End:
+    def ending(self, trace: Trace[EquilibriumCurve]) -> End:
         return ending(trace)
 
     def joined(self, smaller: Face, lost: Mask, u: Array) -> None:  # noqa: B027
-        """Called where a branch has run into a smaller face."""
+        """Called where a branch has run into a smaller face, on which the `lost` species are absent."""
 
     def run(self) -> Traced:
-        self.explore(self.starts)
-        # The regimes found so far show where to look again: a missed branch would make some regime's count wrong.
-        for _ in range(_AUDITS):
-            known = len(self.branches)
-            if self.work <= WORK_BUDGET and not self.search.cut_short:
-                self.explore(self.search.find(audit_slices(self.system, self.branches, self.points), 4, 16))
-            if len(self.branches) == known:
-                break
-        else:
-            self.fail("Each new search found more branches, so others may still be missing.")
-        self.explain_bad_starts()
-        extent = self.search.extent
-        if self.work > WORK_BUDGET:
-            extent = replace(extent, cut_short=True)
-            self.fail(f"The search for branches was cut short after {len(self.branches)} of them; more exist.")
+        self._explore(self.starts)
+        self._audit()
+        self._judge_bad_starts()
+        return self.findings.traced(self._declare_extent())
+
+    @property
+    def _is_over_budget(self) -> bool:
+        return self._work > WORK_BUDGET
+
+    def _audit(self) -> None:
+        """The regimes found so far show where to look again: a missed branch would make some regime's count wrong."""
+        findings = self.findings
+        for _ in range(_MOST_AUDITS):
+            if self._is_over_budget or self._search.cut_short:
+                return
+            known = len(findings.branches)
+            self._explore(audit_starts(self._search, findings.branches, findings.points))
+            if len(findings.branches) == known:
+                return
+        findings.fail("Each new search found more branches, so others may still be missing.")
+
+    def _judge_bad_starts(self) -> None:
+        traced = [branch for on_face in self._covered.values() for branch in on_face]
+        complaint = self._bad_starts.first_complaint(traced)
+        if complaint:
+            self.findings.fail(complaint)
+
+    def _declare_extent(self) -> Extent:
+        """How much was searched, with a warning if that is not everything."""
+        extent = self._search.extent
+        if self._is_over_budget:
+            count = len(self.findings.branches)
+            self.findings.fail(f"The search for branches was cut short after {count} of them; more exist.")
         if not extent.exhaustive:
-            self.warnings[self.search.extent.warning] = None
-        points = self.apart_from_continua(without_repeats(self.points, self.metric))
-        kinks = without_repeats(self.kinks, self.metric)
-        self.voice_doubts(points)
-        complete = self.complete and not extent.cut_short
-        return Traced(tuple(self.branches), tuple(points), tuple(kinks), tuple(self.warnings), complete, extent)
+            self.findings.warn(extent.warning)
+        return replace(extent, cut_short=True) if self._is_over_budget else extent
 
-    def fail(self, warning: str) -> None:
-        self.warnings[warning], self.complete = None, False
+    # Tracing from starts
 
-    def apart_from_continua(self, points: list[SpecialPoint]) -> list[SpecialPoint]:
-        """A branch point on a continuum is degenerate. At the range's end, where a rate constant of zero usually
-        causes the continuum, it is no bifurcation of the model at all."""
-        for u in self.continua:
-            value = 0.0 if abs(u[-1]) < 1e-9 * self.metric(u)[-1] else u[-1]
-            self.warnings[f"At {self.system.free[0]} = {value:.8g} there is a continuum of equilibria."] = None
-            for point in [p for p in points if p.type != "H" and abs(p.parameter - u[-1]) < 1e-6 * self.metric(u)[-1]]:
-                details: Details = {**point.details, "kind": "degenerate"} if point.type == "BP" else {}
-                degenerate = [] if self.at_range_end(u) else [replace(point, details=details)]
-                points = [new for old in points for new in (degenerate if old is point else [old])]
-        return points
+    def _explore(self, starts: Array) -> None:
+        """Traces the branches through these equilibria, and all that those lead to."""
+        self._queue += grouped_by_face(self.system, starts)
+        while self._queue and not self._is_over_budget:
+            face, candidates = self._queue.pop(0)
+            self._explore_face(EquilibriumCurve(face, self.metric), candidates)
 
-    def voice_doubts(self, points: list[SpecialPoint]) -> None:
-        """At a branch point an eigenvalue of the crossing branch may touch zero; elsewhere the user should know."""
-        for zero in self.doubts:
-            u = zero.point.u
-            if not any(length((point_vector(point) - u) / zero.point.scale) < 1e-2 for point in points):
-                what = "touches zero without crossing" if zero.kind != "jump" else "changes sign without passing zero"
-                self.warnings[f"At {describe_place(self.system, u)} an eigenvalue's real part {what}."] = None
+    def _explore_face(self, curve: EquilibriumCurve, candidates: Array) -> None:
+        candidates = self._uncovered(curve, candidates)
+        while len(candidates) and not self._bad_starts.has_given_up(curve.face) and not self._is_over_budget:
+            branch = self._follow(curve, candidates[0])
+            candidates = candidates[1:]
+            if branch:
+                candidates = candidates[~branch.covers(candidates)]
 
-    def explore(self, starts: Array) -> None:
-        self.queue += grouped_by_face(self.system, starts)
-        while self.queue and self.work <= WORK_BUDGET:
-            face, candidates = self.queue.pop(0)
-            candidates = self.uncovered(face, candidates)
-            while len(candidates) and face.key not in self.given_up and self.work <= WORK_BUDGET:
-                coverage = self.follow(face, candidates[0])
-                candidates = candidates[1:][~coverage.covers(candidates[1:])] if coverage else candidates[1:]
-
-    def uncovered(self, face: Face, candidates: Array) -> Array:
-        curve = EquilibriumCurve(face, self.metric)
-        slack = 1e-9 * self.metric(candidates)
-        candidates = candidates[((candidates >= curve.low - slack) & (candidates <= curve.high + slack)).all(axis=1)]
-        for coverage in self.covered[face.key]:
-            candidates = candidates[~coverage.covers(candidates)]
+    def _uncovered(self, curve: EquilibriumCurve, candidates: Array) -> Array:
+        """Those that are within the curve's bounds, and on no branch that is traced already."""
+        slack = _NOISE * self.metric(candidates)
+        within = (candidates >= curve.low - slack) & (candidates <= curve.high + slack)
+        candidates = candidates[within.all(axis=1)]
+        for branch in self._covered[curve.face.key]:
+            candidates = candidates[~branch.covers(candidates)]
         return candidates
 
-    def follow(self, face: Face, u: Array) -> Coverage | None:
-        """Traces the branch through u, if there is one and it is new."""
-        curve = EquilibriumCurve(face, self.metric)
-        tangent = curve.null_vector(u)
-        start = None if tangent is None else correct(curve, u, tangent * (np.sign(tangent[-1]) or 1), curve.scale(u))
-        if not start:
-            self.note_bad_start(
-                face, u, f"No branch could be started from the equilibrium at {describe_place(self.system, u)}."
-            )
+    def _follow(self, curve: EquilibriumCurve, u: Array) -> Coverage | None:
+        """Traces and records the branch through u, if there is one and it is new."""
+        start = self._new_start(curve, u)
+        if start is None:
             return None
-        if length((start.u - u) / start.scale) > 1e-5 and not len(self.uncovered(face, start.u[None])):
-            return None
-        progress.report(f"tracing branch {len(self.branches) + 1}")
+        progress.report(f"tracing branch {len(self.findings.branches) + 1}")
         arcs, *traces = trace_both_ways(start, self.trace)
-        self.work += (len(arcs) + 10) * (1 + (self.system.size / 20) ** 2)
-        if sum(arc.length for arc in arcs) < 1e-3:
-            for end in (end for end in map(self.ending, traces) if end.failed):
-                self.note_bad_start(face, u, f"A branch {end.message}.")
+        self._work += (len(arcs) + _WORK_OF_A_BRANCH) * (1 + (self.system.size / _LARGE_MODEL) ** 2)
+        if sum(arc.length for arc in arcs) < _SHORTEST_BRANCH:
+            self._note_failures(curve.face, u, traces)
             return None
-        coverage = Coverage(arcs, self.metric)
-        self.covered[face.key].append(coverage)
-        self.record(curve, arcs, traces)
-        return coverage
+        branch = Coverage(arcs, self.metric)
+        self._covered[curve.face.key].append(branch)
+        self._record(curve, arcs, traces)
+        return branch
 
-    def at_range_end(self, u: Array, steps: float = 1e-6) -> bool:
-        return bool(min(u[-1] - self.system.low[-1], self.system.high[-1] - u[-1]) < steps * self.metric(u)[-1])
+    def _new_start(self, curve: EquilibriumCurve, u: Array) -> Point[EquilibriumCurve] | None:
+        tangent = curve.null_vector(u)
+        start = None if tangent is None else correct(curve, u, upwards(tangent), curve.scale(u))
+        if not start:
+            complaint = f"No branch could be started from the equilibrium at {describe_place(self.system, u)}."
+            self._bad_starts.note(curve.face, u, complaint)
+            return None
+        has_moved = steps_between(start.u, u, start.scale) > _MOVED
+        if has_moved and not len(self._uncovered(curve, start.u[None])):
+            return None
+        return start
 
-    def note_bad_start(self, face: Face, u: Array, complaint: str) -> None:
-        """Starts at a degenerate end of the range are dropped. Others are judged once all branches are known."""
-        if self.at_range_end(u, 1e-2):
-            return
-        self.bad_starts.append((face, u, complaint))
-        if sum(other.key == face.key for other, *_ in self.bad_starts) > _BAD_STARTS:
-            self.given_up.add(face.key)
+    def _note_failures(self, face: Face, u: Array, traces: list[Trace[EquilibriumCurve]]) -> None:
+        for end in map(self.ending, traces):
+            if end.failed:
+                self._bad_starts.note(face, u, f"A branch {end.message}.")
 
-    def explain_bad_starts(self) -> None:
-        """A start that is a singular point of a traced branch needs no explanation."""
-        traced = [coverage for group in self.covered.values() for coverage in group]
-        for face, u, complaint in self.bad_starts:
-            place = describe_place(self.system, u)
-            if face.key in self.given_up and is_on_surface(self.search, face, u):
-                fix = "If a total is conserved, use it to eliminate one variable."
-                return self.fail(f"The equilibria near {place} form a continuum, not branches. {fix}")
-            if face.key in self.given_up or not any(coverage.distance(u) < 0.1 for coverage in traced):
-                return self.fail(complaint)
-        return None
-
-    def record(self, curve: EquilibriumCurve, arcs: list[Arc], traces: list[Trace]) -> None:
-        values = np.array([arc.end.u[-1] for arc in arcs])
-        if np.ptp(values) < 1e-9 * arcs[0].start.scale[-1] and len(arcs) > 2:
-            self.continua.append(curve.snapped(arcs[0].end.u))
-            if self.at_range_end(arcs[0].start.u):
+    def _record(
+        self, curve: EquilibriumCurve, arcs: list[Arc[EquilibriumCurve]], traces: list[Trace[EquilibriumCurve]]
+    ) -> None:
+        findings = self.findings
+        if _stays_at_one_value(arcs):
+            findings.continua.append(curve.snapped(arcs[0].end.u))
+            if is_at_range_end(self.metric, arcs[0].start.u):
                 return
         ends = self.ending(traces[0]), self.ending(traces[1])
         events = self.events(curve, arcs, traces, ends)
-        self.branches.append(assemble(curve, arcs, events, ends))
-        self.warnings |= dict.fromkeys(events.warnings)
+        findings.branches.append(lay_out(events, ends))
+        for warning in events.warnings:
+            findings.warn(warning)
         for point in events.points:
-            self.add(curve.face, point)
+            findings.points.append(point)
+            if point.type == "BP":
+                self._switch_branch(curve.face, point_vector(point))
         for trace, end in zip(traces, ends, strict=True):
-            self.go_beyond(trace, end)
+            self._go_beyond(trace, end)
 
-    def add(self, face: Face, point: SpecialPoint) -> None:
-        self.points.append(point)
-        if point.type == "BP":
-            u = point_vector(point)
-            critical = np.abs(face.spectrum(u)) <= 1e3 * np.abs(face.spectrum(u)).min() + 1e-12
-            for block in sorted({*face.owners[critical].tolist()}):
-                larger = joined_face(face, face.blocks[block])
-                self.enqueue(larger, stepping_off(larger, self.metric, u))
+    # Finding the starts that a branch leads to
 
-    def enqueue(self, face: Face, starts: list[Array]) -> None:
+    def _switch_branch(self, face: Face, u: Array) -> None:
+        """Steps off a branch point, onto the face of each block that has a critical root there."""
+        gaps = np.abs(face.spectrum(u) - self.system.time.stationary_root)
+        critical = gaps <= _AS_CRITICAL * gaps.min() + _ROUNDING
+        for block in sorted(set(face.owners[critical].tolist())):
+            self._step_off(joined_face(face, face.blocks[block]), u)
+
+    def _step_off(self, face: Face, u: Array) -> None:
+        """Queues the feasible equilibria of this face that lie a short way from u."""
         curve = EquilibriumCurve(face, self.metric)
-        inside = [u for u in starts if curve.limits(u)[2 * len(u) :].min(initial=0) >= 0]
-        if inside := [curve.snapped(u) for u in inside if (u[:-1][face.present & (curve.low[:-1] == 0)] >= 0).all()]:
-            self.queue += grouped_by_face(self.system, np.array(inside))
+        starts = [curve.snapped(near) for near in stepping_off(face, self.metric, u) if _is_on_its_side(curve, near)]
+        if starts:
+            self._queue += grouped_by_face(self.system, np.array(starts))
 
-    def go_beyond(self, trace: Trace, end: End) -> None:
+    def _go_beyond(self, trace: Trace[EquilibriumCurve], end: End) -> None:
         """Carries on from the end of a branch: over a kink, or onto the smaller face that it ran into."""
-        curve: EquilibriumCurve = trace.last.curve
-        u = curve.snapped(trace.last.u)
+        kink = kink_reached(trace)
         if end.failed:
-            self.fail(f"A branch {end.message}.")
-        elif (kink := kink_reached(trace)) is not None:
-            self.cross_kink(trace.last, kink, end)
+            self.findings.fail(f"A branch {end.message}.")
+        elif kink is not None:
+            self._cross_kink(trace.last, kink, end)
         elif end.reason == "boundary":
-            if trace.stop is not Stop.LIMIT:
-                u[:-1][(np.abs(u) < 1e-3 * trace.last.scale)[:-1] & (curve.low[:-1] == 0)] = 0
-            self.enter_face(curve.face, u)
+            self._enter_smaller_face(trace.last.curve.face, _on_the_boundary(trace))
 
-    def enter_face(self, face: Face, u: Array) -> None:
+    def _enter_smaller_face(self, face: Face, u: Array) -> None:
         smaller = Face(face.system, Face.holding(self.system, u).present)
         lost = face.present & ~smaller.present
         if not lost.any():
             return
-        if not smaller.is_smooth(u):
-            if not self.at_range_end(u):
-                self.warnings[
-                    f"A branch ends at {describe_place(self.system, u)}, where the equations are singular."
-                ] = None
-            return
-        self.queue.append((smaller, u[None]))
-        self.joined(smaller, lost, u)
+        if smaller.is_smooth(u):
+            self._queue.append((smaller, u[None]))
+            self.joined(smaller, lost, u)
+        elif not is_at_range_end(self.metric, u):
+            self.findings.warn(f"A branch ends at {describe_place(self.system, u)}, where the equations are singular.")
 
-    def cross_kink(self, point: Point, number: int, end: End) -> None:
-        system, kink = point.curve.system, self.system.kinks[number]
-        self.kinks.append(SpecialPoint(end.reason, float(point.u[-1]), point.u[:-1], {"function": kink.text}))
-        # Several kinks can switch at one place, as abs(x - a) and max(2*x - 2*a, 0) do.
-        gradients = system.switches.linear(point.u)
-        together = np.abs(gradients[:, -1]) <= 1e-7 * np.abs(gradients[:, :-1] * point.scale).sum(axis=1)
-        sides = tuple(int(side) for side in np.where(together, -1, 1) * system.sides)
-        beyond = Face(self.system.on_sides(sides), point.curve.face.present)
-        self.enqueue(beyond, stepping_off(beyond, self.metric, point.u))
+    def _cross_kink(self, point: Point[EquilibriumCurve], number: int, end: End) -> None:
+        kink = self.system.kinks[number]
+        self.findings.kinks.append(special_point(end.reason, point.u, {"function": kink.text}))
+        beyond = Face(self.system.on_sides(_sides_beyond(point)), point.curve.face.present)
+        self._step_off(beyond, point.u)
         if kink.jumps:
-            self.warnings[f"The equations jump at {kink.text}. States that slide along the jump are not traced."] = None
+            self.findings.warn(f"The equations jump at {kink.text}. States that slide along the jump are not traced.")
+
+
+def _stays_at_one_value(arcs: list[Arc[EquilibriumCurve]]) -> bool:
+    if len(arcs) < _FEWEST_ARCS_OF_A_CONTINUUM:
+        return False
+    values = [arc.end.u[PARAMETER] for arc in arcs]
+    return bool(max(values) - min(values) < _NOISE * arcs[0].start.scale[PARAMETER])
+
+
+def _is_on_its_side(curve: EquilibriumCurve, u: Array) -> bool:
+    """Whether u is on the curve's side of every kink, and has no negative population."""
+    populations = u[STATE][curve.face.present & curve.system.is_population]
+    return bool((populations >= 0).all() and (curve.kink_limits(u) >= 0).all())
+
+
+def _on_the_boundary(trace: Trace[EquilibriumCurve]) -> Array:
+    """Where a trace ended, with exact zeros for the populations that it has lost."""
+    last = trace.last
+    u = last.curve.snapped(last.u)
+    if trace.stop is not Stop.LIMIT:
+        is_near_zero = np.abs(u) < _NEAR_ZERO * last.scale
+        u[STATE][is_near_zero[STATE] & last.curve.system.is_population] = 0
+    return u
+
+
+def _sides_beyond(point: Point[EquilibriumCurve]) -> Sides:
+    """Several kinks can switch at one place, as abs(x - a) and max(2*x - 2*a, 0) do."""
+    system = point.curve.system
+    rows = system.switches.linear(point.u)
+    change_in_a_step = np.abs(rows[:, :-1] * point.scale).sum(axis=1)
+    switching = np.abs(rows[:, -1]) <= _SWITCHING_TOO * change_in_a_step
+    return tuple(-side if switches else side for side, switches in zip(system.sides, switching, strict=True))

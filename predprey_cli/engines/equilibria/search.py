@@ -1,133 +1,179 @@
 """Finds equilibria with no starting point, by Newton's method from scattered starts on every face."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ... import progress
 from ...dynamics.settling import Settler
 from ...dynamics.system import System
-from ...numerics.arrays import Array, Mask, first_of_each, scattered
+from ...numerics.arrays import Array, Mask, first_of_each
 from ..traced import Extent
+from .scatter import Scatter, Starts
 
-ALL_FACES_LIMIT = 256
-FACE_BUDGET = 15_000  # faces searched, times the number of variables
-_BATCH_ENTRIES = 1_000_000
+# How much is searched
+ALL_FACES_LIMIT = 256  # eight species' combinations; each further species doubles the work
+FACE_BUDGET = 15_000  # faces searched, times the number of variables; it bounds the time that a large model takes
+_MOST_WEIGHT = 4  # a face gets starts for each of its variables up to this many, since large faces are dear
+_BATCH_ENTRIES = 1_000_000  # of the Jacobians that are solved at once, which keeps each array near 8 MB
+
+# Telling roots apart. A floor is a multiple of a variable's magnitude, below which differences count absolutely.
+_POPULATION_FLOOR = 1e-30  # a rare population differs from an absent one
+_SIGNED_FLOOR = 1e-2  # any other variable's zero is computed as noise of either sign
+_CELLS_PER_UNIT = 1e6  # roots that agree to six digits share a cell; Newton's method gives more even at a double root
+_CELL_OFFSET = 0.137  # irregular, so that no cell's edge falls on a round number
+_SIGNED_NOISE = 1e-8  # of its first magnitude; a smaller value of such a variable is a zero, and no hint of its size
 
 
 class Search(Settler):
+    """A settler that chooses its own starts, and learns its `magnitudes` from the equilibria that it finds.
+
+    If the `faces` are too many for the search to be `exhaustive`, it spreads out from the empty and the full one.
+    """
+
     def __init__(self, system: System) -> None:
         super().__init__(system)
         self._round = 0
         self._found = np.empty((0, len(system.low)))
         self._worthwhile: dict[bytes, bool] = {}
         self.faces = self._all_faces()
-        self.exhaustive, self.cut_short = len(self.faces) <= ALL_FACES_LIMIT, False
+        self.exhaustive = len(self.faces) <= ALL_FACES_LIMIT
+        self.cut_short = False
         if not self.exhaustive:
-            self.faces = [self._closure(np.full(system.size, everyone)) for everyone in (False, True)]
+            nobody = np.zeros(system.size, dtype=bool)
+            self.faces = [self.closure(nobody), self.closure(~nobody)]
 
     @property
     def extent(self) -> Extent:
         return Extent(len(self.faces), self.exhaustive, self.cut_short)
 
     def find(self, slices: Array, starts: int, roaming: int = 0) -> Array:
-        """Distinct feasible equilibria, as rows of state and parameters.
+        """Distinct feasible equilibria, as rows of state and parameters. Each call tries other starts.
 
         Each row of `slices` fixes the free parameters for `starts` starts per variable on a face. Another `roaming`
         starts per variable leave the parameters free, and so are drawn to branches that no slice meets.
         """
         self._round += 1
-        found = [self._on_faces(self.faces, slices, starts, roaming)]
-        searched = {face.tobytes() for face in self.faces}
-        while not self.exhaustive and (fresh := self._neighbours(found[-1], searched)):
-            spent = sum(self._worthwhile.values()) + np.cumsum([self._is_worth_searching(face) for face in fresh])
-            self.cut_short = bool(spent[-1] * self.system.size > FACE_BUDGET)
-            fresh = fresh[: int((spent * self.system.size <= FACE_BUDGET).sum())]
-            self.faces += fresh
-            progress.report(f"searching for equilibria: {len(self.faces)} combinations of species")
-            found.append(self._on_faces(fresh, slices, starts, roaming, np.concatenate(found)))
+        found: list[Array] = []
+        faces = self.faces
+        while faces:
+            known = np.concatenate([self._found, *found])
+            scatter = Scatter(self.system, self.magnitudes, slices, known, self._round)
+            found.append(self._roots_on(faces, scatter, starts, roaming))
+            faces = self._widen(found[-1])
         roots = self.distinct(np.concatenate(found))
         self._found = np.concatenate([self._found, roots])
-        sizes = np.abs(self._found[:, : self.system.size])
-        for i, column in enumerate(sizes.T):
-            if len(real := np.sort(column[column > 1e-8 * self.system.magnitudes[i] * (self.system.low[i] != 0)])):
-                self.magnitudes = np.where(np.arange(len(sizes.T)) == i, real[len(real) // 2], self.magnitudes)
+        self.magnitudes = self._learnt_magnitudes()
         return roots
 
     def distinct(self, roots: Array) -> Array:
-        n = self.system.size
-        floors = np.append(
-            self.magnitudes * np.where(self.system.low[:n] == 0, 1e-30, 1e-2), (self.system.high - self.system.low)[n:]
-        )
-        cells = np.round(np.arcsinh(roots / floors) * 1e6 + 0.137)
-        return roots[first_of_each(cells + 0.0)]
+        """The first root in each cell of a grid that is logarithmic above the floors."""
+        state_floors = self.magnitudes * np.where(self.system.is_population, _POPULATION_FLOOR, _SIGNED_FLOOR)
+        floors = np.concatenate([state_floors, self.widths])
+        cells = np.round(np.arcsinh(roots / floors) * _CELLS_PER_UNIT + _CELL_OFFSET)
+        return roots[first_of_each(cells + 0.0)]  # the sum has no negative zeros, whose bytes would differ
+
+    def _learnt_magnitudes(self) -> Array:
+        """Each variable's median size over the equilibria at which it is not zero."""
+        system = self.system
+        noise = np.where(system.is_population, 0, _SIGNED_NOISE * system.magnitudes)
+        magnitudes = self.magnitudes.copy()
+        for i in range(system.size):
+            sizes = np.abs(self._found[:, i])
+            nonzero = np.sort(sizes[sizes > noise[i]])
+            if len(nonzero):
+                magnitudes[i] = nonzero[len(nonzero) // 2]
+        return magnitudes
+
+    def _roots_on(self, faces: list[Mask], scatter: Scatter, starts: int, roaming: int) -> Array:
+        found = [np.empty((0, len(self.system.low)))]
+        for batch in self._batches(faces, scatter, starts, roaming):
+            roots, _ = self.settle(
+                np.concatenate([part.u for part in batch]),
+                np.concatenate([part.present for part in batch]),
+                np.concatenate([part.roaming for part in batch]),
+            )
+            found.append(roots)
+        return np.concatenate(found)
+
+    def _batches(self, faces: list[Mask], scatter: Scatter, starts: int, roaming: int) -> Iterator[list[Starts]]:
+        """The faces' starts, as many at a time as fit in memory: one large batch is faster than several small ones."""
+        batch: list[Starts] = []
+        entries = 0
+        for face in filter(self._is_worth_searching, faces):
+            weight = min(int(np.count_nonzero(face)), _MOST_WEIGHT) if self.exhaustive else 1
+            part = scatter.on_face(face, per_slice=max(1, starts * weight), roaming=roaming * weight)
+            batch.append(part)
+            entries += part.u.size * self.system.size
+            if entries > _BATCH_ENTRIES:
+                yield batch
+                batch = []
+                entries = 0
+        if batch:
+            yield batch
+
+    def _is_worth_searching(self, face: Mask) -> bool:
+        key = face.tobytes()
+        if key not in self._worthwhile:
+            self._worthwhile[key] = not self._is_hopeless(face)
+        return self._worthwhile[key]
+
+    def _is_hopeless(self, face: Mask) -> bool:
+        if self.system.never_balanced(face):
+            return True
+        # This second test rests on samples, so it is trusted only where not all faces can be searched anyway.
+        return not self.exhaustive and self.system.seems_doomed(face)
 
     def _all_faces(self) -> list[Mask]:
         """Every face, or just over ALL_FACES_LIMIT of them."""
-        faces = [self._closure(np.zeros(self.system.size, dtype=bool))]
-        seen = {faces[0].tobytes()}
-        for face in faces:
-            for i in np.flatnonzero(~face):
-                larger = self._closure(face | (np.arange(len(face)) == i))
-                if larger.tobytes() not in seen:
-                    seen.add(larger.tobytes())
-                    faces.append(larger)
+        alone = np.eye(self.system.size, dtype=bool)
+        smallest = self.closure(np.zeros(self.system.size, dtype=bool))
+        faces = [smallest]
+        seen = {smallest.tobytes()}
+        for face in faces:  # which grows as it is gone through
+            with_one_more = face | alone[~face]
+            faces += self._unseen_faces(with_one_more, seen)
             if len(faces) > ALL_FACES_LIMIT:
                 break
         return faces
 
-    def _neighbours(self, roots: Array, searched: set[bytes]) -> list[Mask]:
+    def _widen(self, roots: Array) -> list[Mask]:
+        """Adds to `faces` the neighbours of these equilibria's faces, as far as the budget goes, and returns them."""
+        if self.exhaustive or self.cut_short:
+            return []
+        fresh = self._neighbours(roots)
+        affordable = self._affordable(fresh)
+        self.cut_short = len(affordable) < len(fresh)
+        self.faces = self.faces + affordable
+        if fresh:
+            progress.report(f"searching for equilibria: {len(self.faces)} combinations of species")
+        return affordable
+
+    def _neighbours(self, roots: Array) -> list[Mask]:
         """The faces not yet searched that differ by one species from a face with one of these equilibria."""
-        fresh = []
-        for face in np.unique(roots[:, : self.system.size] != 0, axis=0) if not self.cut_short else ():
-            for changed in face ^ np.eye(len(face), dtype=bool):
-                if (neighbour := self._closure(changed)).tobytes() not in searched:
-                    searched.add(neighbour.tobytes())
-                    fresh.append(neighbour)
+        alone = np.eye(self.system.size, dtype=bool)
+        seen = {face.tobytes() for face in self.faces}
+        fresh: list[Mask] = []
+        for face in np.unique(roots[:, : self.system.size] != 0, axis=0):
+            fresh += self._unseen_faces(face ^ alone, seen)
         return fresh
 
-    def _on_faces(
-        self, faces: list[Mask], slices: Array, starts: int, roaming: int, near: Array | None = None
-    ) -> Array:
-        found, pending = [self._found[:0]], []
-        near = self._found if near is None else np.concatenate([self._found, near])
+    def _affordable(self, faces: list[Mask]) -> list[Mask]:
+        """The first of these faces, until the budget is spent. A face that is not worth searching costs nothing."""
+        searched = sum(self._worthwhile.values())
         for number, face in enumerate(faces):
             if self._is_worth_searching(face):
-                pending.append(self._starts(face, slices, starts, roaming, near))
-            if pending and (number == len(faces) - 1 or sum(p[0].size for p in pending) * len(face) > _BATCH_ENTRIES):
-                found.append(self.settle(*map(np.concatenate, zip(*pending, strict=True)))[0])
-                pending = []
-        return np.concatenate(found)
+                searched += 1
+            if searched * self.system.size > FACE_BUDGET:
+                return faces[:number]
+        return faces
 
-    def _is_worth_searching(self, face: Mask) -> bool:
-        if (key := face.tobytes()) not in self._worthwhile:
-            self._worthwhile[key] = not (
-                self.system.never_balanced(face) or (not self.exhaustive and self.system.seems_doomed(face))
-            )
-        return self._worthwhile[key]
-
-    def _starts(self, face: Mask, slices: Array, starts: int, roaming: int, near: Array) -> tuple[Array, Mask, Mask]:
-        system, n, dimension = self.system, self.system.size, int(face.sum())
-        weight = min(dimension, 4) if self.exhaustive else 1
-        fixed = len(slices) * max(1, starts * weight)
-        count = fixed + roaming * weight
-        spread = scattered(count, 2 * n + slices.shape[1] + 2, self._round)
-        own, choice, common, pick = spread[:, :n] - 0.5, spread[:, n : 2 * n], spread[:, -1:] - 0.5, spread[:, -2]
-        style = (np.arange(count) // len(slices) % 4)[:, None]
-        # In many dimensions independent scatter is nearly always far from every root, so it shrinks.
-        narrowing = min(1.0, 3 / max(dimension, 1))
-        decades = np.choose(style, [2 * own + common, 4 * own, 9 * own + 3 * common, 16 * own + 4 * common])
-        state = self.magnitudes * 10 ** (decades * np.where(style == 3, 1.0, narrowing))
-        state = np.where((system.low[:n] < 0) & (choice < 0.5), -state, state)
-        if len(near):
-            nearby = near[(pick * len(near)).astype(int), :n]
-            if dimension <= 3:
-                nearby = np.abs(near[:, :n]).max(axis=0) * np.sign(state) * (1.2 * own + 0.6)
-            state = np.where((style == 1) & (nearby != 0), nearby, state)
-        low, high = system.low[:n], system.high[:n]
-        with np.errstate(invalid="ignore"):
-            within = np.where(np.isfinite(high - low), low + (own + 0.5) * (high - low), np.nan)
-            beside = np.where(np.isfinite(low), low + np.abs(state), high - np.abs(state))
-        replaced = (state <= low) | (state >= high) | ((style == 0) & np.isfinite(within))
-        state = np.where(replaced, np.where(np.isfinite(within), within, beside), state) * face
-        parameters = system.low[n:] + spread[:, 2 * n : -2] * (system.high - system.low)[n:]
-        parameters[:fixed] = np.tile(slices, (fixed // len(slices), 1))
-        return np.hstack([state, parameters]), np.tile(face, (count, 1)), np.arange(count) >= fixed
+    def _unseen_faces(self, communities: Mask, seen: set[bytes]) -> list[Mask]:
+        """The faces of these rows of present variables that are not in `seen`, to which they are added."""
+        faces = []
+        for present in communities:
+            face = self.closure(present)
+            if face.tobytes() not in seen:
+                seen.add(face.tobytes())
+                faces.append(face)
+        return faces

@@ -1,4 +1,7 @@
-"""Turns the zeros of a branch's test functions into located and described LP, BP and H points."""
+"""Turns the zeros of a branch's test functions into located and described LP, BP and H points.
+
+Folds and branch points are the same in every kind of time. What is not stands at the end, from `_oscillation_onset`.
+"""
 
 import math
 from dataclasses import replace
@@ -6,18 +9,40 @@ from dataclasses import replace
 import numpy as np
 
 from ...curves.branch_point import crossing_kind, locate_crossing
+from ...curves.equilibrium import EquilibriumCurve
 from ...curves.fold import ZeroEigenvalueCurve
 from ...curves.hopf import HopfCurve, first_lyapunov
 from ...curves.metric import Metric
 from ...dynamics.face import Face, closure
-from ...numerics.arrays import Array, Indices, length
+from ...dynamics.time_kind import TimeKind
+from ...numerics.arrays import Array, Indices
 from ...numerics.curve import Arc
 from ...numerics.newton import Failure, solve_square
 from ...numerics.zeros import Zero
 from ..traced import Details, SpecialPoint
+from .unknowns import PARAMETER, STATE, steps_between, upwards
 
-# Newton's method may move a bracketed point only this far, or it has found another one.
-_POLISH_REACH = 1e-3
+# Locating, in steps
+_POLISH_REACH = 1e-3  # Newton's method may move a bracketed point only this far, or it has found another one
+_FLIP_REACH = 3 * _POLISH_REACH  # the tracer brackets a flip within 1e-3, and the middle of that is only a guess
+_TILTED = 1e-5  # at a fold the tangent has no part along the parameter, beyond the error of its position
+
+# Reading the spectrum. The shares are of the critical root's instability at the ends of its arc.
+_SPLIT_BY_ROUNDING = 1e-6  # two real roots that cross together can pick up an imaginary part of this share,
+_ROUNDING = 1e-12  # and any root has an error of this much of the largest
+_ALSO_CRITICAL = 1e-7  # another root within this share vanishes at the same point, as far as that is located
+
+# Finding the side on which a species invades
+_BESIDE = 1e-4  # steps; near enough for its growth rate to be linear, and far enough to rise above rounding
+_GROWING_ALREADY = 10  # times the change between those sides; a larger growth rate is not what vanishes here
+
+
+def special_point(kind: str, u: Array, details: Details) -> SpecialPoint:
+    return SpecialPoint(kind, float(u[PARAMETER]), u[STATE], details)
+
+
+def point_vector(point: SpecialPoint) -> Array:
+    return np.append(point.state, point.parameter)
 
 
 def joined_face(face: Face, invaders: Indices) -> Face:
@@ -26,109 +51,141 @@ def joined_face(face: Face, invaders: Indices) -> Face:
     return Face(face.system, closure(face.system, present))
 
 
-def _nearby(found: Array | Failure | None, guess: Array, scale: Array) -> Array:
-    """A degenerate point has no regular defining system; its bracketed position then stands."""
-    return found if isinstance(found, np.ndarray) and length((found - guess) / scale) < _POLISH_REACH else guess
+def gap_to_stationary(time: TimeKind, roots: Array) -> Array:
+    """How far along the boundary of stability these roots lie from the one that folds and branch points have."""
+    return np.abs(time.on_boundary(roots) - time.stationary_root)
+
+
+def from_zero(zero: Zero[EquilibriumCurve], face: Face, metric: Metric) -> SpecialPoint | None:
+    """The point at which a root crosses the boundary of stability; None if it has no name in this kind of time."""
+    time = face.system.time
+    spectrum = face.spectrum(zero.point.u)
+    arc_ends = np.array([zero.arc.start.u, zero.arc.end.u])
+    change = np.abs(face.instability(arc_ends)[:, zero.test]).max()
+
+    noise = _SPLIT_BY_ROUNDING * change + _ROUNDING * np.abs(spectrum).max()
+    if gap_to_stationary(time, spectrum)[zero.test] > noise:
+        return _oscillation_onset(zero, face, metric, spectrum[zero.test])
+
+    of_its_block = spectrum[face.owners == face.owners[zero.test]]
+    critical = np.abs(of_its_block - time.stationary_root) < _ALSO_CRITICAL * change
+    if np.count_nonzero(critical) > 1:
+        return _multiple_branch_point(zero, face, metric)
+    if len(face.invaders(zero.test)):
+        return branch_point(face, metric, _where_singular(zero, face, metric), face.invaders(zero.test))
+    return _fold_or_crossing(zero, face, metric)
+
+
+def from_flip(arc: Arc[EquilibriumCurve], face: Face, metric: Metric) -> SpecialPoint | None:
+    """The branch point on an arc over which the determinant changes sign."""
+    guess, _ = arc.estimate(0.5)
+    u = locate_crossing(face, metric, guess)
+    if u is None or steps_between(u, guess, arc.start.scale) > _FLIP_REACH:
+        return None
+    return _crossing_within(face, metric, u)
 
 
 def locate_zero_eigenvalue(face: Face, metric: Metric, block: Indices, guess: Array) -> Array | Failure:
+    """The nearby equilibrium at which this block of the steady-state equations' Jacobian is singular."""
     try:
         with np.errstate(all="ignore"):
-            return solve_square(ZeroEigenvalueCurve(face, metric, block, guess).linear, guess, metric(guess))
+            curve = ZeroEigenvalueCurve(face, metric, block, guess)
+            return solve_square(curve.linear, guess, metric(guess))
     except np.linalg.LinAlgError:
         return Failure.SINGULAR
-
-
-def _special(kind: str, u: Array, details: Details) -> SpecialPoint:
-    return SpecialPoint(kind, float(u[-1]), u[:-1], details)
-
-
-def hopf_point(face: Face, metric: Metric, u: Array, omega: float) -> SpecialPoint:
-    l1, criticality = first_lyapunov(face, metric, u, omega)
-    return _special("H", u, {"omega": omega, "l1": l1 if math.isfinite(l1) else None, "criticality": criticality})
 
 
 def branch_point(face: Face, metric: Metric, u: Array, invaders: Indices) -> SpecialPoint:
     """With `invaders`, says on which side of the point they can invade the equilibrium of `face`."""
     details: Details = {"kind": crossing_kind(joined_face(face, invaders), metric, u), "invader": None}
-    if len(invaders) and (side := _invasion_side(face, metric, u, invaders)) is not None:
-        names = [face.system.model.names[i] for i in invaders]
-        details |= {"invader": ", ".join(names), "invades": side or None}
-    return _special("BP", u, details)
+    if len(invaders):
+        details |= _invasion(face, metric, u, invaders)
+    return special_point("BP", u, details)
 
 
-def _invasion_side(face: Face, metric: Metric, u: Array, invaders: Indices) -> str | None:
-    """ "above" or "below"; "" if neither is certain; None if the zero eigenvalue is not the group's growth rate."""
-    tangent = np.linalg.svd(face.linear(u)[:, :-1] * metric(u))[2][-1] * metric(u)
-    tangent[:-1][~face.present] = 0
-    probes = u + np.outer([-1e-4, 0, 1e-4], tangent * (np.sign(tangent[-1]) or 1))
-    rates = face.instability(probes)[:, face.positions(invaders)]
-    below, at, above = rates.max(axis=1)
-    if at > 10 * abs(above - below):
-        return None
-    return "above" if above > below else "below" if above < below else ""
+def _invasion(face: Face, metric: Metric, u: Array, invaders: Indices) -> Details:
+    """Who invades, and on which side if that is certain. Empty if the critical root is not the group's growth rate."""
+    probes = u + np.outer([-_BESIDE, 0, _BESIDE], _rising_tangent(face, u, metric(u)))
+    below, at, above = face.instability(probes)[:, face.positions(invaders)].max(axis=1)
+    if at > _GROWING_ALREADY * abs(above - below):
+        return {}
+    names = ", ".join(face.system.model.names[i] for i in invaders)
+    if above > below:
+        return {"invader": names, "invades": "above"}
+    if above < below:
+        return {"invader": names, "invades": "below"}
+    return {"invader": names, "invades": None}
 
 
-def from_zero(zero: Zero, face: Face, metric: Metric) -> SpecialPoint:
-    guess, scale = zero.point.u, zero.point.scale
-    block, invaders = face.blocks[face.owners[zero.test]], face.invaders(zero.test)
-    spectrum = face.spectrum(guess)
-    eigenvalue = spectrum[zero.test]
-    changes = np.abs(face.spectrum(np.array([zero.arc.start.u, zero.arc.end.u]))[:, zero.test].real).max()
-    # Two real eigenvalues that cross together can pick up a tiny imaginary part from rounding.
-    if abs(eigenvalue.imag) > 1e-6 * changes + 1e-12 * np.abs(spectrum).max():
-        start = np.append(guess, eigenvalue.imag**2)
-        curve = HopfCurve(face, metric, block, start)
-        found = _nearby(solve_square(curve.linear, start, curve.scale(start)), start, curve.scale(start))
-        return hopf_point(face, metric, found[:-1], math.sqrt(found[-1]))
-    if (np.abs(spectrum[face.owners == face.owners[zero.test]]) < 1e-7 * changes).sum() > 1:
-        # Symmetry makes several eigenvalues vanish at once. No defining system is regular there.
-        point = branch_point(face, metric, guess, invaders)
-        return replace(point, details={**point.details, "kind": "multiple"})
-    if not len(invaders) and abs(zero.point.tangent[-1] / scale[-1]) > 1e-5:
-        # A very sharp fold also leaves the tangent tilted, but there only the fold's defining system is solved.
-        crossing = _nearby(locate_crossing(face, metric, guess), guess, scale)
-        if crossing is not guess or zero.arc.start.tangent[-1] * zero.arc.end.tangent[-1] > 0:
-            return branch_point(face, metric, crossing, invaders)
-    u = _nearby(locate_zero_eigenvalue(face, metric, block, guess), guess, scale)
-    return branch_point(face, metric, u, invaders) if len(invaders) else _special("LP", u, {})
+def _rising_tangent(face: Face, u: Array, scale: Array) -> Array:
+    """One step along the face's own branch, towards larger values of the parameter."""
+    _, _, right_vectors = np.linalg.svd(face.linear(u)[:, :-1] * scale)
+    tangent = right_vectors[-1] * scale
+    tangent[STATE][~face.present] = 0
+    return upwards(tangent)
 
 
-def from_flip(arc: Arc, face: Face, metric: Metric) -> SpecialPoint | None:
-    """The branch point on an arc over which the determinant changes sign."""
-    guess = arc.estimate(0.5)[0]
-    u = locate_crossing(face, metric, guess)
-    if u is None or length((u - guess) / arc.start.scale) > 3 * _POLISH_REACH:
-        return None
-    return branch_point(face, metric, u, face.inner[:0])
+def _multiple_branch_point(zero: Zero[EquilibriumCurve], face: Face, metric: Metric) -> SpecialPoint:
+    """Symmetry makes several roots critical at once. No defining system is regular there."""
+    point = branch_point(face, metric, zero.point.u, face.invaders(zero.test))
+    return replace(point, details={**point.details, "kind": "multiple"})
 
 
-def point_vector(point: SpecialPoint) -> Array:
-    return np.append(point.state, point.parameter)
+def _fold_or_crossing(zero: Zero[EquilibriumCurve], face: Face, metric: Metric) -> SpecialPoint:
+    """The present variables' own block is singular: the branch turns back, or another one on its face crosses it."""
+    point = zero.point
+    # A very sharp fold also leaves the tangent tilted, but it turns back, and solves only the fold's defining system.
+    if abs(point.tangent[PARAMETER] / point.scale[PARAMETER]) > _TILTED:
+        crossing = _if_nearby(locate_crossing(face, metric, point.u), point.u, point.scale)
+        if crossing is not None:
+            return _crossing_within(face, metric, crossing)
+        goes_straight_on = zero.arc.start.tangent[PARAMETER] * zero.arc.end.tangent[PARAMETER] > 0
+        if goes_straight_on:
+            return _crossing_within(face, metric, point.u)
+    return special_point("LP", _where_singular(zero, face, metric), {})
 
 
-def without_repeats(points: list[SpecialPoint], metric: Metric) -> list[SpecialPoint]:
-    """Each point once, by parameter. The turn of a pitchfork's outer branch is its BP, and no fold."""
-    kept: list[SpecialPoint] = []
-    vectors = np.empty((len(points), len(metric.low)))
-    for point in sorted(points, key=_precedence):
-        u = point_vector(point)
-        distances = np.linalg.norm((vectors[: len(kept)] - u) / metric(u), axis=1)
-        if not any(_is_repeat(point, kept[i], distances[i]) for i in np.flatnonzero(distances < 1e-2)):
-            vectors[len(kept)] = u
-            kept.append(point)
-    # Symmetric twins differ in the parameter by rounding only, and are ordered by their state.
-    return sorted(kept, key=lambda point: (float(f"{point.parameter:.11e}"), tuple(point.state)))
+def _crossing_within(face: Face, metric: Metric, u: Array) -> SpecialPoint:
+    return branch_point(face, metric, u, invaders=np.empty(0, dtype=int))
 
 
-def _precedence(point: SpecialPoint) -> tuple[bool, bool, bool]:
-    """Of several sightings of one point, the first in this order says most about it."""
-    return point.type != "BP", point.details.get("kind") != "multiple", not point.details.get("invader")
+def _where_singular(zero: Zero[EquilibriumCurve], face: Face, metric: Metric) -> Array:
+    """A degenerate point has no regular defining system; its bracketed position then stands."""
+    guess = zero.point.u
+    found = locate_zero_eigenvalue(face, metric, _block_of(zero, face), guess)
+    polished = _if_nearby(found, guess, zero.point.scale)
+    return guess if polished is None else polished
 
 
-def _is_repeat(point: SpecialPoint, other: SpecialPoint, distance: float) -> bool:
-    if other.type == "BP" and point.type != "H" and other.details["kind"] != "transcritical":
-        return True
-    if point.type == other.type == "H":
-        return distance < 1e-5 and math.isclose(point.details["omega"], other.details["omega"], rel_tol=1e-5)
-    return distance < 1e-5 and (point.type == "H") == (other.type == "H")
+def _if_nearby(found: Array | Failure | None, guess: Array, scale: Array) -> Array | None:
+    if isinstance(found, np.ndarray) and steps_between(found, guess, scale) < _POLISH_REACH:
+        return found
+    return None
+
+
+def _block_of(zero: Zero[EquilibriumCurve], face: Face) -> Indices:
+    return face.blocks[face.owners[zero.test]]
+
+
+def _oscillation_onset(zero: Zero[EquilibriumCurve], face: Face, metric: Metric, root: complex) -> SpecialPoint | None:
+    """The point at which `root`, which is not the stationary one, crosses. Each kind of time names its own here."""
+    roots_are_growth_rates = face.system.time.stationary_root == 0
+    if roots_are_growth_rates:
+        return _located_hopf_point(zero, face, metric, root.imag)
+    return None
+
+
+def _located_hopf_point(zero: Zero[EquilibriumCurve], face: Face, metric: Metric, omega: float) -> SpecialPoint:
+    """The defining system has omega squared as one more unknown."""
+    guess = np.append(zero.point.u, omega**2)
+    curve = HopfCurve(face, metric, _block_of(zero, face), guess)
+    scale = curve.scale(guess)
+    polished = _if_nearby(solve_square(curve.linear, guess, scale), guess, scale)
+    found = guess if polished is None else polished
+    return hopf_point(face, metric, u=found[:-1], omega=math.sqrt(found[-1]))
+
+
+def hopf_point(face: Face, metric: Metric, u: Array, omega: float) -> SpecialPoint:
+    l1, criticality = first_lyapunov(face, metric, u, omega)
+    details: Details = {"omega": omega, "l1": l1 if math.isfinite(l1) else None, "criticality": criticality}
+    return special_point("H", u, details)

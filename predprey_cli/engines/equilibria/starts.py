@@ -6,66 +6,85 @@ import numpy as np
 
 from ...dynamics.face import Face, FaceKey
 from ...dynamics.system import System
-from ...numerics.arrays import Array
+from ...numerics.arrays import Array, Mask
 from ..traced import Branch, SpecialPoint
 from .search import Search
+from .unknowns import PARAMETER
 
-# Irregular, so that no slice falls on the round numbers at which models tend to be degenerate.
-_FRACTIONS = (0.4871, 0.2393, 0.7417, 0.1117, 0.8863, 0.3623, 0.6131, 0.0311, 0.0037)
-_AUDIT_SLICES = 10
+# The first search. All shares are irregular, so that no slice falls on the round numbers at which models tend to be
+# degenerate. The middle comes first, and the last two serve a range that is far wider than its interesting part.
+_SHARES_OF_RANGE = (0.4871, 0.2393, 0.7417, 0.1117, 0.8863, 0.3623, 0.6131, 0.0311, 0.0037)
+_MANY_DECADES = 1e3  # where the range's ends differ by a larger factor, those shares miss its lowest decades
+_LOGARITHMIC_PARTS = 5  # such a range is also cut into this many parts of equal ratio,
+_LOGARITHMIC_SLICES = 2  # and this many of the lowest cuts become slices
+_FIRST_STARTS = 8  # for each slice and variable: two of each style of scatter
+_FIRST_ROAMING = 24  # for each variable
+
+# An audit has about as many slices, and fewer starts, since it has the first search's roots to go by.
+_AUDIT_STARTS = 4
+_AUDIT_ROAMING = 16
+_MOST_STRETCHES = 10  # so that an audit of an intricate diagram costs no more than the first search
+_FEW_STRETCHES = 3  # up to this many can afford two slices each
+_ONE_SLICE = (0.4371,)
+_TWO_SLICES = (0.2713, 0.6897)
+_NO_STRETCH = 1e-6  # of the range; cuts that are closer are one point, found twice
 
 
 def first_starts(search: Search) -> Array:
     """Equilibria on slices across the range of the one free parameter, at its ends, and wherever else Newton lands."""
-    low, high = search.system.low[-1], search.system.high[-1]
-    values = [*(low + fraction * (high - low) for fraction in _FRACTIONS), low, high]
-    if low > 0 and high > 1e3 * low:
-        values += list(np.geomspace(low, high, 6)[1:3])
-    starts = search.find(np.array(values)[:, None], 8, 24)
-    return starts[np.argsort((starts[:, -1] == low) | (starts[:, -1] == high), kind="stable")]
+    low = search.system.low[PARAMETER]
+    high = search.system.high[PARAMETER]
+    values = [low + share * (high - low) for share in _SHARES_OF_RANGE]
+    values += [low, high]
+    if low > 0 and high > _MANY_DECADES * low:
+        cuts = np.geomspace(low, high, _LOGARITHMIC_PARTS + 1)[1:]
+        values += list(cuts[:_LOGARITHMIC_SLICES])
+    starts = search.find(np.array(values)[:, None], _FIRST_STARTS, _FIRST_ROAMING)
+    # The range's ends are often degenerate, so a branch is started there only if nothing else leads to it.
+    at_an_end = (starts[:, PARAMETER] == low) | (starts[:, PARAMETER] == high)
+    return np.concatenate([starts[~at_an_end], starts[at_an_end]])
 
 
-def audit_slices(system: System, branches: Sequence[Branch], points: Sequence[SpecialPoint]) -> Array:
-    """One slice within each stretch between special points and branch ends, or within a selection of them."""
-    low, high = system.low[-1], system.high[-1]
-    cuts = np.array(
-        sorted({low, high, *(p.parameter for p in points), *(b.parameter[i] for b in branches for i in (0, -1))})
-    )
-    wide = np.flatnonzero(np.diff(cuts) > 1e-6 * (high - low))
-    wide = wide[np.linspace(0, len(wide) - 1, min(len(wide), _AUDIT_SLICES)).astype(int)]
-    shares = (0.4371,) if len(wide) > 3 else (0.2713, 0.6897)
-    return np.concatenate([cuts[wide] + share * np.diff(cuts)[wide] for share in shares])[:, None]
+def audit_starts(search: Search, branches: Sequence[Branch], points: Sequence[SpecialPoint]) -> Array:
+    """Equilibria within the stretches between special points and branch ends, or within a selection of them."""
+    cuts = _cuts(search.system, branches, points)
+    widths = np.diff(cuts)
+    stretches = np.flatnonzero(widths > _NO_STRETCH * search.widths[PARAMETER])
+    evenly = np.linspace(0, len(stretches) - 1, min(len(stretches), _MOST_STRETCHES)).astype(int)
+    chosen = stretches[evenly]
+    shares = _ONE_SLICE if len(chosen) > _FEW_STRETCHES else _TWO_SLICES
+    values = np.concatenate([cuts[chosen] + share * widths[chosen] for share in shares])
+    return search.find(values[:, None], _AUDIT_STARTS, _AUDIT_ROAMING)
+
+
+def _cuts(system: System, branches: Sequence[Branch], points: Sequence[SpecialPoint]) -> Array:
+    cuts = {system.low[PARAMETER], system.high[PARAMETER]}
+    cuts.update(point.parameter for point in points)
+    for branch in branches:
+        cuts.update((branch.parameter[0], branch.parameter[-1]))
+    return np.array(sorted(cuts))
 
 
 def grouped_by_face(system: System, starts: Array) -> list[tuple[Face, Array]]:
     """The starts by the face, and the side of each kink, that they lie on; the smallest faces first."""
-    patterns = starts[:, : system.size] != 0
-    if system.kinks:
-        patterns = np.hstack([patterns, np.array([system.sides_at(u) for u in starts]).reshape(len(starts), -1) > 0])
-    faces: dict[bytes, Face] = {}
-    groups: dict[FaceKey, tuple[Face, list[Array]]] = {}
-    for pattern, u in zip(patterns, starts, strict=True):
-        if (key := pattern.tobytes()) not in faces:
-            faces[key] = Face.holding(system, u)
-        groups.setdefault(faces[key].key, (faces[key], []))[1].append(u)
-    ordered = sorted(groups.values(), key=lambda group: (len(group[0].inner), tuple(group[0].inner)))
-    return [(face, np.array(members)) for face, members in ordered]
+    by_pattern: dict[bytes, Face] = {}
+    faces: dict[FaceKey, Face] = {}
+    members: dict[FaceKey, list[int]] = {}
+    for number, pattern in enumerate(_patterns(system, starts)):
+        key = pattern.tobytes()
+        if key not in by_pattern:
+            by_pattern[key] = Face.holding(system, starts[number])
+        face = by_pattern[key]
+        faces.setdefault(face.key, face)
+        members.setdefault(face.key, []).append(number)
+    ordered = sorted(faces.values(), key=lambda face: (len(face.inner), face.inner.tolist()))
+    return [(face, starts[members[face.key]]) for face in ordered]
 
 
-def is_on_surface(search: Search, face: Face, u: Array) -> bool:
-    """Whether, at u's parameter values, other equilibria lie arbitrarily near u."""
-    n = search.system.size
-    sizes = np.where(u[:n] != 0, np.abs(u[:n]), search.magnitudes) * face.present
-    # Rounding spreads a multiple root at zero over a short stretch, which is no continuum.
-    sizes = np.where(face.system.low[:n] < 0, np.maximum(sizes, 1e-2 * face.system.magnitudes), sizes)
-    matrix = face.linear(u)[:, :n] * np.where(face.present, sizes, 1)
-    if not len(face.inner) or not np.isfinite(matrix).all():
-        return False
-    rows = np.abs(matrix).max(axis=1, keepdims=True)
-    direction = np.linalg.svd(matrix / np.where(rows > 0, rows, 1))[2][-1] * sizes
-    offsets = np.array([0.02, -0.02, 0.007, -0.007])
-    starts = np.tile(u, (4, 1))
-    starts[:, :n] += offsets[:, None] * direction
-    roots, origins = search.settle(np.clip(starts, face.system.low, face.system.high), np.tile(face.present, (4, 1)))
-    moved = np.linalg.norm((roots - u)[:, face.inner] / sizes[face.inner], axis=1) / np.abs(offsets[origins])
-    return int((np.abs(moved - 1) < 0.2).sum()) >= 2
+def _patterns(system: System, starts: Array) -> Mask:
+    """All that decides each start's face: which variables are not zero, and which switches are positive."""
+    nonzero = starts[:, : system.size] != 0
+    if not system.kinks:
+        return nonzero
+    sides = np.array([system.sides_at(u) for u in starts]).reshape(len(starts), -1)
+    return np.hstack([nonzero, sides > 0])
