@@ -32,7 +32,7 @@ if TYPE_CHECKING:
         set: Mapping[str, Value] | None
 
 
-DOUBLINGS = 2
+DOUBLINGS = 2  # followed unless the user says otherwise: enough to show a cascade, and each costs more than the last
 
 
 @overload
@@ -63,63 +63,83 @@ def continuation(
     loaded = load_model(model_with_parameter(model, param), set)
     loaded.require_autonomous("continuation")
     parameter = loaded.parameter(param, "--param")
-    name, window = parameter.name, parameter_range(parameter, range, "--range")
-    engine = (engine or loaded.engine).lower()
-    if engine not in ENGINES:
-        raise InputError(f"unknown engine '{engine}'", Place("--engine"), suggestion(engine, ENGINES, "engines"))
+    name = parameter.name
+    window = parameter_range(parameter, range, "--range")
+    engine = _engine_named(engine or loaded.engine)
+
     of_cycles = {"--cycles": cycles, "--at": bool(at), "--doublings": doublings is not None}
     if engine == "pydstool" or cross_check:
-        cause = "--cross-check runs the PyDSTool engine, which" if cross_check else "the PyDSTool engine"
-        _refuse(
-            of_cycles | {"--param2": bool(param2)}, f"{cause} cannot serve this option", "Use the native engine alone."
-        )
+        _refuse_with_pydstool(of_cycles | {"--param2": bool(param2)}, cross_check)
     if param2:
         _refuse(of_cycles | {"--log": log}, "this option does not apply to a map in two parameters")
         return _map(loaded, name, window, param2, range2)
-    _refuse({"--range2": range2 is not None}, "this option needs --param2")
+    if range2 is not None:
+        raise InputError("this option needs --param2", Place("--range2"))
     if cross_check:
         return _cross_checked(loaded, name, window, engine, log)
-    depth = DOUBLINGS if doublings is None else count(doublings, "--doublings", 0, limits.DOUBLINGS)
-    options = CycleOptions(depth, _values(at, name, window)) if any(of_cycles.values()) else None
+    options = _cycle_options(doublings, at, name, window) if any(of_cycles.values()) else None
     return diagram(loaded, name, window, engine=engine, cycles=options, log=log)
 
 
+def _engine_named(given: str) -> str:
+    engine = given.lower()
+    if engine not in ENGINES:
+        raise InputError(f"unknown engine '{engine}'", Place("--engine"), suggestion(engine, ENGINES, "engines"))
+    return engine
+
+
 def _refuse(options: Mapping[str, bool], cause: str, fix: str = "") -> None:
+    """Raises an error at the first of these options that is given."""
     for option, given in options.items():
         if given:
             raise InputError(cause, Place(option), fix)
 
 
-def _values(at: Sequence[Value], name: str, window: Interval) -> tuple[float, ...]:
-    """Each is a number, or `P=V` with the parameter's own name."""
-    place, values = Place("--at"), []
-    for given in at:
-        if isinstance(given, str) and "=" in given:
-            named, _, given = given.partition("=")
-            if canonical(named) != name:
-                raise InputError(
-                    f"the parameter being varied is '{name}', not '{named}'", place, "Change others with --set."
-                )
-        values.append(number(given, place))
-        if not window[0] <= values[-1] <= window[1]:
-            raise InputError(f"{name} = {values[-1]:g} is outside the range [{window[0]:g}, {window[1]:g}]", place)
-    return tuple(dict.fromkeys(values))
+def _refuse_with_pydstool(options: Mapping[str, bool], cross_check: bool) -> None:
+    subject = "--cross-check runs the PyDSTool engine, which" if cross_check else "the PyDSTool engine"
+    _refuse(options, f"{subject} cannot serve this option", "Use the native engine alone.")
+
+
+def _cycle_options(doublings: Value | None, at: Sequence[Value], name: str, window: Interval) -> CycleOptions:
+    depth = DOUBLINGS if doublings is None else count(doublings, "--doublings", 0, limits.DOUBLINGS)
+    values = [_at_value(given, name, window) for given in at]
+    return CycleOptions(depth, at=tuple(dict.fromkeys(values)))
+
+
+def _at_value(given: Value, name: str, window: Interval) -> float:
+    """`given` is a number, or `P=V` with the parameter's own name."""
+    place = Place("--at")
+    if isinstance(given, str) and "=" in given:
+        named, _, given = given.partition("=")
+        if canonical(named) != name:
+            cause = f"the parameter being varied is '{name}', not '{named}'"
+            raise InputError(cause, place, "Change others with --set.")
+    value = number(given, place)
+    low, high = window
+    if not low <= value <= high:
+        raise InputError(f"{name} = {value:g} is outside the range [{low:g}, {high:g}]", place)
+    return value
 
 
 def _map(model: Model, name: str, window: Interval, param2: str, range2: Sequence[Value] | None) -> "RegimeMap":
     from .regime_map import regime_map
 
     second = model.parameter(param2, "--param2")
-    _refuse({"--param2": second.name == name}, "the two parameters must differ")
+    if second.name == name:
+        raise InputError("the two parameters must differ", Place("--param2"))
     return regime_map(model, {name: window, second.name: parameter_range(second, range2, "--range2")})
 
 
 def _cross_checked(model: Model, name: str, window: Interval, engine: str, log: bool) -> Diagram:
+    """The chosen engine's diagram, with the comparison and with both engines' warnings."""
     from .cross_check import compare
 
-    both = {own: diagram(model, name, window, engine=own, log=log) for own in ENGINES}
-    check = compare(both["native"].points, both["pydstool"].points, window, System(model).magnitudes)
-    warnings = tuple(dict.fromkeys(warning for one in both.values() for warning in one.warnings))
+    by_engine = {own: diagram(model, name, window, engine=own, log=log) for own in ENGINES}
+    check = compare(by_engine["native"].points, by_engine["pydstool"].points, window, System(model).magnitudes)
+    warnings = [warning for one in by_engine.values() for warning in one.warnings]
     return replace(
-        both[engine], cross_check=check, warnings=warnings, complete=all(one.complete for one in both.values())
+        by_engine[engine],
+        cross_check=check,
+        warnings=tuple(dict.fromkeys(warnings)),
+        complete=all(one.complete for one in by_engine.values()),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +10,15 @@ from ..engines.traced import SpecialPoint
 from ..model.quantities import Interval
 from ..numerics.arrays import Array
 
-TOLERANCE = 1e-6
-# A fold's state is only as accurate as the root of its parameter's error.
-_STATE_TOLERANCE = 1e-3
-# Points further apart than this are not one point with an error, but two.
-_SAME_POINT = 0.05
+# Differences are relative to the native point's values.
+TOLERANCE = 1e-6  # in the parameter; the engines locate points more closely than this
+_STATE_TOLERANCE = 1e-3  # a fold's state is only as accurate as the root of its parameter's error
+_SAME_POINT = 0.05  # points further apart in the parameter are not one point with an error, but two
+_SAME_STATE = 10 * _SAME_POINT  # and so are those further apart in the state, which is the less accurate
+
+# A value of zero has no relative error, so sizes have floors.
+_PARAMETER_FLOOR = 1e-3  # of the range
+_STATE_FLOOR = 0.1  # of a variable's magnitude
 
 
 @dataclass(frozen=True)
@@ -40,24 +45,65 @@ class CrossCheck:
         return all(pair.verdict == "agree" for pair in self.pairs)
 
 
+class _Gap(NamedTuple):
+    """The relative differences between two points."""
+
+    parameter: float
+    state: float
+
+    @property
+    def may_be_one_point(self) -> bool:
+        return self.parameter < _SAME_POINT and self.state < _SAME_STATE
+
+    @property
+    def verdict(self) -> str:
+        return "agree" if self.parameter <= TOLERANCE and self.state <= _STATE_TOLERANCE else "differ"
+
+
 def compare(
     native: Sequence[SpecialPoint], pydstool: Sequence[SpecialPoint], window: Interval, magnitudes: Array
 ) -> CrossCheck:
     """Pairs points of one type, the nearest first."""
+    native_left = dict(enumerate(native))
+    pydstool_left = dict(enumerate(pydstool))
+    pairs = []
+    for i, j, gap in _candidates(native, pydstool, window, magnitudes):
+        if i in native_left and j in pydstool_left:
+            pairs.append(Pair(native[i].type, native_left.pop(i), pydstool_left.pop(j), gap.verdict))
+    pairs += [Pair(point.type, point, None, "native only") for point in native_left.values()]
+    pairs += [Pair(point.type, None, point, "pydstool only") for point in pydstool_left.values()]
+    return CrossCheck(tuple(sorted(pairs, key=_parameter_of)))
+
+
+def _candidates(
+    native: Sequence[SpecialPoint], pydstool: Sequence[SpecialPoint], window: Interval, magnitudes: Array
+) -> list[tuple[int, int, _Gap]]:
+    """The numbers of each native and each PyDSTool point that may be one, and their gap; the nearest first."""
     candidates = []
     for i, one in enumerate(native):
         for j, other in enumerate(pydstool):
-            apart = abs(one.parameter - other.parameter) / max(abs(one.parameter), 1e-3 * (window[1] - window[0]))
-            states = float((np.abs(one.state - other.state) / (np.abs(one.state) + 0.1 * magnitudes)).max())
-            if one.type == other.type and apart < _SAME_POINT and states < 10 * _SAME_POINT:
-                candidates.append((apart + states, i, j, apart <= TOLERANCE and states <= _STATE_TOLERANCE))
-    pairs: list[Pair] = []
-    unpaired = dict(enumerate(native)), dict(enumerate(pydstool))
-    for _, i, j, close in sorted(candidates):
-        if i in unpaired[0] and j in unpaired[1]:
-            pairs.append(Pair(native[i].type, unpaired[0].pop(i), unpaired[1].pop(j), "agree" if close else "differ"))
-    pairs += [Pair(point.type, point, None, "native only") for point in unpaired[0].values()]
-    pairs += [Pair(point.type, None, point, "pydstool only") for point in unpaired[1].values()]
-    return CrossCheck(
-        tuple(sorted(pairs, key=lambda pair: next(p.parameter for p in (pair.native, pair.pydstool) if p)))
+            gap = _gap(one, other, window, magnitudes)
+            if one.type == other.type and gap.may_be_one_point:
+                candidates.append((i, j, gap))
+    return sorted(candidates, key=_total_gap)
+
+
+def _gap(native: SpecialPoint, other: SpecialPoint, window: Interval, magnitudes: Array) -> _Gap:
+    low, high = window
+    parameter_size = max(abs(native.parameter), _PARAMETER_FLOOR * (high - low))
+    state_sizes = np.abs(native.state) + _STATE_FLOOR * magnitudes
+    return _Gap(
+        parameter=abs(native.parameter - other.parameter) / parameter_size,
+        state=float((np.abs(native.state - other.state) / state_sizes).max()),
     )
+
+
+def _total_gap(candidate: tuple[int, int, _Gap]) -> float:
+    _, _, gap = candidate
+    return gap.parameter + gap.state
+
+
+def _parameter_of(pair: Pair) -> float:
+    point = pair.native or pair.pydstool
+    assert point is not None
+    return point.parameter

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..dynamics.system import System
+from ..engines.equilibria.findings import rounded_parameter
 from ..engines.equilibria.native import trace_equilibria
 from ..engines.regions import Region, find_regions
 from ..engines.traced import Branch, Extent, SpecialPoint, Traced
 from ..model.model import Model
 from ..model.quantities import Interval
 from ..numerics.arrays import Array
-from .result import Result
+from .result import CHECK_FAILED, Result
 
 if TYPE_CHECKING:
     from ..curves.orbit import Cycle
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
 
 
 class CycleOptions(NamedTuple):
-    doublings: int
-    at: tuple[float, ...] = ()
+    doublings: int  # how many period doublings in a row are followed
+    at: tuple[float, ...] = ()  # values of the parameter at which the cycles themselves are wanted
     scout: bool = True  # whether time series look for cycles that no Hopf point leads to
 
 
@@ -50,7 +51,9 @@ class Diagram(Result):
 
     @property
     def exit_status(self) -> int:
-        return 1 if self.cross_check and not self.cross_check.agree else super().exit_status
+        if self.cross_check and not self.cross_check.agree:
+            return CHECK_FAILED
+        return super().exit_status
 
     def lifted(self, free: Sequence[str], states: Array, values: Array) -> Array:
         """Equilibria at these values of the diagram's parameter, as rows of state and all the `free` parameters."""
@@ -71,43 +74,60 @@ def diagram(
     cycles: CycleOptions | None = None,
     log: bool = False,
 ) -> Diagram:
+    """The branches, special points and regions over the `window`. `log` only asks for a logarithmic axis."""
     system = System(model, {parameter: window})
     traced = _engine(engine)(system)
-    points, warnings, complete = list(traced.points), list(traced.warnings), traced.complete
-    if parameter not in model.dependencies.used:
+    result = Diagram(
+        model=model,
+        parameter=parameter,
+        range=window,
+        engine=engine,
+        points=traced.points,
+        branches=traced.branches,
+        regions=(),
+        kinks=traced.kinks,
+        search=traced.search,
+        log=log,
+        warnings=(*traced.warnings, *_warnings_about(parameter, system)),
+        complete=traced.complete,
+    )
+    if cycles:
+        result = _with_cycles(result, system, traced, cycles)
+    return _with_regions(result, system)
+
+
+def _warnings_about(parameter: str, system: System) -> list[str]:
+    warnings = []
+    if parameter not in system.model.dependencies.used:
         warnings.append(f"No equation depends on {parameter}.")
     if parameter in system.undefined_ends:
         end = system.undefined_ends[parameter]
         warnings.append(
             f"The equations are singular at {parameter} = {end:g}; branches stop a millionth of the range short."
         )
-    families: tuple[CycleBranch, ...] = ()
-    cycles_at: tuple[Cycle, ...] = ()
-    if cycles:
-        from ..engines.cycles.scouting import follow_cycles
+    return warnings
 
-        explorer, cycles_at = follow_cycles(system, traced, cycles.doublings, cycles.at, cycles.scout)
-        families, complete = tuple(explorer.branches), complete and explorer.complete
-        points = sorted([*points, *explorer.points], key=lambda point: float(f"{point.parameter:.11e}"))
-        warnings += explorer.warnings
-    cuts = [point.parameter for point in (*points, *traced.kinks)]
-    return Diagram(
-        model=model,
-        parameter=parameter,
-        range=window,
-        engine=engine,
-        points=tuple(points),
-        branches=traced.branches,
-        regions=find_regions(system, window, [*traced.branches, *families], cuts, bool(cycles)),
-        kinks=traced.kinks,
-        search=traced.search,
-        cycle_options=cycles,
-        cycles=families,
+
+def _with_cycles(result: Diagram, system: System, traced: Traced, options: CycleOptions) -> Diagram:
+    from ..engines.cycles.scouting import follow_cycles
+
+    explorer, cycles_at = follow_cycles(system, traced, options.doublings, options.at, options.scout)
+    return replace(
+        result,
+        points=tuple(sorted([*result.points, *explorer.points], key=rounded_parameter)),
+        cycle_options=options,
+        cycles=tuple(explorer.branches),
         cycles_at=cycles_at,
-        log=log,
-        warnings=tuple(warnings),
-        complete=complete,
+        warnings=(*result.warnings, *explorer.warnings),
+        complete=result.complete and explorer.complete,
     )
+
+
+def _with_regions(result: Diagram, system: System) -> Diagram:
+    cuts = [point.parameter for point in (*result.points, *result.kinks)]
+    with_cycles = result.cycle_options is not None
+    regions = find_regions(system, result.range, [*result.branches, *result.cycles], cuts, with_cycles)
+    return replace(result, regions=regions)
 
 
 def _engine(name: str) -> Callable[[System], Traced]:

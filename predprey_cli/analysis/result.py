@@ -5,6 +5,10 @@ from typing import ClassVar
 
 from ..model.model import Model
 
+DONE = 0
+CHECK_FAILED = 1  # an expectation or a cross-check
+INCOMPLETE = 3  # the numerics could not finish; what they found is still written
+
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
@@ -22,4 +26,4 @@ class Result:
 
     @property
     def exit_status(self) -> int:
-        return 0 if self.complete else 3
+        return DONE if self.complete else INCOMPLETE
