@@ -17,8 +17,12 @@ from predprey_cli import InputError, Model, load_model, timeseries
 from predprey_cli.files.yaml_writer import model_yaml
 
 DEBIAN_EXAMPLES = Path("/usr/share/doc/xppaut")
-# Short enough that chaos does not part two accurate solutions. XPPAUT writes single precision.
-T_END, POINTS, TOLERANCE = 2.0, 21, 1e-4
+T_END = 2.0  # short enough that chaos does not part two accurate solutions
+POINTS = 21  # XPPAUT writes the start and every 2,000th step
+TOLERANCE = 1e-4  # of a column's size; XPPAUT writes single precision
+SMALLEST_SHARE = 1e-4  # a column counts as at least this share of the largest, so that one near zero can match
+SMALLEST_SIZE = 1e-12  # so that a trajectory that is all zero divides by no zero
+SECONDS = 300  # for one run of XPPAUT, so that a file on which it hangs ends the check
 ACCURATE = f"@ meth=rungekutta, dt=0.00005, nout=2000, total={T_END}, trans=0, bounds=1e30, maxstor=1000\n"
 
 
@@ -29,7 +33,7 @@ def xppaut_trajectory(source: Path, folder: Path) -> np.ndarray | None:
     text = re.sub(r"(?i)\b(fold|output|poimap|poivar|range\w*)=[^\s,]+", "xlo=0", text)
     (folder / "peer.ode").write_text(f"{text}\n{ACCURATE}done\n")
     subprocess.run(
-        ["xppaut", "peer.ode", "-silent"], cwd=folder, capture_output=True, timeout=300, stdin=subprocess.DEVNULL
+        ["xppaut", "peer.ode", "-silent"], cwd=folder, capture_output=True, timeout=SECONDS, stdin=subprocess.DEVNULL
     )
     output = folder / "output.dat"
     return np.loadtxt(output, ndmin=2) if output.exists() and output.stat().st_size else None
@@ -42,7 +46,8 @@ def compare(model: Model, peer: np.ndarray | None) -> str:
     ours = np.column_stack([run.state, *run.outputs.values()])
     theirs = peer[:POINTS, 1 : 1 + ours.shape[1]]
     with np.errstate(invalid="ignore"):
-        errors = np.abs(ours - theirs) / (np.abs(theirs).max(axis=0) + 1e-4 * np.nanmax(np.abs(theirs)) + 1e-12)
+        sizes = np.abs(theirs).max(axis=0) + SMALLEST_SHARE * np.nanmax(np.abs(theirs)) + SMALLEST_SIZE
+        errors = np.abs(ours - theirs) / sizes
     error = np.nanmax(errors)
     return "matches" if error < TOLERANCE and run.t[-1] == T_END else f"DIFFERS by {error:.1e}"
 
@@ -62,10 +67,13 @@ def main() -> int:
     sources = [path for folder in sys.argv[1:] or [DEBIAN_EXAMPLES] for path in sorted(Path(folder).rglob("*.ode"))]
     verdicts: Counter[str] = Counter()
     for source in sources:
-        verdicts[verdict := check(source)] += 1
+        verdict = check(source)
+        verdicts[verdict] += 1
         print(f"{source.name}: {verdict}", flush=True)
-    print(*(f"{count:4} {verdict}" for verdict, count in verdicts.most_common()), f"{len(sources):4} in all", sep="\n")
-    return int(any("DIFFERS" in verdict for verdict in verdicts))
+    for verdict, count in verdicts.most_common():
+        print(f"{count:4} {verdict}")
+    print(f"{len(sources):4} in all")
+    return 1 if any("DIFFERS" in verdict for verdict in verdicts) else 0
 
 
 if __name__ == "__main__":

@@ -3,14 +3,14 @@
 import json
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from predprey_cli.files.model_file import ENGINES, SECTIONS, TEXT_KEYS
+from predprey_cli.json_types import Json, JsonObject
 from predprey_cli.report.output import FIGURE_FORMATS
 from predprey_cli.study.commands import COMMANDS, MAP, Command
 from predprey_cli.study.study_file import RUN_KEYS, STUDY_KEYS
 
-Schema = dict[str, Any]
+Schema = JsonObject
 FOLDER = Path(__file__).parents[1] / "docs" / "schema"
 # To an editor's YAML parser, `1e-3` may be text and the name `on` a flag.
 VALUE: Schema = {"type": ["number", "string", "boolean"]}
@@ -26,7 +26,7 @@ OPTION_KINDS: dict[str, Schema] = {
 SHARED: dict[str, Schema] = {"engine": {"enum": list(ENGINES)}, "format_version": {"const": 1}}
 
 
-def record(keys: Iterable[str], special: dict[str, Schema], **more: Any) -> Schema:
+def record(keys: Iterable[str], special: dict[str, Schema], **more: Json) -> Schema:
     properties = {key: special.get(key, VALUE) for key in keys}
     return {"type": "object", "properties": properties, "additionalProperties": False, **more}
 
