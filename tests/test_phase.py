@@ -1,8 +1,10 @@
 import numpy as np
+import pytest
 from pytest import approx
 from scipy.integrate import solve_ivp
 
 import predprey_cli as predprey
+from predprey_cli.simulation import classification
 
 from .helpers import ANY_SIGN, make
 
@@ -83,3 +85,14 @@ def test_three_variables_show_a_saddle_cycle_and_more_are_projected():
     result = predprey.phase(make({name: f"{name}*(1 - {name})" for name in "abcd"}), variables="d,b")
     predprey.save_figure(result, "projection.png")
     assert result.shown == (3, 1)
+
+
+@pytest.mark.parametrize("cores", [1, 3])
+def test_basins_do_not_depend_on_the_number_of_cores(monkeypatch, cores):
+    """The stronger competitor at the start wins, so the diagonal divides the basins."""
+    monkeypatch.setattr(classification, "usable_cores", lambda: cores)
+    model = make({"x": "x*(1 - x - 2*y)", "y": "y*(1 - y - 2*x)"})
+    basins = predprey.phase(model, basins=80, window={"x": "0:1", "y": "0:2"}).basins
+    xs, ys = np.meshgrid(*basins.axes)
+    descriptions = np.array([fate.description for fate in basins.fates])[basins.labels]
+    assert (descriptions == np.where(xs > ys, "y extinct", "x extinct")).all()

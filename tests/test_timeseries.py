@@ -6,6 +6,10 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 import predprey_cli as predprey
+from predprey_cli.dynamics.continuous_time import ContinuousTime
+from predprey_cli.dynamics.system import System
+from predprey_cli.model.expression import Apply
+from predprey_cli.simulation.path import Path
 
 from .helpers import ANY_SIGN, make
 
@@ -132,3 +136,34 @@ def test_a_closed_season_gives_its_own_period_and_no_effort_a_short_run():
     unfished, fished = predprey.timeseries(model, vary={"E": [0, 1]}).runs
     assert fished.outcome.period == approx(1, rel=1e-9)
     assert unfished.t[-1] < 1000 and unfished.outcome.state == approx([1])
+
+
+class Generations(ContinuousTime):
+    """Each equation gives the next value, for populations whose axes are invariant."""
+
+    def residual(self, equation, variable):
+        return Apply("+", (equation, Apply("neg", (variable,))))
+
+    def stepper(self, motion, t, z, until, accuracy):
+        return GenerationStepper(motion, t, z, until)
+
+
+class GenerationStepper:
+    def __init__(self, motion, t, z, until):
+        self.motion, self.t, self.y, self.until, self.status = motion, t, z, until, "running"
+
+    def step(self):
+        self.y += np.log1p(self.motion.rate(self.t, self.y))
+        self.t += 1
+        self.status = "finished" if self.t >= self.until else "running"
+
+
+def test_a_path_advances_by_its_kind_of_time():
+    """Beverton and Holt's map has the logistic curve through its values."""
+    path = Path(System(make({"x": "2*x/(1 + x)"}), time=Generations()), np.array([0.01]))
+    path.extend(12, steps=5)
+    assert path.history().times.tolist() == [0, 1, 2, 3, 4, 5]
+    path.extend(12, steps=100)
+    times, states = path.history()
+    assert times.tolist() == list(range(13)) and path.steps == 12 and not path.halt
+    assert states[:, 0] == approx(1 / (1 + 99 * 0.5**times), rel=1e-12)

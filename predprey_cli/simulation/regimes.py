@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from ..model.model import Model
 from ..numerics.arrays import Array
 
+_MOST_NAMED = 3  # extinct species; a longer list would not fit a legend, so they are counted
+
 
 @dataclass(frozen=True, order=True)
 class Attractor:
@@ -17,36 +19,56 @@ class Attractor:
 
 
 def attractor(model: Model, kind: str, state: Array) -> Attractor:
-    return Attractor(kind, tuple(name for name, value in zip(model.names, state, strict=True) if value != 0))
+    """The attractor on which the variables that are not zero in `state` are present."""
+    present = tuple(name for name, value in zip(model.names, state, strict=True) if value != 0)
+    return Attractor(kind, present)
 
 
 def in_order(attractors: Iterable[Attractor]) -> tuple[Attractor, ...]:
-    return tuple(sorted(attractors, key=lambda a: (-len(a.present), a.present, a.kind != "equilibrium")))
+    """The richest community first, and for the same community an equilibrium before a cycle."""
+
+    def rank(one: Attractor) -> tuple[int, tuple[str, ...], bool]:
+        return -len(one.present), one.present, one.kind != "equilibrium"
+
+    return tuple(sorted(attractors, key=rank))
 
 
 def community(model: Model, present: Sequence[str]) -> str:
     """Who is there, in the model's own labels: "coexistence", "predator extinct". Empty if nothing is a population."""
     populations = [variable for variable in model.variables if variable.range[0] == 0]
+    if not populations:
+        return ""
     extinct = [variable.label or variable.name for variable in populations if variable.name not in present]
+    if len(populations) == 1:
+        return "extinction" if extinct else "persistence"
     if not extinct:
-        return "" if not populations else "coexistence" if len(populations) > 1 else "persistence"
+        return "coexistence"
     if len(extinct) == len(populations):
-        return "extinction" if len(extinct) == 1 else "all extinct"
-    if len(extinct) > 3:
+        return "all extinct"
+    if len(extinct) > _MOST_NAMED:
         return f"{len(extinct)} of {len(populations)} extinct"
-    return f"{', '.join(extinct[:-1])}{' and ' * (len(extinct) > 1)}{extinct[-1]} extinct"
+    return f"{_listed(extinct)} extinct"
+
+
+def _listed(names: Sequence[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def describe(model: Model, attractors: Sequence[Attractor], otherwise: str = "no stable equilibrium") -> str:
-    def phrase(one: Attractor) -> str:
-        who = community(model, one.present)
-        if one.kind == "equilibrium":
-            return who or "stable equilibrium"
-        return f"oscillation with {who}" if "extinct" in who else "oscillation"
+    """The regime in a few words; `otherwise` if it has no attractor."""
+    if not attractors:
+        return otherwise
+    if len(attractors) == 1:
+        return _phrase(model, attractors[0])
+    counts = Counter(_phrase(model, one) for one in attractors)
+    phrases = [phrase if count == 1 else f"{phrase} ({count} states)" for phrase, count in counts.items()]
+    stability = "bistable" if len(attractors) == 2 else "multistable"
+    return f"{stability}: {' or '.join(phrases)}"
 
-    phrases = [
-        p if repeats == 1 else f"{p} ({repeats} states)" for p, repeats in Counter(map(phrase, attractors)).items()
-    ]
-    if len(attractors) < 2:
-        return phrases[0] if phrases else otherwise
-    return f"{'bistable' if len(attractors) == 2 else 'multistable'}: {' or '.join(phrases)}"
+
+def _phrase(model: Model, one: Attractor) -> str:
+    who = community(model, one.present)
+    if one.kind == "equilibrium":
+        return who or "stable equilibrium"
+    return f"oscillation with {who}" if "extinct" in who else "oscillation"

@@ -1,64 +1,116 @@
-"""Places from which a trajectory's fate is known, so that it need not be followed further."""
+"""Places from which a trajectory's fate is known, so that it need not be followed further. A label numbers a fate."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..curves.orbit import Orbit
 from ..dynamics.flow import Flow
 from ..dynamics.system import System
-from ..numerics.arrays import Array, Indices, scattered
+from ..numerics.arrays import NEVER_ZERO, Array, Indices, Mask, scattered
 from ..numerics.curve import hermite
+from ..numerics.ensemble import Front
+from .return_map import ACROSS, ALONG, Ray
 
-_NEAR_CYCLE = 0.01
+# Every model has these fates. Its attractors are numbered after them.
+UNSETTLED, COLLAPSE, UNBOUNDED = range(3)
+
+# The ellipsoid round a stable equilibrium. Distances are shares of each variable's size.
+_DIRECTIONS = 200  # that are tested, for each variable
+_MOST_VARIABLES = 5  # that count for this, which bounds the work
+_SLOPE_SPREAD = 3  # radians, nearly pi; the tangents of such angles give directions near every axis too
+_SMALLEST_REACH = 1e-7  # so close that the linearisation is trusted untested
+_LARGEST_REACH = 2  # covers the whole window
+_CLEARANCE = 0.6  # of the way to another equilibrium or to extinction, near which a thin basin could lie unseen
+_RADIUS_GROWTH = 1.5  # between the level sets that are tested
+_SAFETY = 0.7  # of the largest radius that passed, which is half its level, since only some directions were tested
+
+# The ellipsoid round an equilibrium with no stable linearisation, which only a run that has all but arrived may enter.
+_ARRIVED = 1e-4  # of a variable's size
+_ARRIVED_AT_ZERO = 1e-9  # far less, since a rare species may yet recover
+
+# The gate across a cycle
+_NEAR_THE_CYCLE = 0.01  # of each variable's swing; a run that passes this close is taken to stay
+_SWING_WHEN_ABSENT = 1e-2  # of its size; stands in for the swing of a species that the cycle lacks
+_LEAST_MARGIN = 1e-5  # of a variable's value; leaves room for the integrator's error if it hardly swings
+_LEAST_UNLOGGED_MARGIN = 1e-6  # of its size; the same for a variable whose error is not relative to its value
+_NEWTON_STEPS = 3  # onto a gate, from the secant's estimate
 
 
-@dataclass(frozen=True)
-class Ellipsoid:
+class Ellipsoid(NamedTuple):
     """The states x with |shape (x - centre)| < 1."""
 
     label: int
     centre: Array
     shape: Array
 
-    @classmethod
-    def around(cls, label: int, system: System, centre: Array, sizes: Array, others: Array) -> "Ellipsoid":
-        """Half the largest level set of the linearisation's Lyapunov function in which that was seen to fall.
-
-        It keeps well clear of the `others` equilibria and of extinction, near which a thin basin could lie unseen.
-        """
-        from scipy.linalg import solve_continuous_lyapunov
-
-        n, jacobian = system.size, system.rates.jacobian(centre) * sizes / sizes[:, None]
-        form = solve_continuous_lyapunov(jacobian.T, -np.eye(n))
-        root = np.linalg.cholesky((form + form.T) / 2).T
-        directions = np.tan(3 * (scattered(200 * min(n, 5), n) - 0.5))
-        offsets = np.linalg.solve(root, (directions / np.linalg.norm(directions, axis=1, keepdims=True)).T).T
-        radius = 1e-7 / np.abs(offsets).max()
-        reach = np.sqrt(np.diag(np.linalg.inv(form))) * sizes
-        gaps = np.linalg.norm((others - centre) / sizes @ root.T, axis=1)
-        largest = min(
-            [
-                2 / np.abs(offsets).max(),
-                *(0.6 * gaps[gaps > 0]),
-                *(0.6 * centre / reach)[(system.low == 0) & (centre > 0)],
-            ]
-        )
-        radius = min(radius, largest)
-        while radius < largest:
-            states = np.clip(centre + 1.5 * radius * offsets * sizes, system.low, system.high)
-            if not (((states - centre) / sizes @ form * system.rates.value(states) / sizes).sum(axis=1) <= 0).all():
-                break
-            radius *= 1.5
-        return cls(label, centre, root / sizes / (0.7 * radius))
-
-    def holds(self, states: Array) -> Array:
+    def holds(self, states: Array) -> Mask:
+        """For states as columns."""
         offsets = self.shape @ (states - self.centre[:, None])
         return np.einsum("ij,ij->j", offsets, offsets) < 1
 
 
-@dataclass(frozen=True)
-class Gate:
+def tiny_ellipsoid(label: int, centre: Array, sizes: Array) -> Ellipsoid:
+    radii = np.where(centre == 0, _ARRIVED_AT_ZERO, _ARRIVED) * sizes
+    return Ellipsoid(label, centre, np.diag(1 / radii))
+
+
+def attracted_ellipsoid(label: int, system: System, centre: Array, sizes: Array, equilibria: Array) -> Ellipsoid:
+    """Round a stable equilibrium: well within the level sets on which its Lyapunov function was seen to fall."""
+    function = _LyapunovFunction(system, centre, sizes)
+    largest = function.largest_radius(equilibria)
+    radius = min(function.radius_reaching(_SMALLEST_REACH), largest)
+    while radius < largest and function.falls_at(_RADIUS_GROWTH * radius):
+        radius *= _RADIUS_GROWTH
+    return Ellipsoid(label, centre, function.root / sizes / (_SAFETY * radius))
+
+
+class _LyapunovFunction:
+    """The quadratic form v @ form @ v = |root @ v|^2, of v = (x - centre)/sizes, that the linearised flow lowers.
+
+    The radius of a level set is |root @ v|.
+    """
+
+    def __init__(self, system: System, centre: Array, sizes: Array) -> None:
+        from scipy.linalg import solve_continuous_lyapunov
+
+        self.system = system
+        self.centre = centre
+        self.sizes = sizes
+        jacobian = system.rates.jacobian(centre) * sizes / sizes[:, None]
+        self.form = solve_continuous_lyapunov(jacobian.T, -np.eye(system.size))
+        self.root = np.linalg.cholesky((self.form + self.form.T) / 2).T
+        self._at_radius_one = np.linalg.solve(self.root, _unit_directions(system.size).T).T
+
+    def radius_reaching(self, distance: float) -> float:
+        return distance / np.abs(self._at_radius_one).max()
+
+    def largest_radius(self, equilibria: Array) -> float:
+        """The limit that the window, the other equilibria and extinction set."""
+        to_equilibria = np.linalg.norm((equilibria - self.centre) / self.sizes @ self.root.T, axis=1)
+        clear_of_others = _CLEARANCE * to_equilibria[to_equilibria > 0]
+        extents_at_radius_one = np.sqrt(np.diag(np.linalg.inv(self.form))) * self.sizes
+        living = self.system.is_population & (self.centre > 0)
+        clear_of_extinction = (_CLEARANCE * self.centre / extents_at_radius_one)[living]
+        return min([self.radius_reaching(_LARGEST_REACH), *clear_of_others, *clear_of_extinction])
+
+    def falls_at(self, radius: float) -> bool:
+        """Whether the true flow lowers the function at every feasible state tested on this level set."""
+        system = self.system
+        states = self.centre + radius * self._at_radius_one * self.sizes
+        states = np.clip(states, system.state_low, system.state_high)
+        gradients = (states - self.centre) / self.sizes @ self.form
+        changes = (gradients * system.rates.value(states) / self.sizes).sum(axis=1)
+        return bool((changes <= 0).all())
+
+
+def _unit_directions(dimensions: int) -> Array:
+    count = _DIRECTIONS * min(dimensions, _MOST_VARIABLES)
+    directions = np.tan(_SLOPE_SPREAD * (scattered(count, dimensions) - 0.5))
+    return directions / np.linalg.norm(directions, axis=1, keepdims=True)
+
+
+class Gate(NamedTuple):
     """Part of the plane on which coordinate `axis` equals `level`, crossed in the direction `sign`.
 
     A crossing between the states `low` and `high` is labelled by the interval of `cuts` that holds its first variable.
@@ -72,43 +124,59 @@ class Gate:
     cuts: Array
     labels: Indices
 
-    @classmethod
-    def across(cls, label: int, flow: Flow, orbit: Orbit, sizes: Array) -> "Gate":
-        """A small window around the cycle, where its widest-swinging variable rises fastest."""
-        states = orbit.sampled()[1]
-        swings = np.ptp(states, axis=0)
-        axis = int(np.argmax(swings / sizes))
-        state = states[np.argmax(flow.system.rates.value(states)[:, axis])]
-        margin = _NEAR_CYCLE * np.where(
-            state == 0, 1e-2 * sizes, np.where(flow.logged, state * np.minimum(1, swings / (state + 1e-300)), swings)
-        )
-        margin = np.maximum(margin, 1e-6 * sizes * ~flow.logged + 1e-5 * np.abs(state))
-        return cls(
-            axis,
-            float(flow.coordinates(state)[axis]),
-            1,
-            state - margin,
-            state + margin,
-            np.empty(0),
-            np.array([label]),
-        )
-
-    def label_crossings(
-        self, flow: Flow, before: Array, after: Array, rates: tuple[Array, Array], steps: Array, labels: Indices
-    ) -> None:
-        start, end = self.sign * (before[self.axis] - self.level), self.sign * (after[self.axis] - self.level)
-        if not len(crossed := np.flatnonzero((start < 0) & (end >= 0))):
+    def label_crossings(self, flow: Flow, before: Front, after: Front, labels: Indices) -> None:
+        """Writes into `labels` for each trajectory that passed through the gate in its step between the fronts."""
+        start = self.sign * (before.z[self.axis] - self.level)
+        end = self.sign * (after.z[self.axis] - self.level)
+        crossed = np.flatnonzero((start < 0) & (end >= 0))
+        if not len(crossed):
             return
-        ends = (
-            before[:, crossed],
-            after[:, crossed],
-            rates[0][:, crossed] * steps[crossed],
-            rates[1][:, crossed] * steps[crossed],
-        )
-        fraction = start[crossed] / (start[crossed] - end[crossed])
-        for _ in range(3):
-            z, slope = hermite(*ends, fraction)
-            fraction = np.clip(fraction - (z[self.axis] - self.level) / slope[self.axis], 0, 1)
-        states = flow.state(z.T)
-        inside = ((states >= self.low) & (states <= self.high) | (np.arange(len(z)) == self.axis)).all(axis=1)
-        labels[crossed[inside]] = self.labels[np.searchsorted(self.cuts, states[inside, 0])]
+        by_secant = start[crossed] / (start[crossed] - end[crossed])
+        states = flow.state(self._on_the_plane(before.columns(crossed), after.columns(crossed), by_secant).T)
+        within = (states >= self.low) & (states <= self.high)
+        within[:, self.axis] = True
+        through = within.all(axis=1)
+        labels[crossed[through]] = self.labels[np.searchsorted(self.cuts, states[through, ALONG])]
+
+    def _on_the_plane(self, before: Front, after: Front, fractions: Array) -> Array:
+        """Where each step's cubic meets the plane, by Newton's method from these fractions of the steps."""
+        start_slopes = before.rates * before.steps
+        end_slopes = after.rates * before.steps
+        for _ in range(_NEWTON_STEPS):
+            z, slopes = hermite(before.z, after.z, start_slopes, end_slopes, fractions)
+            fractions = np.clip(fractions - (z[self.axis] - self.level) / slopes[self.axis], 0, 1)
+        return z
+
+
+def gate_on_ray(flow: Flow, ray: Ray, cuts: list[float], labels: list[int]) -> Gate:
+    """The whole ray, with one label for each interval that the `cuts` divide it into."""
+    level = float(flow.coordinates(ray.focus)[ACROSS])
+    far_end = np.array([ray.reach, ray.focus[ACROSS]])
+    return Gate(ACROSS, level, ray.sign, ray.focus, far_end, np.array(cuts), np.array(labels))
+
+
+def gate_across_cycle(label: int, flow: Flow, orbit: Orbit, sizes: Array) -> Gate:
+    """A small window around the cycle, where its widest-swinging variable rises fastest."""
+    _, states = orbit.sampled()
+    swings = np.ptp(states, axis=0)
+    axis = int(np.argmax(swings / sizes))
+    centre = states[np.argmax(flow.system.rates.value(states)[:, axis])]
+    level = float(flow.coordinates(centre)[axis])
+    margins = _margins(centre, swings, sizes, flow.logged)
+    return Gate(axis, level, 1, centre - margins, centre + margins, cuts=np.empty(0), labels=np.array([label]))
+
+
+def _margins(centre: Array, swings: Array, sizes: Array, logged: Mask) -> Array:
+    # A population in a trough is near the cycle only if it is near in proportion.
+    capped_swings = centre * np.minimum(1, swings / (centre + NEVER_ZERO))
+    spans = np.where(logged, capped_swings, swings)
+    spans = np.where(centre == 0, _SWING_WHEN_ABSENT * sizes, spans)
+    least = np.where(logged, 0.0, _LEAST_UNLOGGED_MARGIN * sizes) + _LEAST_MARGIN * np.abs(centre)
+    return np.maximum(_NEAR_THE_CYCLE * spans, least)
+
+
+class Traps(NamedTuple):
+    """All that are known for one model. The lists grow as attractors are found."""
+
+    ellipsoids: list[Ellipsoid]
+    gates: list[Gate]

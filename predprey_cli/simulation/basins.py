@@ -1,0 +1,54 @@
+"""The basins of attraction, on a grid of starts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..numerics.arrays import Array, Indices
+from .attractors import Attractors, Fate
+from .traps import UNSETTLED
+
+
+@dataclass(frozen=True)
+class Basins:
+    """`labels[j, i]` numbers, in `fates`, the fate of the start at `axes[0][i]` and `axes[1][j]`."""
+
+    axes: tuple[Array, ...]
+    labels: Indices
+    fates: tuple[Fate, ...]
+    shares: tuple[float, ...]
+
+    @property
+    def unsettled_share(self) -> float:
+        return sum(share for share, fate in zip(self.shares, self.fates, strict=True) if fate.kind == "unsettled")
+
+
+def map_basins(attractors: Attractors, frame: Array, shown: Sequence[int], base: Array, side: int) -> Basins:
+    """The grid has `side` starts along each variable `shown`; the other variables are as in `base`.
+
+    The largest basin comes first, and the unsettled starts last.
+    """
+    axes = tuple(_cell_centres(frame[i], side) for i in shown)
+    starts = np.tile(base, (side ** len(axes), 1))
+    for variable, grid in zip(shown, np.meshgrid(*axes), strict=True):
+        starts[:, variable] = grid.ravel()
+
+    labels = attractors.classify(starts)
+    counts = np.bincount(labels)
+    reached = np.flatnonzero(counts).tolist()
+    reached.sort(key=lambda label: (label == UNSETTLED, -counts[label]))
+    ranks = np.zeros(len(counts), dtype=int)
+    ranks[reached] = np.arange(len(reached))
+    return Basins(
+        axes=axes,
+        labels=ranks[labels].reshape(-1, side),
+        fates=tuple(attractors.fates[label] for label in reached),
+        shares=tuple((counts[reached] / len(starts)).tolist()),
+    )
+
+
+def _cell_centres(ends: Array, cells: int) -> Array:
+    """Unlike the cells' corners, none of them lies on an invariant axis."""
+    low, high = ends
+    return low + (np.arange(cells) + 0.5) / cells * (high - low)

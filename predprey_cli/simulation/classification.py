@@ -1,0 +1,105 @@
+"""Finds the fate of each of many starts. A few pilots go first, to find attractors and the effort needed."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from enum import Enum, auto
+
+import numpy as np
+
+from .. import progress
+from ..numerics.arrays import Array, Indices
+from ..processes.cores import usable_cores
+from .swarm import Followed, Swarm
+from .traps import UNSETTLED
+
+# The pilots
+_PILOTS = 100  # a basin that holds a few hundredths of the starts is likely to get one
+_GOLDEN_SECTION = 0.6180339887  # its multiples spread evenly, and fall in step with no grid's rows
+_PILOT_STEPS = 1500  # bounds the work spent on pilots whose attractor has no trap yet
+_PATIENT_STEPS = 4 * _PILOT_STEPS  # for runs that are known to settle, but slowly
+_MANY_UNSETTLED = 0.05  # a larger share of the pilots raises the question whether the model is stiff
+_MOST_SEARCHES = 6  # for new attractors, of which a continuum has no end
+
+# The steps allowed for all starts, some of which are slower than any pilot.
+_SPARE_STEPS = 300  # even if every pilot arrived at once
+_TIMES_THE_SLOWEST_PILOT = 3  # and this many times the steps of the last pilot to arrive
+
+_LARGEST_BLOCK = 24_000  # starts stepped together, which bounds each thread's memory
+_WORTH_SHARING = _LARGEST_BLOCK // 4  # with fewer starts, threads would mostly wait for the interpreter
+
+
+class Discovery(Enum):
+    """What came of following a few unsettled starts accurately."""
+
+    NEW_ATTRACTOR = auto()
+    KNOWN_FATE = auto()  # the runs are slow
+    NOTHING = auto()  # the runs are chaotic, or slower still
+
+
+# Takes unsettled starts, and adds a trap for any new attractor that it finds from them.
+Discover = Callable[[Array], Discovery]
+
+
+def classify(swarm: Swarm, starts: Array, discover: Discover) -> Indices:
+    """The label of each start's fate."""
+    pilots = _send_pilots(swarm, _spread_sample(starts), discover)
+    labels = _follow_in_blocks(swarm, starts, _SPARE_STEPS + _TIMES_THE_SLOWEST_PILOT * pilots.steps)
+    # A basin too small for the pilots shows as a few starts left over.
+    left_over = np.flatnonzero(labels == UNSETTLED)
+    if len(left_over) and (pilots.labels != UNSETTLED).all():
+        discover(starts[left_over])
+        labels[left_over] = swarm.follow(starts[left_over], _PATIENT_STEPS).labels
+    return labels
+
+
+def _spread_sample(starts: Array) -> Array:
+    shares = np.arange(_PILOTS) * _GOLDEN_SECTION % 1
+    return starts[np.unique((shares * len(starts)).astype(int))]
+
+
+def _send_pilots(swarm: Swarm, pilots: Array, discover: Discover) -> Followed:
+    """Follows them again after each change that may settle more: a new trap or, once, more steps."""
+    most_steps = _PILOT_STEPS
+    followed = swarm.follow(pilots, most_steps)
+    if (followed.labels == UNSETTLED).mean() > _MANY_UNSETTLED:
+        swarm.suit_stiffness(pilots)
+    for _ in range(_MOST_SEARCHES):
+        unsettled = pilots[followed.labels == UNSETTLED]
+        if not len(unsettled):
+            break
+        discovery = discover(unsettled)
+        if discovery is Discovery.NOTHING:
+            break
+        if discovery is Discovery.KNOWN_FATE:
+            if most_steps == _PATIENT_STEPS:
+                break
+            most_steps = _PATIENT_STEPS
+        followed = swarm.follow(pilots, most_steps)
+    return followed
+
+
+def _follow_in_blocks(swarm: Swarm, starts: Array, most_steps: int) -> Indices:
+    """On all cores. The blocks interleave, so that each has its share of the slow starts."""
+    cores = usable_cores()
+    count = _block_count(len(starts), cores)
+
+    def follow_block(number: int) -> Indices:
+        return swarm.follow(starts[number::count], most_steps).labels
+
+    labels = np.empty(len(starts), dtype=int)
+    pool = ThreadPoolExecutor(cores)
+    try:
+        for number, block_labels in enumerate(pool.map(follow_block, range(count))):
+            progress.report(f"basins: {100 * (number + 1) // count}%")
+            labels[number::count] = block_labels
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return labels
+
+
+def _block_count(starts: int, cores: int) -> int:
+    if starts < _WORTH_SHARING:
+        return 1
+    blocks_per_core = math.ceil(starts / (cores * _LARGEST_BLOCK))
+    return cores * blocks_per_core

@@ -1,0 +1,88 @@
+"""Trajectories for drawing: long enough to show where they go, and short enough not to fill the picture with ink."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..dynamics.settling import Settler
+from ..dynamics.system import System
+from ..numerics.arrays import Array, Mask, scattered
+from .outcome import Outcome, run_to_outcome
+from .path import Path, time_scale
+from .window import widths
+
+_STEP_ERROR = 1e-8  # far below what a figure shows, with room for the growth of errors beside a saddle
+
+# The trajectory from the model's initial state
+_OWN_STEPS = 8000  # bounds the work spent on its outcome
+_OWN_TURNS_IN_THE_PLANE = 6  # enough to show a spiral
+_OWN_TURNS_IN_SPACE = 60  # enough to show a torus or a chaotic attractor
+
+# The others
+_TURNS = 2  # enough to show whether a run spirals in or out
+_MOST_STEPS = 2500  # bounds the work spent on one that neither turns nor leaves
+_STEPS_BETWEEN_LOOKS = 250  # so that little is integrated beyond the part that is drawn
+_LONGEST = 1e4  # time scales; ends one that has come to rest
+_FAR_OUTSIDE = 3  # widths of the window from its middle; a run that strays less far may come back into view
+
+# Where they start, as shares of the window: near its corners and edges, and off the axes and the diagonal.
+_PLACES = np.array([[0.9, 0.9], [0.08, 0.85], [0.92, 0.1], [0.06, 0.08], [0.5, 0.95], [0.97, 0.5]])
+_LOWEST_HEIGHT = 0.2  # the same for a third variable, whose shares are scattered
+_HEIGHT_SPREAD = 0.7
+_FEW_PLACES = 3  # on a line or in space, where more trajectories would hide each other
+
+
+def own_trajectory(system: System, start: Array) -> tuple[Array, Outcome]:
+    """The first turns from the model's initial state, and the outcome of the whole run."""
+    path = Path(system, start)
+    outcome = run_to_outcome(path, Settler(system), _OWN_STEPS, _STEP_ERROR)
+    turns = _OWN_TURNS_IN_THE_PLANE if system.size <= 2 else _OWN_TURNS_IN_SPACE
+    return _first_turns(path.history().states, turns), outcome
+
+
+def spread_trajectories(system: System, frame: Array, shown: Sequence[int], base: Array) -> list[Array]:
+    """From starts spread over the window in the variables `shown`; the other variables start as in `base`."""
+    heights = _LOWEST_HEIGHT + _HEIGHT_SPREAD * scattered(len(_PLACES), 1)
+    shares = np.column_stack([_PLACES, heights])[:, : len(shown)]
+    if len(shown) != 2:
+        shares = shares[:_FEW_PLACES]
+    columns = list(shown)
+    lower_ends, _ = frame[columns].T
+    starts = np.tile(base, (len(shares), 1))
+    starts[:, columns] = lower_ends + shares * widths(frame)[columns]
+    return [trajectory(system, start, frame) for start in starts]
+
+
+def trajectory(system: System, start: Array, frame: Array, direction: float = 1.0, turns: int = _TURNS) -> Array:
+    """The states from `start` until the run has turned a few times, or is far outside the window."""
+    path = Path(system, start, direction)
+    horizon = _LONGEST * time_scale(system, start)
+    while path.steps < _MOST_STEPS and path.time < horizon and not path.halt:
+        path.extend(horizon, _STEPS_BETWEEN_LOOKS, _STEP_ERROR)
+        states = path.history().states
+        has_turned_enough = len(_first_turns(states, turns)) < len(states)
+        if has_turned_enough or _is_far_outside(states[-1], frame):
+            break
+    states = _with_midpoints(path)
+    outside = np.flatnonzero(_is_far_outside(states, frame))
+    if len(outside):
+        states = states[: outside[0] + 1]
+    return _first_turns(states, turns)
+
+
+def _with_midpoints(path: Path) -> Array:
+    """The states at the steps and halfway between them, which draw a smoother line."""
+    times = path.history().times
+    half_steps = np.arange(2 * len(times) - 1) / 2
+    return path.sampled(np.interp(half_steps, np.arange(len(times)), times))
+
+
+def _is_far_outside(states: Array, frame: Array) -> Mask:
+    return (np.abs(states - frame.mean(axis=1)) > _FAR_OUTSIDE * widths(frame)).any(axis=-1)
+
+
+def _first_turns(states: Array, turns: int) -> Array:
+    """The states up to the peak of the first variable that ends this many whole turns."""
+    rising = np.diff(states[:, 0]) > 0
+    peaks = 1 + np.flatnonzero(rising[:-1] & ~rising[1:])
+    return states[: peaks[turns] + 1] if len(peaks) > turns else states
