@@ -4,101 +4,137 @@ Treating the state as unknown too lets the climb pass round folds, where it is n
 """
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable
+from typing import Literal, NotRequired, TypedDict
 
 import numpy as np
 
 from ...curves.equilibrium import EquilibriumCurve
-from ...curves.metric import Metric
 from ...dynamics.face import Face
-from ...dynamics.system import System
-from ...numerics.arrays import Array
+from ...numerics.arrays import NEVER_ZERO, Array
+from .goal import UNDEFINED_PENALTY, Goal
+
+# The climb
+_LEGS = 6  # each starts with fresh scales, since those of a distant start stop the optimiser short
+_SETTLED = 1e-13  # of the value; a leg that gains no more than rounding error is the last
+_AS_GOOD = 1e-12  # of the value; within this, the later point is taken, as it meets the constraints better
+
+# One leg, in which variables are measured in their own size and parameters in the width of their range
+_REACH = 30  # keeps trial points near enough for those scales to mean something
+_NUDGE = 1e-2  # the move by which the output's slope is judged
+_SLACK_STEPS = 10  # a unit is some steps long, so that the slack's slope is near 1 as well
+_OPTIONS = {
+    "ftol": 1e-15,  # rounding error: at a smooth peak, the place is known only to the root of the value's error
+    "maxiter": 80,  # a leg that needs more is better restarted
+}
 
 
-@dataclass(frozen=True)
-class Goal:
-    """`margin` is None if unstable equilibria count too."""
+class _Constraint(TypedDict):
+    """SciPy's form: `fun` must be zero, or not negative, and `jac` is its derivative."""
 
-    system: System
-    metric: Metric
-    output: str
-    margin: float | None
+    type: Literal["eq", "ineq"]
+    fun: Callable[[Array], Array]
+    jac: NotRequired[Callable[[Array], Array]]
 
-    def value(self, u: Array) -> float:
-        return float(self.system.outputs(u)[self.output])
 
-    def _slack(self, face: Face, u: Array) -> Array:
-        return -np.nan_to_num(face.instability(u), nan=1e9) - (self.margin or 0.0)
+def climb(goal: Goal, start: Array) -> Array | None:
+    """The best admissible equilibrium near the start; None if the start is inadmissible and leads to none."""
+    face = Face.holding(goal.system, start)
+    best = start if goal.is_admissible(face, start) else None
+    u = start
+    for _ in range(_LEGS):
+        u = _Leg(goal, face, u).end()
+        if not goal.is_admissible(face, u):
+            break
+        if best is None:
+            best = u
+            continue
+        value = goal.value(u)
+        record = goal.value(best)
+        if value >= record - _AS_GOOD * abs(record):
+            best = u
+        if value - record <= _SETTLED * abs(value):
+            break
+    return best
 
-    def _rate(self, face: Face, u: Array) -> float:
-        """How much the least stable eigenvalue changes over a step: the yardstick for being on the boundary."""
-        steps = np.diag(0.05 * self.metric(u) * np.append(face.present, [1] * len(self.system.free)))
-        return (
-            float(np.nanmax(np.abs(face.instability(u + steps).max(axis=1) - face.instability(u).max()))) * 20 + 1e-300
-        )
 
-    def is_on_stability_limit(self, u: Array) -> bool:
-        face = Face.holding(self.system, u)
-        return bool(self._slack(face, u).min() < 1e-6 * self._rate(face, u))
+class _Leg:
+    """One run of SLSQP. Its unknowns y are the scaled moves of the present variables and the parameters."""
 
-    def climb(self, start: Array) -> Array | None:
-        """The best admissible equilibrium near the start; None if the start is inadmissible and leads to none."""
-        face = Face.holding(self.system, start)
-        best = start if self._is_admissible(face, start) else None
-        u = start
-        for _ in range(6):
-            u = self._improve(face, u)
-            if not self._is_admissible(face, u):
-                break
-            settled = best is not None and self.value(u) - self.value(best) <= 1e-13 * abs(self.value(u))
-            if best is None or self.value(u) >= self.value(best) - 1e-12 * abs(self.value(best)):
-                best = u
-            if settled:
-                break
-        return best
+    def __init__(self, goal: Goal, face: Face, start: Array) -> None:
+        n = goal.system.size
+        self.goal = goal
+        self.face = face
+        self.start = start
+        self.curve = EquilibriumCurve(face, goal.metric)
+        self.moving = np.append(face.inner, np.arange(n, len(start)))
+        self.scale = np.maximum(np.abs(start), goal.metric.floors)
+        self.scale[n:] = goal.metric.typical[n:]
 
-    def _is_admissible(self, face: Face, u: Array) -> bool:
-        rows, curve = face.linear(u), EquilibriumCurve(face, self.metric)
-        solved = (np.abs(rows[:, -1]) <= 1e-8 * np.abs(rows[:, :-1] * self.metric(u)).sum(axis=1)).all()
-        stable = self.margin is None or self._slack(face, u).min() >= -1e-7 * self._rate(face, u)
-        return bool(solved and stable and np.isfinite(self.value(u)) and curve.limits(u).min() >= -1e-9)
-
-    def _improve(self, face: Face, start: Array) -> Array:
+    def end(self) -> Array:
+        """Where the optimiser stops, which need not be admissible."""
         from scipy.optimize import minimize
 
-        curve, inner = EquilibriumCurve(face, self.metric), face.inner
-        moving = np.append(inner, np.arange(self.system.size, len(start)))
-        scale = np.maximum(np.abs(start), self.metric.floors)
-        scale[self.system.size :] = self.metric.typical[self.system.size :]
-
-        def place(y: Array) -> Array:
-            u = start.copy()
-            u[moving] += y * scale[moving]
-            return u
-
-        rows = np.abs(face.linear(start)[inner, :-1] * scale).max(axis=1, initial=0) + 1e-300
-        size = max(abs(self.value(place(step)) - self.value(start)) for step in 1e-2 * np.eye(len(moving))) * 100 or 1.0
-        equations = {
-            "type": "eq",
-            "fun": lambda y: face.linear(place(y))[inner, -1] / rows,
-            "jac": lambda y: (face.linear(place(y))[inner, :-1] * scale)[:, moving] / rows[:, None],
-        }
-        constraints = [equations] if len(inner) else []
-        if self.margin is not None:
-            rate = self._rate(face, start) * 10
-            constraints.append({"type": "ineq", "fun": lambda y: self._slack(face, place(y)) / rate})
-        if self.system.kinks:
-            constraints.append({"type": "ineq", "fun": lambda y: curve.limits(place(y))[2 * len(start) :]})
-        bounds = (np.column_stack([curve.low, curve.high]) - start[:, None])[moving] / scale[moving, None]
+        loss = self._loss()
+        constraints = self._constraints()
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             found = minimize(
-                lambda y: np.nan_to_num((self.value(start) - self.value(place(y))) / size, nan=1e9),
-                np.zeros(len(moving)),
+                loss,
+                np.zeros(len(self.moving)),
                 method="SLSQP",
                 jac="3-point",
-                bounds=np.clip(bounds, -30, 30),
+                bounds=self._bounds(),
                 constraints=constraints,
-                options={"ftol": 1e-15, "maxiter": 80},
+                options=_OPTIONS,
             )
-        return curve.snapped(place(found.x))
+        return self.curve.snapped(self._place(found.x))
+
+    def _place(self, y: Array) -> Array:
+        u = self.start.copy()
+        u[self.moving] += y * self.scale[self.moving]
+        return u
+
+    def _loss(self) -> Callable[[Array], float]:
+        """The fall of the output from the start, scaled to a slope near 1."""
+        value = self.goal.value
+        at_start = value(self.start)
+        nudges = _NUDGE * np.eye(len(self.moving))
+        steepest = max(abs(value(self._place(nudge)) - at_start) for nudge in nudges)
+        slope = steepest * (1 / _NUDGE) or 1.0
+        return lambda y: np.nan_to_num((at_start - value(self._place(y))) / slope, nan=UNDEFINED_PENALTY)
+
+    def _bounds(self) -> Array:
+        room = np.column_stack([self.curve.low, self.curve.high]) - self.start[:, None]
+        return np.clip(room[self.moving] / self.scale[self.moving, None], -_REACH, _REACH)
+
+    def _constraints(self) -> list[_Constraint]:
+        constraints = []
+        if len(self.face.inner):
+            constraints.append(self._at_equilibrium())
+        if self.goal.margin is not None:
+            constraints.append(self._stable_enough())
+        if self.goal.system.kinks:
+            constraints.append(self._on_the_same_sides())
+        return constraints
+
+    def _at_equilibrium(self) -> _Constraint:
+        face = self.face
+        slopes = np.abs(face.linear(self.start)[face.inner, :-1] * self.scale)
+        row_sizes = slopes.max(axis=1, initial=0) + NEVER_ZERO
+
+        def residual(y: Array) -> Array:
+            return face.linear(self._place(y))[face.inner, -1] / row_sizes
+
+        def jacobian(y: Array) -> Array:
+            scaled = face.linear(self._place(y))[face.inner, :-1] * self.scale
+            return scaled[:, self.moving] / row_sizes[:, None]
+
+        return {"type": "eq", "fun": residual, "jac": jacobian}
+
+    def _stable_enough(self) -> _Constraint:
+        unit = self.goal.slack_in_a_step(self.face, self.start) * _SLACK_STEPS
+        return {"type": "ineq", "fun": lambda y: self.goal.slack(self.face, self._place(y)) / unit}
+
+    def _on_the_same_sides(self) -> _Constraint:
+        return {"type": "ineq", "fun": lambda y: self.curve.kink_limits(self._place(y))}

@@ -1,0 +1,72 @@
+"""The branches along one of several free parameters, while the others are held."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..dynamics.system import System
+from ..model.quantities import Interval
+from ..numerics.arrays import Array
+from .equilibria.native import trace_equilibria
+from .regions import Region, find_regions
+from .traced import Branch, SpecialPoint, Traced
+
+
+class Slice(NamedTuple):
+    """`system` has only `parameter` free, over `window`. `free` names all the parameters of the space being sliced."""
+
+    system: System
+    parameter: str
+    window: Interval
+    free: Sequence[str]
+    traced: Traced
+
+    @property
+    def landmarks(self) -> tuple[SpecialPoint, ...]:
+        """The special points, then the kinks."""
+        return (*self.traced.points, *self.traced.kinks)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.traced.warnings, *parameter_warnings(self.system, self.parameter)]
+
+    def regions(self) -> tuple[Region, ...]:
+        cuts = [point.parameter for point in self.landmarks]
+        return find_regions(self.system, self.window, self.traced.branches, cuts)
+
+    def lifted_branch(self, branch: Branch) -> Array:
+        """Its equilibria as rows of the state and all the free parameters."""
+        return self._lifted(branch.state, branch.parameter)
+
+    def lifted_point(self, point: SpecialPoint) -> Array:
+        return self._lifted(point.state[None], np.array([point.parameter]))[0]
+
+    def _lifted(self, states: Array, values: Array) -> Array:
+        held = self.system.model.values
+        columns = [values if name == self.parameter else np.full(len(values), held[name]) for name in self.free]
+        return np.column_stack([states, *columns])
+
+
+def trace_slice(system: System, parameter: str, window: Interval, through: Array) -> Slice:
+    """`through` holds a value for each free parameter of the system; that of `parameter` does not matter."""
+    held = {name: float(value) for name, value in zip(system.free, through, strict=True) if name != parameter}
+    sliced = System(system.model.with_values(held), {parameter: window}, system.time)
+    return Slice(sliced, parameter, window, system.free, trace_equilibria(sliced))
+
+
+def stacked(system: System, stacks: Sequence[Array]) -> Array:
+    """Stacks of equilibria as one, which has the right width even if there are none."""
+    return np.concatenate([np.empty((0, len(system.low))), *stacks])
+
+
+def parameter_warnings(system: System, parameter: str) -> list[str]:
+    warnings = []
+    if parameter not in system.model.dependencies.used:
+        warnings.append(f"No equation depends on {parameter}.")
+    if parameter in system.undefined_ends:
+        end = system.undefined_ends[parameter]
+        warnings.append(
+            f"The equations are singular at {parameter} = {end:g}; branches stop a millionth of the range short."
+        )
+    return warnings
