@@ -5,114 +5,206 @@ import itertools
 import numpy as np
 
 from ..dynamics.face import Face
-from ..numerics.arrays import Array, scattered
-from ..numerics.curve import Point, correct
+from ..numerics.arrays import Array, Mask, scattered
+from ..numerics.curve import Curve, Point, correct
 from ..numerics.newton import Failure, solve_square
-from .equilibrium import EquilibriumCurve, FaceCurve
+from .equilibrium import EquilibriumCurve
+from .locus import Locus
 from .metric import Metric
 
-_STEP_OFF = 0.05
+UNFOLDING = -1  # the place of b among the unknowns of Moore's system
+
+# Sizing the equations
+_SIZING_PROBES = 4  # several, since a row may be small at one of them by chance
+_NEAREST_PROBE = 0.2  # steps; nearer, a row that vanishes at the branch point is still small
+
+# Locating and naming
+_NUDGE = 1e-5  # steps; near the cube root of the rounding error, where a central difference is best
+_EXACT_CROSSING = 1e-11  # a larger b is more than Newton's error: the branches only pass near each other
+_STILL_CROSSING = 1e-9  # the same along a curve, whose points are not polished
+_CANCELLED = 1e-8  # a quadratic coefficient below this share of its terms' sizes is zero
+
+# Stepping off
+_STEP_OFF = 0.05  # steps; short, so that a branch is still near its tangent
+_IN_THE_KERNEL = 1e-6  # with rows of size 1, a singular value up to this is zero at a located point
+_DIRECTIONS_IN_A_HALF_PLANE = 6  # every branch is then within 15 degrees of one
+_OFF_THE_AXES = 0.3  # of the angle between directions, so that none lies midway between two symmetric branches
+_MOST_PAIRS = 30  # the number of pairs of variables grows with its square
+_SCATTERED_DIRECTIONS = 24  # for branches that single out no variable
+_ACROSS_THE_KERNEL = 1e-3  # a shorter projection into the kernel has no direction to speak of
+
+
+def _moving(face: Face, width: int) -> Mask:
+    """Which of the state and the parameters can change within the face."""
+    return np.append(face.present, np.ones(width - len(face.present), dtype=bool))
 
 
 def _equilibrated(face: Face, u: Array, scale: Array) -> tuple[Array, Array]:
     """The scaled Jacobian and its row sizes. These are taken around u, since at a branch point a row may vanish."""
-    around = u + scale * (scattered(4, len(u)) + 0.2) * np.append(face.present, np.ones(len(u) - len(face.present)))
-    sizes = np.nan_to_num(np.abs(face.linear(np.vstack([u, around]))[..., :-1] * scale), posinf=0.0).max(axis=(0, 2))
-    sizes[sizes == 0] = 1
-    return face.linear(u)[:, :-1] * scale / sizes[:, None], sizes
+    offsets = scattered(_SIZING_PROBES, len(u)) + _NEAREST_PROBE
+    around = u + scale * offsets * _moving(face, len(u))
+    entries = np.abs(face.linear(np.vstack([u, around]))[..., :-1] * scale)
+    row_sizes = np.nan_to_num(entries, posinf=0.0).max(axis=(0, 2))
+    row_sizes[row_sizes == 0] = 1
+    return face.linear(u)[:, :-1] * scale / row_sizes[:, None], row_sizes
 
 
-class CrossingCurve(FaceCurve):
-    """Moore's system F + b psi0 = 0, F'^T psi = 0, which is regular at a simple branch point; b is zero there.
+class CrossingCurve(Locus):
+    """Moore's system F + b psi0 = 0, F'^T psi = 0, psi0 . psi = 1, which is regular at a simple branch point.
 
-    The unknowns are the state, the parameters, psi and b. F' is taken by the state and by the parameter numbered
-    `across`. With a second parameter the solutions are a curve of branch points, if a symmetry keeps them.
+    The unknowns are the state, the parameters, psi and b, which is zero there. F' is taken by the state and by the
+    unknown numbered `across`. With a second parameter the solutions are a curve of branch points, if a symmetry
+    keeps them.
     """
+
+    label = "BP"
 
     def __init__(self, face: Face, metric: Metric, u: Array, across: int) -> None:
         super().__init__(face, metric)
         n = face.system.size
+        self._across = across
         self._columns = np.append(np.arange(n), across)
-        matrix, self._sizes = _equilibrated(face, u, metric(u))
-        self._left = np.linalg.svd(matrix[:, self._columns])[0][:, -1]
-        self.start = np.concatenate([u, self._left, [0.0]])
-        self.low, self.high = np.append(self.low, np.full(n + 1, -np.inf)), np.append(self.high, np.full(n + 1, np.inf))
+        self._psi = slice(self.width, self.width + n)
+        matrix, self._row_sizes = _equilibrated(face, u, metric(u))
+        lefts, _, _ = np.linalg.svd(matrix[:, self._columns])
+        self._psi0 = lefts[:, -1]
+        self.start = np.concatenate([u, self._psi0, [0.0]])
+        unbounded = np.full(n + 1, np.inf)
+        self.low = np.append(self.low, -unbounded)
+        self.high = np.append(self.high, unbounded)
+
+    @property
+    def place_unknowns(self) -> slice:
+        """The state and the parameters, since psi depends on psi0."""
+        return slice(0, self.width)
 
     def scale(self, u: Array) -> Array:
-        return np.concatenate([self.metric(u[..., : self.width]), np.maximum(np.abs(u[..., self.width :]), 1)], axis=-1)
+        own_steps = np.maximum(np.abs(u[..., self.width :]), 1)
+        return np.concatenate([self.metric(u[..., : self.width]), own_steps], axis=-1)
 
-    def linear(self, z: Array) -> Array:
-        face, n, width, across = self.face, self.system.size, self.width, self._columns[-1]
-        u, left, unfolding = z[:width], z[width:-1], z[-1]
-        own, weights = face.linear(u) / self._sizes[:, None], left / self._sizes
-        bends = self.system.growth.bend(np.tile(u, (n, 1)), np.eye(n))
-        hessian = np.empty((n + 1, width))
-        hessian[:n] = np.einsum("i,jik->jk", weights[face.inner], bends[:, face.inner])
-        # The solution does not depend on the second derivatives by the parameters, so a difference will do.
-        nudge = np.eye(width)[across] * self.metric(u) * 1e-5
-        hessian[n] = weights @ (face.linear(u + nudge) - face.linear(u - nudge))[:, :-1] / (2 * nudge[across])
-        moving = np.append(face.present, np.ones(width - n, dtype=bool))
-        rows = np.zeros((2 * n + 2, len(z) + 1))
-        rows[:n, :width], rows[:n, -2], rows[:n, -1] = own[:, :-1], self._left, own[:, -1] + unfolding * self._left
-        rows[n:-1, :width] = np.where(moving & moving[self._columns, None], hessian, 0)
-        rows[n:-1, width:-2], rows[n:-1, -1] = own[:, self._columns].T, left @ own[:, self._columns]
-        rows[-1, width:-2], rows[-1, -1] = self._left, self._left @ left - 1
+    def linear(self, u: Array) -> Array:
+        n = self.system.size
+        place = u[: self.width]
+        psi = u[self._psi]
+        equilibrium = self.face.linear(place) / self._row_sizes[:, None]
+        jacobian = equilibrium[:, self._columns]
+        rows = np.zeros((2 * n + 2, len(u) + 1))
+        gradients = rows[:, :-1]
+        values = rows[:, -1]
+
+        unfolded = slice(0, n)  # F + b psi0
+        gradients[unfolded, : self.width] = equilibrium[:, :-1]
+        gradients[unfolded, UNFOLDING] = self._psi0
+        values[unfolded] = equilibrium[:, -1] + u[UNFOLDING] * self._psi0
+
+        adjoint = slice(n, 2 * n + 1)  # F'^T psi
+        gradients[adjoint, : self.width] = self._hessian(place, psi / self._row_sizes)
+        gradients[adjoint, self._psi] = jacobian.T
+        values[adjoint] = psi @ jacobian
+
+        normalisation = 2 * n + 1  # psi0 . psi - 1
+        gradients[normalisation, self._psi] = self._psi0
+        values[normalisation] = self._psi0 @ psi - 1
         return rows
 
-    def accepts(self, point: Point) -> bool:
-        return bool(abs(point.u[-1]) < 1e-9)
+    def _hessian(self, place: Array, weights: Array) -> Array:
+        """The derivative of F'^T weights by the state and the parameters."""
+        face = self.face
+        n = self.system.size
+        hessian = np.empty((n + 1, self.width))
+        bends = self.system.growth.bend(np.tile(place, (n, 1)), np.eye(n))
+        hessian[:n] = np.einsum("i,jik->jk", weights[face.inner], bends[:, face.inner])
+        # The solution does not depend on the second derivatives by the parameters, so a difference will do.
+        nudge = np.eye(self.width)[self._across] * self.metric(place) * _NUDGE
+        change = face.linear(place + nudge) - face.linear(place - nudge)
+        hessian[n] = weights @ change[:, :-1] / (2 * nudge[self._across])
+        moving = _moving(face, self.width)
+        return np.where(moving & moving[self._columns, None], hessian, 0)
+
+    def accepts(self, point: Point[Curve]) -> bool:
+        return bool(abs(point.u[UNFOLDING]) < _STILL_CROSSING)
 
 
 def locate_crossing(face: Face, metric: Metric, guess: Array) -> Array | None:
-    curve = CrossingCurve(face, metric, guess, len(guess) - 1)
+    """The branch point near a guess of the state and the one free parameter, if there is one."""
+    curve = CrossingCurve(face, metric, guess, across=face.system.size)
     found = solve_square(curve.linear, curve.start, curve.scale(curve.start))
-    return None if isinstance(found, Failure) or abs(found[-1]) > 1e-11 else found[: len(guess)]
+    if isinstance(found, Failure) or abs(found[UNFOLDING]) > _EXACT_CROSSING:
+        return None
+    return found[: len(guess)]
 
 
 def crossing_kind(face: Face, metric: Metric, u: Array) -> str:
     """A pitchfork is a crossing whose quadratic term vanishes. `face` must hold both branches."""
-    rates, inner, scale = face.system.rates, face.inner, np.maximum(metric.typical, np.abs(u))
-    scale[inner] = np.where(np.abs(u) > metric.floors, np.abs(u), metric.typical)[inner]
-    columns = np.append(inner, len(u) - 1)
     with np.errstate(all="ignore"):
-        matrix = rates.linear(u)[np.ix_(inner, columns)] * scale[columns] / scale[inner, None]
-        if not np.isfinite(matrix).all():
-            return "transcritical"
-        lefts, _, rights = np.linalg.svd(matrix[:, :-1])
-        direction = np.zeros(face.system.size)
-        direction[inner] = rights[-1] * scale[inner]
-        terms = (
-            lefts[:, -1, None] * rates.bend(u, direction)[np.ix_(inner, columns)] * scale[columns] / scale[inner, None]
-        )
-        quadratic = terms[:, :-1].sum(axis=0) @ rights[-1]
-    return "pitchfork" if abs(quadratic) < 1e-8 * np.abs(terms).sum() else "transcritical"
+        return "pitchfork" if _lacks_quadratic_term(face, metric, u) else "transcritical"
+
+
+def _lacks_quadratic_term(face: Face, metric: Metric, u: Array) -> bool:
+    rates = face.system.rates
+    inner = face.inner
+    parameter = face.system.size
+    columns = np.append(inner, parameter)
+    sizes = np.maximum(metric.typical, np.abs(u))
+    sizes[inner] = np.where(np.abs(u) > metric.floors, np.abs(u), metric.typical)[inner]
+
+    matrix = rates.linear(u)[np.ix_(inner, columns)] * sizes[columns] / sizes[inner, None]
+    if not np.isfinite(matrix).all():
+        return False
+    lefts, _, rights = np.linalg.svd(matrix[:, : len(inner)])
+    left = lefts[:, -1]
+    right = rights[-1]
+
+    direction = np.zeros(face.system.size)
+    direction[inner] = right * sizes[inner]
+    bend = rates.bend(u, direction)[np.ix_(inner, columns)]
+    terms = left[:, None] * bend * sizes[columns] / sizes[inner, None]
+    quadratic = terms[:, : len(inner)].sum(axis=0) @ right
+    # The parameter's terms count towards the size, since by symmetry all the others may be zero.
+    return bool(abs(quadratic) < _CANCELLED * np.abs(terms).sum())
 
 
 def stepping_off(face: Face, metric: Metric, u: Array) -> list[Array]:
     """Solutions on the face a short way from a branch point, in each direction that a branch may leave in."""
-    curve, scale = EquilibriumCurve(face, metric), metric(u)
+    curve = EquilibriumCurve(face, metric)
+    scale = metric(u)
     found = []
     with np.errstate(all="ignore"):
-        matrix = _equilibrated(face, u, scale)[0]
+        matrix, _ = _equilibrated(face, u, scale)
         if not np.isfinite(matrix).all():
             return []
-        _, singular, rights = np.linalg.svd(matrix)
-        kernel = rights[(singular > 1e-6).sum() :]
-        for direction in _directions(kernel):
+        _, singular_values, rights = np.linalg.svd(matrix)
+        rank = np.count_nonzero(singular_values > _IN_THE_KERNEL)
+        for direction in _directions(kernel=rights[rank:]):
             guess = u + _STEP_OFF * direction * scale
             guess[: face.system.size][~face.present] = 0
-            if point := correct(curve, guess, direction * scale, scale):
+            point = correct(curve, guess, direction * scale, scale)
+            if point:
                 found.append(point.u)
     return found
 
 
 def _directions(kernel: Array) -> list[Array]:
+    """Unit vectors spread over the space that the orthonormal rows of `kernel` span."""
     if len(kernel) == 1:
         return [kernel[0], -kernel[0]]
     if len(kernel) == 2:
-        return [np.cos(angle) * kernel[0] + np.sin(angle) * kernel[1] for angle in (np.arange(12) + 0.3) * np.pi / 6]
-    # Branches born of a symmetry mostly single out one or two variables, so their projections are tried first.
-    singles = [kernel.T @ kernel[:, i] for i in range(kernel.shape[1])]
-    pairs = [a + sign * b for a, b in itertools.islice(itertools.combinations(singles[:-1], 2), 30) for sign in (1, -1)]
-    candidates = [*singles, *pairs, *((scattered(24, len(kernel)) - 0.5) @ kernel)]
-    return [sign * v / np.linalg.norm(v) for v in candidates if np.linalg.norm(v) > 1e-3 for sign in (1, -1)]
+        numbers = np.arange(2 * _DIRECTIONS_IN_A_HALF_PLANE)
+        angles = (numbers + _OFF_THE_AXES) * np.pi / _DIRECTIONS_IN_A_HALF_PLANE
+        return [np.cos(angle) * kernel[0] + np.sin(angle) * kernel[1] for angle in angles]
+    directions = []
+    for candidate in _likely_directions(kernel):
+        size = np.linalg.norm(candidate)
+        if size > _ACROSS_THE_KERNEL:
+            directions += [candidate / size, -candidate / size]
+    return directions
+
+
+def _likely_directions(kernel: Array) -> list[Array]:
+    """Branches born of a symmetry mostly single out one or two variables, so their projections come first."""
+    *of_variables, of_parameter = [kernel.T @ column for column in kernel.T]
+    of_pairs = []
+    for one, other in itertools.islice(itertools.combinations(of_variables, 2), _MOST_PAIRS):
+        of_pairs += [one + other, one - other]
+    at_random = (scattered(_SCATTERED_DIRECTIONS, len(kernel)) - 0.5) @ kernel
+    return [*of_variables, of_parameter, *of_pairs, *at_random]

@@ -3,88 +3,124 @@
 In the block of the present variables that is a fold. In a block of absent ones it is the threshold of their invasion.
 """
 
+import math
 from copy import copy
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..dynamics.face import Face
 from ..numerics.arrays import Array, Indices, across, length
 from ..numerics.curve import Point
-from .equilibrium import FaceCurve
+from .locus import PointName, RootLocus
 from .metric import Metric
 
+_CANCELLED = 1e-12  # a sum that is at most this share of its terms' sizes is their rounding error
+_NEUTRAL = 1e-13  # and so is a root's instability that is at most this share of the Jacobian's largest entry
 
-class ZeroEigenvalueCurve(FaceCurve):
+
+class NullVectors(NamedTuple):
+    """The right and left null vectors in the model's variables, and the scalar that is zero on the curve."""
+
+    right: Array
+    left: Array
+    defect: float
+
+
+class ZeroEigenvalueCurve(RootLocus):
+    degeneracy = "CP"
+
     def __init__(self, face: Face, metric: Metric, block: Indices, u: Array) -> None:
-        super().__init__(face, metric)
-        self.block = block
+        super().__init__(face, metric, block)
         self.is_fold = bool(face.present[block[0]])
-        # Per-capita rates stay regular where a fold runs into a smaller face; the plain rates would not.
-        self.field = self.system.growth if self.is_fold else self.system.rates
-        self._columns = np.maximum(np.abs(u), metric.floors)[block]
-        rows = np.abs(self.field.linear(u)[block, :-1] * metric(u)).max(axis=1)
-        self._rows = np.where(rows > 0, rows, 1.0) if self.is_fold else self._columns
-        lefts, singular, rights = np.linalg.svd(self._matrix(u))
-        self._left, self._right = lefts[:, -1], rights[-1]
-        self._size = singular[0] if len(block) > 1 and singular[0] else 1.0
+        self.label = "LP" if self.is_fold else "BP"
+        self._column_sizes = np.maximum(np.abs(u), metric.floors)[block]
+        if self.is_fold:
+            # Per-capita rates stay regular where a fold runs into a smaller face; the plain rates would not.
+            self.field = self.system.growth
+            changes = np.abs(self.field.linear(u)[block, :-1] * metric(u)).max(axis=1)
+            self._row_sizes = np.where(changes > 0, changes, 1.0)
+        else:
+            self.field = self.system.rates
+            self._row_sizes = self._column_sizes
+        lefts, singular_values, rights = np.linalg.svd(self._matrix(u))
+        self._left_border = lefts[:, -1]
+        self._right_border = rights[-1]
+        # A lone variable's only singular value is the one that vanishes, so it tells nothing of size.
+        self._norm = singular_values[0] if len(block) > 1 and singular_values[0] else 1.0
 
     def _matrix(self, u: Array) -> Array:
-        return self.field.jacobian(u)[self.block[:, None], self.block] * self._columns / self._rows[:, None]
+        """The Jacobian's block, free of units."""
+        jacobian = self.field.jacobian(u)[self.block[:, None], self.block]
+        return jacobian * self._column_sizes / self._row_sizes[:, None]
 
-    def null_vectors(self, u: Array) -> tuple[Array, Array, float]:
-        """The right and left null vectors in the model's variables, and the scalar that is zero on the curve."""
+    def null_vectors(self, u: Array) -> NullVectors:
         m = len(self.block)
-        bordered, unit = np.zeros((m + 1, m + 1)), np.eye(m + 1)[m]
-        bordered[:m, :m], bordered[:m, m], bordered[m, :m] = self._matrix(u) / self._size, self._left, self._right
-        solution, adjoint = np.linalg.solve(bordered, unit), np.linalg.solve(bordered.T, unit)
+        bordered = np.zeros((m + 1, m + 1))
+        bordered[:m, :m] = self._matrix(u) / self._norm
+        bordered[:m, m] = self._left_border
+        bordered[m, :m] = self._right_border
+        last_unit = np.eye(m + 1)[m]
+        solution = np.linalg.solve(bordered, last_unit)
+        adjoint = np.linalg.solve(bordered.T, last_unit)
         right, left = np.zeros((2, self.system.size))
-        right[self.block], left[self.block] = solution[:m] * self._columns, adjoint[:m] / self._rows / self._size
-        return right, left, solution[m]
+        right[self.block] = solution[:m] * self._column_sizes
+        left[self.block] = adjoint[:m] / self._row_sizes / self._norm
+        return NullVectors(right, left, solution[m])
 
     def linear(self, u: Array) -> Array:
-        right, left, value = self.null_vectors(u)
+        right, left, defect = self.null_vectors(u)
         gradient = -left[self.block] @ self.field.bend(u, right)[self.block]
         gradient[: self.system.size][~self.face.present] = 0
-        return np.vstack([self.face.linear(u), np.append(gradient, value)])
+        return np.vstack([self.face.linear(u), np.append(gradient, defect)])
 
-    def tests(self, point: Point) -> Array:
-        """The other eigenvalues' real parts, laid out as in `Face.spectrum`. In place of the zero one, a fold has
-        its quadratic coefficient, which vanishes at a cusp."""
-        u, face = point.u, self.face
+    def critical_roots(self, u: Array) -> Array:
+        return np.array([self.system.time.stationary_root])
+
+    def own_tests(self, u: Array) -> list[float]:
+        return [self._quadratic_coefficient(u) if self.is_fold else 1.0]
+
+    def _quadratic_coefficient(self, u: Array) -> float:
+        """That of the fold's normal form, which vanishes at a cusp."""
         right, left, _ = self.null_vectors(u)
-        quadratic = 1.0
-        if self.is_fold:
-            terms = (
-                left[self.block, None] * self.field.bend(u, right)[self.block[:, None], self.block] * right[self.block]
-            )
-            quadratic = terms.sum() * (abs(terms.sum()) > 1e-12 * np.abs(terms).sum())
-        tests = face.instability(u)
-        tests[face.positions(self.block)] = [quadratic, *self.other_eigenvalues(u).real]
-        return tests
+        bend = self.field.bend(u, right)[self.block[:, None], self.block]
+        terms = left[self.block, None] * bend * right[self.block]
+        total = terms.sum()
+        if not math.isfinite(total):
+            return math.nan
+        return total if abs(total) > _CANCELLED * np.abs(terms).sum() else 0.0
 
-    def other_eigenvalues(self, u: Array) -> Array:
-        """Projecting the null vector out keeps them accurate where a second one nears zero."""
+    def other_roots(self, u: Array) -> Array:
+        """Projecting the null vector out keeps them accurate where a second one nears the critical root."""
+        time = self.system.time
+        if time.root_count(len(self.block)) != len(self.block):
+            # Such a spectrum is not that of the Jacobian, so there is nothing to project.
+            return super().other_roots(u)
         if len(self.block) == 1:
             return np.empty(0, dtype=complex)
-        right = self.null_vectors(u)[0][self.block] / self._columns
-        jacobian = (
-            self.system.rates.jacobian(u)[self.block[:, None], self.block] * self._columns / self._columns[:, None]
-        )
-        values = np.linalg.eigvals(np.nan_to_num(across(jacobian[None], right[None])[0]))
-        return -np.sort_complex(
-            -np.where(np.abs(values.real) > 1e-13 * np.abs(jacobian).max(), values, 1j * values.imag)
-        )
+        sizes = self._column_sizes
+        right = self.null_vectors(u).right[self.block] / sizes
+        jacobian = self.system.rates.jacobian(u)[self.block[:, None], self.block] * sizes / sizes[:, None]
+        projected = np.nan_to_num(across(jacobian[None], right[None])[0])
+        roots = np.linalg.eigvals(projected) + time.stationary_root
+        is_signed = np.abs(time.instability(roots)) > _NEUTRAL * np.abs(jacobian).max()
+        roots = np.where(is_signed, roots, time.on_boundary(roots))
+        return roots[np.lexsort((-roots.imag, -time.instability(roots)))]
+
+    def name_extinction(self, point: Point[Self]) -> PointName:
+        return PointName("LPBP" if self.is_fold else "BPBP")
 
     def following(self, u: Array) -> Self:
         """The same curve with its borders along the null vectors at u. Their signs carry over."""
-        right, left, _ = self.null_vectors(u)
+        vectors = self.null_vectors(u)
+        right = vectors.right[self.block] / self._column_sizes
+        left = vectors.left[self.block] * self._row_sizes
         curve = copy(self)
-        right, left = right[self.block] / self._columns, left[self.block] * self._rows
-        curve._right, curve._left = right / length(right), left / length(left)
+        curve._right_border = right / length(right)
+        curve._left_border = left / length(left)
         return curve
 
-    def renewed(self, point: Point) -> Point:
+    def renewed(self, point: Point[Self]) -> Point[Self]:
         if len(self.block) == 1:
             return point
         return Point(self.following(point.u), point.u, point.tangent, point.scale, point.orientation, bend=point.bend)

@@ -1,127 +1,197 @@
-"""Equilibria with eigenvalues +-i omega, as a minimally extended system in J^2 + kappa (Govaerts 2000, chapter 4).
+"""Equilibria of a flow with eigenvalues +-i omega, as a minimally extended system in J^2 + kappa.
 
-The last unknown is kappa = omega^2. The system stays regular at kappa = 0, a Bogdanov-Takens point, which is a
-limit of the curve: beyond it lie neutral saddles.
+The method is that of Govaerts 2000, chapter 4. After the state and the parameters comes the unknown kappa = omega^2.
+The system stays regular at kappa = 0, a Bogdanov-Takens point, which is a limit of the curve: beyond it lie neutral
+saddles.
 """
 
 import math
+from collections.abc import Sequence
 from copy import copy
 from typing import Self
 
 import numpy as np
 
 from ..dynamics.face import Face
-from ..numerics.arrays import Array, Indices
-from ..numerics.curve import Point
+from ..numerics.arrays import Array, Indices, Mask
+from ..numerics.curve import Curve, Linearization, Point
 from ..numerics.normal_form import NormalForm
-from .equilibrium import FaceCurve
+from .locus import PointName, RootLocus
 from .metric import Metric
 
+KAPPA = -1  # its place among the unknowns
 
-class HopfCurve(FaceCurve):
+_KAPPA_STEP = 2  # times kappa, so that one step can reach kappa = 0
+_KAPPA_FLOOR = 1e-3  # of the squared size of J in the critical plane; below it, steps in kappa stop shrinking
+_ZERO_KAPPA = 1e-3  # of a step; a curve that ends with a smaller kappa has lost its frequency
+
+_QUARTER_TURN = np.array([[0.0, 1.0], [-1.0, 0.0]])
+_L1_TEST = 0  # its place among the curve's own tests
+_C1_MONOMIAL = (2, 1)  # c1 is the coefficient of w^2 conj(w)
+
+
+def _omega(u: Array) -> float:
+    return math.sqrt(max(u[KAPPA], 0))
+
+
+class HopfCurve(RootLocus):
+    label = "H"
+    degeneracy = "GH"
+
     def __init__(self, face: Face, metric: Metric, block: Indices, u: Array) -> None:
-        super().__init__(face, metric)
-        self.block = block
-        self.low, self.high = np.append(self.low, 0.0), np.append(self.high, np.inf)
-        self._border(u)
+        super().__init__(face, metric, block)
+        self.low = np.append(self.low, 0.0)
+        self.high = np.append(self.high, np.inf)
+        self._set_borders(u)
 
-    def _border(self, u: Array) -> None:
-        self._columns = np.maximum(np.abs(u[: self.width]), self.metric.floors)[self.block]
+    def _set_borders(self, u: Array) -> None:
+        """Borders J^2 + kappa with the two directions on each side in which it is nearest to singular at u."""
+        self._sizes = np.maximum(np.abs(u[: self.width]), self.metric.floors)[self.block]
         matrix = self._matrix(u)
-        lefts, singular, rights = np.linalg.svd(matrix @ matrix + u[-1] * np.eye(len(matrix)))
+        lefts, singular_values, rights = np.linalg.svd(matrix @ matrix + u[KAPPA] * np.eye(len(matrix)))
         plane = rights[-2:]
-        # Of the critical plane take the vector that J turns most: an eigenvector would make the system singular.
-        turning = np.array([[0.0, 1.0], [-1.0, 0.0]]) @ plane @ matrix @ plane.T
-        values, vectors = np.linalg.eigh(turning + turning.T)
-        self._left, self._right = lefts[:, -2:], (vectors.T @ plane)[np.argsort(-np.abs(values))]
-        self._size = singular[0] if len(matrix) > 2 else float(np.abs(matrix).max()) ** 2
-        self._kappa_floor = 1e-3 * float(np.abs(plane @ matrix @ plane.T).max()) ** 2
+        self._left_borders = lefts[:, -2:]
+        self._right_borders = _most_turned_first(plane, matrix)
+        # With two variables all of J^2 + kappa vanishes, so its singular values tell nothing of size.
+        self._norm = singular_values[0] if len(matrix) > 2 else float(np.abs(matrix).max()) ** 2
+        self._kappa_floor = _KAPPA_FLOOR * float(np.abs(plane @ matrix @ plane.T).max()) ** 2
 
     def _matrix(self, u: Array) -> Array:
+        """The Jacobian's block, free of the variables' units."""
         jacobian = self.system.rates.jacobian(u[: self.width])
-        return jacobian[self.block[:, None], self.block] * self._columns / self._columns[:, None]
+        return jacobian[self.block[:, None], self.block] * self._sizes / self._sizes[:, None]
 
     def scale(self, u: Array) -> Array:
-        kappa = 2 * np.maximum(np.abs(u[..., -1:]), self._kappa_floor)
-        return np.concatenate([self.metric(u[..., :-1]), kappa], axis=-1)
+        kappa_step = _KAPPA_STEP * np.maximum(np.abs(u[..., KAPPA:]), self._kappa_floor)
+        return np.concatenate([self.metric(u[..., : self.width]), kappa_step], axis=-1)
 
     def linear(self, u: Array) -> Array:
-        m, n, matrix = len(self.block), self.system.size, self._matrix(u)
-        bordered, units = np.zeros((m + 2, m + 2)), np.eye(m + 2)[:, m:]
-        bordered[:m, :m] = (matrix @ matrix + u[-1] * np.eye(m)) / self._size
-        bordered[:m, m:], bordered[m:, :m] = self._left, self._right
-        solution = np.linalg.solve(bordered, units[:, 0])
-        vector, adjoint = solution[:m], np.linalg.solve(bordered.T, units)[:m].T / self._size
-        directions = np.zeros((2, n))
-        directions[:, self.block] = np.array([matrix @ vector, vector]) * self._columns
-        bends = self.system.rates.bend(np.array([u[:-1]] * 2), directions)[:, self.block] / self._columns[:, None]
+        n = self.system.size
+        place = u[: self.width]
+        matrix = self._matrix(u)
+        vector, adjoints, defects = self._null_vectors(matrix, u[KAPPA])
         rows = np.zeros((n + 2, len(u) + 1))
-        equilibrium = self.face.linear(u[:-1])
-        rows[:n, :-2], rows[:n, -1] = equilibrium[:, :-1], equilibrium[:, -1]
-        rows[n:, :-2], rows[n:, -2], rows[n:, -1] = (
-            -adjoint @ (bends[0] + matrix @ bends[1]),
-            -adjoint @ vector,
-            solution[m:],
-        )
-        rows[n:, :n][:, ~self.face.present] = 0
+        gradients = rows[:, :-1]
+        values = rows[:, -1]
+
+        equilibrium = self.face.linear(place)
+        gradients[:n, : self.width] = equilibrium[:, :-1]
+        values[:n] = equilibrium[:, -1]
+
+        gradients[n:, : self.width] = -adjoints @ self._bend_of_square(place, matrix, vector)
+        gradients[n:, :n][:, ~self.face.present] = 0
+        gradients[n:, KAPPA] = -adjoints @ vector
+        values[n:] = defects
         return rows
 
-    def tests(self, point: Point) -> Array:
-        """The other eigenvalues' real parts, laid out as in `Face.spectrum`, with l1 and 1 for the critical pair."""
-        u, omega = point.u[:-1], math.sqrt(max(point.u[-1], 0))
-        l1, criticality = first_lyapunov(self.face, self.metric, u, omega) if omega else (0.0, "degenerate")
-        tests = self.face.instability(u)
-        tests[self.face.positions(self.block)] = [
-            0 if criticality == "degenerate" else l1,
-            1,
-            *self.other_eigenvalues(point.u).real,
-        ]
-        return tests
+    def _null_vectors(self, matrix: Array, kappa: float) -> tuple[Array, Array, Array]:
+        """A right null vector of J^2 + kappa, two left ones as rows, and the two scalars that are zero on the curve."""
+        m = len(self.block)
+        bordered = np.zeros((m + 2, m + 2))
+        bordered[:m, :m] = (matrix @ matrix + kappa * np.eye(m)) / self._norm
+        bordered[:m, m:] = self._left_borders
+        bordered[m:, :m] = self._right_borders
+        last_units = np.eye(m + 2)[:, m:]
+        solution = np.linalg.solve(bordered, last_units[:, 0])
+        adjoints = np.linalg.solve(bordered.T, last_units)[:m].T / self._norm
+        return solution[:m], adjoints, solution[m:]
 
-    def other_eigenvalues(self, u: Array) -> Array:
-        values = self.face.spectrum(u[:-1])[self.face.positions(self.block)]
-        for target in np.array([1j, -1j]) * math.sqrt(max(u[-1], 0)):
-            values = np.delete(values, np.argmin(np.abs(values - target)))
-        return values
+    def _bend_of_square(self, place: Array, matrix: Array, vector: Array) -> Array:
+        """The derivative of J^2 v by the state and the parameters: J' (J v) + J (J' v)."""
+        directions = np.zeros((2, self.system.size))
+        directions[:, self.block] = np.array([matrix @ vector, vector]) * self._sizes
+        bends = self.system.rates.bend(np.array([place, place]), directions)
+        along_image, along_vector = bends[:, self.block] / self._sizes[:, None]
+        return along_image + matrix @ along_vector
 
-    def orientation(self, linearization: object) -> float:
+    def orientation(self, linearization: Linearization) -> float:
         # Renewing the borders may flip the determinant's sign, so it says nothing.
         return 0.0
 
     def following(self, u: Array) -> Self:
         curve = copy(self)
-        curve._border(u)
+        curve._set_borders(u)
         return curve
 
-    def renewed(self, point: Point) -> Point:
+    def renewed(self, point: Point[Self]) -> Point[Self]:
         renewed = Point.on(self.following(point.u), point.u, point.tangent)
         if point.bend is not None:
-            renewed.bend = point.bend * (np.linalg.norm(renewed.tangent) / np.linalg.norm(point.tangent)) ** 2
+            stretch = np.linalg.norm(renewed.tangent) / np.linalg.norm(point.tangent)
+            renewed.bend = point.bend * stretch**2
         return renewed
 
+    def critical_roots(self, u: Array) -> Array:
+        return np.array([1j, -1j]) * _omega(u)
 
-def normal_form_at(face: Face, u: Array, eigenvalues: list[complex], sizes: Array) -> NormalForm:
+    def frequencies(self, u: Array) -> list[float]:
+        return [_omega(u)]
+
+    def own_tests(self, u: Array) -> list[float]:
+        """l1, and a constant for the other half of the pair."""
+        omega = _omega(u)
+        if not omega:
+            return [0.0, 1.0]
+        l1, criticality = first_lyapunov(self.face, self.metric, u[: self.width], omega)
+        return [0.0 if criticality == "degenerate" else l1, 1.0]
+
+    def name_extinction(self, point: Point[Self]) -> PointName:
+        if point.u[KAPPA] > _ZERO_KAPPA * point.scale[KAPPA]:
+            return PointName("HBP", self.frequencies(point.u))
+        return PointName("LPBP")
+
+    def name_own_limit(self) -> PointName:
+        return PointName("BT")
+
+    def columns(self, points: Sequence[Point[Curve]], rows: Array, is_special: Mask) -> dict[str, Array]:
+        kappa = rows[:, KAPPA]
+        l1 = self._l1_at(points)
+        has_no_l1 = (kappa <= 0) | (is_special & (l1 == 0))
+        return {"omega": np.sqrt(np.maximum(kappa, 0)), "l1": np.where(has_no_l1, np.nan, l1)}
+
+    def criticalities(self, points: Sequence[Point[Curve]], is_special: Mask) -> Array:
+        # At a special point l1 may be zero or have a pole, so the segment's other end decides.
+        signs = np.sign(np.where(is_special, 0, self._l1_at(points)))
+        at_start = signs[:-1]
+        at_end = signs[1:]
+        return np.where(at_start != 0, at_start, at_end)
+
+    def _l1_at(self, points: Sequence[Point[Curve]]) -> Array:
+        position = self.face.positions(self.block)[_L1_TEST]
+        return np.array([point.tests[position] for point in points])
+
+
+def _most_turned_first(plane: Array, matrix: Array) -> Array:
+    """A basis of the plane, led by the vector that the matrix turns most: an eigenvector makes the system singular."""
+    turning = _QUARTER_TURN @ plane @ matrix @ plane.T
+    turns, vectors = np.linalg.eigh(turning + turning.T)
+    return (vectors.T @ plane)[np.argsort(-np.abs(turns))]
+
+
+def normal_form_at(face: Face, u: Array, eigenvalues: Sequence[complex], sizes: Array) -> NormalForm:
     """The normal form within the face, which holds the centre manifold of any eigenvalue of its own."""
-    rates, n = face.system.rates, face.system.size
+    rates = face.system.rates
+    n = face.system.size
     critical = np.abs(face.spectrum(u)[:, None] - np.array(eigenvalues)).argmin(axis=0)
-    inner = face.inner if not any(len(face.invaders(i)) for i in critical) else np.arange(n)
+    leaves_the_face = any(len(face.invaders(position)) for position in critical)
+    variables = np.arange(n) if leaves_the_face else face.inner
 
     def form(*directions: Array) -> Array:
         full = np.zeros((len(directions), n), dtype=np.result_type(*directions))
-        full[:, inner] = directions
-        return rates.form(u, *full)[inner]
+        full[:, variables] = directions
+        return rates.form(u, *full)[variables]
 
-    return NormalForm(rates.jacobian(u)[inner[:, None], inner], form, eigenvalues, sizes[inner])
+    return NormalForm(rates.jacobian(u)[variables[:, None], variables], form, eigenvalues, sizes[variables])
 
 
 def first_lyapunov(face: Face, metric: Metric, u: Array, omega: float) -> tuple[float, str]:
     """Re c1 with <q, q> = <p, q> = 1, the figure that MATCONT prints, and the criticality that it implies."""
+    sizes = np.maximum(np.abs(u), metric.floors)
     try:
         with np.errstate(all="ignore"):
-            normal_form = normal_form_at(face, u, [1j * omega, -1j * omega], np.maximum(np.abs(u), metric.floors))
-            l1 = normal_form.coefficient(0, (2, 1)).real
+            normal_form = normal_form_at(face, u, [1j * omega, -1j * omega], sizes)
+            l1 = normal_form.coefficient(0, _C1_MONOMIAL).real
     except np.linalg.LinAlgError:
         return math.nan, "degenerate"
-    if normal_form.is_negligible(l1, 0, (2, 1)):
+    if normal_form.is_negligible(l1, 0, _C1_MONOMIAL):
         return l1, "degenerate"
     return l1, "supercritical" if l1 < 0 else "subcritical"

@@ -1,27 +1,23 @@
-"""Cuts a window into areas along curves, and finds out what happens in each."""
+"""Divides a window along curves into areas, each with one regime, and checks that by probes."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import shapely
-from shapely.ops import polylabel
 
 from ...dynamics.system import System
-from ...numerics.arrays import Array, scattered
-from ...simulation.path import Path, time_scale
-from ...simulation.regimes import Attractor, attractor, describe, in_order
+from ...numerics.arrays import Array, Indices, scattered
 from ..equilibria.search import Search
-from ..equilibria.starts import grouped_by_face
+from .pieces import Shape, centre_of, cut_square, joined, rings_of
+from .probing import Regime, description_at, regimes_at
 
-# In shares of the window: the width given to a curve, the gap at a curve's end that is closed, and the distance
-# from all curves at which a probe's verdict counts.
-_CUT, _GAP, _CLEAR = 1e-7, 2e-4, 2e-4
-_PROBES = 120
-_QUICK, _THOROUGH = 8, 128  # starts for each variable
-Regime = tuple[Attractor, ...]
+_PROBES = 120  # about one in each hundredth of the window
+_PROBE_ROUND = 7  # which scattered points; any fixed round gives the same map on every run
+_CLEAR = 2e-4  # of the window; nearer to an outline, a probe may be on the other side of the true curve
+_QUICK = 8  # starts for each variable at a probe, whose verdict is checked if it surprises
+_THOROUGH = 128  # starts for each variable at a piece's centre, and for that check
 
 
 @dataclass(frozen=True)
@@ -36,112 +32,94 @@ class Area:
     share: float
 
     def contains(self, place: Sequence[float]) -> bool:
-        return bool(shapely.contains_xy(shapely.Polygon(self.rings[0], self.rings[1:]), *place))
+        border, *holes = self.rings
+        return bool(shapely.contains_xy(shapely.Polygon(border, holes), *place))
+
+
+@dataclass
+class _Piece:
+    """A part of the window that no curve crosses, in shares of the window."""
+
+    shape: Shape
+    centre: Array
+    regime: Regime
 
 
 class Partition:
     """`conflicts` are places whose regime differs from that of their area: a curve near them is missing."""
 
     def __init__(self, system: System, search: Search, outlines: Sequence[Array]) -> None:
-        self.system, self.search = system, search
-        self.corner, self.size = system.low[-2:], (system.high - system.low)[-2:]
-        self.pieces = _cut([(outline - self.corner) / self.size for outline in outlines])
-        self.centres = [np.array(polylabel(piece, _precision(piece)).coords[0]) for piece in self.pieces]
-        self.regimes = self._regimes(np.array(self.centres), _THOROUGH)
+        self._system = system
+        self._search = search
+        self._corner = system.free_low
+        self._widths = system.free_high - system.free_low
+        self._pieces = self._cut_along(outlines)
         self.conflicts: list[Array] = []
-        probes = scattered(_PROBES, 2, 7)
-        found = self._regimes(probes, _QUICK)
-        for number, piece in enumerate(self.pieces):
-            inside = np.flatnonzero(shapely.contains_xy(piece, *probes.T))
-            inside = inside[shapely.distance(piece.boundary, shapely.points(probes[inside])) > _CLEAR]
-            if len(doubted := [i for i in inside if found[i] != self.regimes[number]]):
-                for i, regime in zip(doubted, self._regimes(probes[doubted], _THOROUGH), strict=True):
-                    found[i] = regime
-            votes = Counter([self.regimes[number], *(found[i] for i in inside)])
-            usual = votes.most_common(1)[0][0]
-            odd = [probes[i] for i in inside if found[i] != usual] + [self.centres[number]] * (
-                self.regimes[number] != usual
-            )
-            self.conflicts += [self.corner + self.size * place for place in odd]
-            self.regimes[number] = usual
-
-    def _regimes(self, places: Array, starts: int) -> list[Regime]:
-        system, values = self.system, self.corner + self.size * places
-        roots = self.search.find(values, starts)
-        stable: list[list[Attractor]] = [[] for _ in values]
-        for face, group in grouped_by_face(system, roots):
-            if face.is_smooth(group[0]):
-                for u in group[face.instability(group).max(axis=1) < 0]:
-                    state = u[:-2] * ((system.low[:-2] == 0) | (np.abs(u[:-2]) > 1e-9 * system.magnitudes))
-                    stable[int(np.argmin(np.abs((values - u[-2:]) / self.size).sum(axis=1)))].append(
-                        attractor(system.model, "equilibrium", state)
-                    )
-        return [in_order(own) for own in stable]
+        self._audit()
 
     def areas(self) -> list[Area]:
         """Neighbours alike are merged; the largest come first."""
-        groups: dict[tuple[Regime, str], list[Any]] = {}
-        for piece, centre, regime in zip(self.pieces, self.centres, self.regimes, strict=True):
-            description = describe(self.system.model, regime) if regime else self._without_equilibrium(centre)
-            if description in ("all extinct", "extinction"):
-                description = f"collapse: {description}"
-            groups.setdefault((regime, description), []).append(piece.buffer(1.5 * _CUT, join_style="mitre"))
+        alike: dict[tuple[Regime, str], list[Shape]] = defaultdict(list)
+        for piece in self._pieces:
+            description = description_at(self._system, self._values(piece.centre), piece.regime)
+            alike[piece.regime, description].append(piece.shape)
         areas = []
-        for (regime, description), pieces in groups.items():
-            for polygon in shapely.get_parts(shapely.union_all(pieces).intersection(shapely.box(0, 0, 1, 1))):
-                if polygon.area > 0:
-                    # The roomiest of the merged pieces has a centre that no curve runs through.
-                    own = [
-                        pair
-                        for pair in zip(self.pieces, shapely.points(self.centres), strict=True)
-                        if polygon.contains(pair[1])
-                    ]
-                    piece, centre = max(
-                        own or [(polygon, polygon.representative_point())],
-                        key=lambda pair: pair[0].boundary.distance(pair[1]),
-                    )
-                    outline = polygon.simplify(1e-6)
-                    rings = tuple(
-                        self.corner + self.size * np.array(ring.coords)
-                        for ring in (outline.exterior, *outline.interiors)
-                    )
-                    place = self.corner + self.size * np.array(centre.coords[0])
-                    areas.append(Area(regime, description, rings, place, piece.boundary.distance(centre), polygon.area))
+        for (regime, description), shapes in alike.items():
+            areas += [self._area(polygon, regime, description) for polygon in joined(shapes)]
         return sorted(areas, key=lambda area: -area.share)
 
-    def _without_equilibrium(self, centre: Array) -> str:
-        """With no stable equilibrium, a run from the model's initial state shows what happens."""
-        values = dict(zip(self.system.free, (self.corner + self.size * centre).tolist(), strict=True))
-        fixed = self.system.at(values)
-        path = Path(fixed, np.clip(fixed.model.initial, fixed.low, fixed.high))
-        path.extend(1e30 * time_scale(fixed, path.last), 2500, 1e-6)
-        if path.halt and path.halt.kind != "failed":
-            return "collapse" if path.halt.kind == "collapse" else "unbounded growth"
-        states = path.history()[1]
-        if path.extinctions or (np.abs(states[len(states) // 2 :]).max() < 1e-12 * fixed.magnitudes.max()):
-            return "collapse"
-        rising = np.diff(states, axis=0) > 0
-        return "oscillation" if (rising[:-1] & ~rising[1:]).sum(axis=0).max(initial=0) >= 2 else "no stable equilibrium"
+    def _values(self, shares: Array) -> Array:
+        """The parameter values at places in the unit square."""
+        return self._corner + self._widths * shares
+
+    def _regimes(self, shares: Array, starts: int) -> list[Regime]:
+        return regimes_at(self._system, self._search, self._values(shares), starts)
+
+    def _cut_along(self, outlines: Sequence[Array]) -> list[_Piece]:
+        shapes = cut_square([(outline - self._corner) / self._widths for outline in outlines])
+        centres = [centre_of(shape) for shape in shapes]
+        regimes = self._regimes(np.array(centres), _THOROUGH)
+        return [_Piece(*parts) for parts in zip(shapes, centres, regimes, strict=True)]
+
+    def _audit(self) -> None:
+        probes = scattered(_PROBES, 2, _PROBE_ROUND)
+        regimes = self._regimes(probes, _QUICK)
+        for piece in self._pieces:
+            inside = _well_inside(piece.shape, probes)
+            doubted = [i for i in inside if regimes[i] != piece.regime]
+            if doubted:
+                for i, regime in zip(doubted, self._regimes(probes[doubted], _THOROUGH), strict=True):
+                    regimes[i] = regime
+            self._vote(piece, probes[inside], [regimes[i] for i in inside])
+
+    def _vote(self, piece: _Piece, probes: Array, regimes: Sequence[Regime]) -> None:
+        """Gives the piece the commonest regime among its centre and probes. The others are conflicts."""
+        votes = Counter([piece.regime, *regimes])
+        usual, _ = votes.most_common(1)[0]
+        for place, regime in zip([*probes, piece.centre], [*regimes, piece.regime], strict=True):
+            if regime != usual:
+                self.conflicts.append(self._values(place))
+        piece.regime = usual
+
+    def _area(self, polygon: Shape, regime: Regime, description: str) -> Area:
+        centre, clearance = self._roomiest_centre(polygon)
+        rings = tuple(self._values(ring) for ring in rings_of(polygon))
+        return Area(regime, description, rings, self._values(centre), clearance, polygon.area)
+
+    def _roomiest_centre(self, polygon: Shape) -> tuple[Array, float]:
+        """A centre and its clearance. It is that of a merged piece, since a curve may run through the polygon's own."""
+        candidates = []
+        for piece in self._pieces:
+            point = shapely.Point(piece.centre)
+            if polygon.contains(point):
+                candidates.append((piece.centre, piece.shape.boundary.distance(point)))
+        if candidates:
+            return max(candidates, key=lambda candidate: candidate[1])
+        point = polygon.representative_point()
+        return np.array(point.coords[0]), polygon.boundary.distance(point)
 
 
-def _precision(polygon: Any) -> float:
-    return max(0.05 * polygon.area / polygon.length, 2e-4)
-
-
-def _cut(outlines: Sequence[Array]) -> list[Any]:
-    lines = [shapely.LineString(outline).simplify(2e-7) for outline in outlines]
-    square = shapely.box(0, 0, 1, 1)
-    # A curve ends on another only to within the error of their interpolation; short ties close the gap.
-    ends = [shapely.Point(outline[i]) for outline in outlines for i in (0, -1)]
-    ties = [
-        shapely.shortest_line(end, line)
-        for end in ends
-        for line in (*lines, square.boundary)
-        if 0 < line.distance(end) < _GAP
-    ]
-    cuts = shapely.union_all([line.buffer(_CUT, quad_segs=1, cap_style="square") for line in (*lines, *ties)])
-    return [
-        piece
-        for piece in shapely.get_parts(square.difference(cuts))
-        if piece.area > 1e-8 and piece.area > 2e-6 * piece.length
-    ]
+def _well_inside(shape: Shape, probes: Array) -> Indices:
+    inside = np.flatnonzero(shapely.contains_xy(shape, *probes.T))
+    clearances = shapely.distance(shape.boundary, shapely.points(probes[inside]))
+    return inside[clearances > _CLEAR]

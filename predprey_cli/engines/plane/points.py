@@ -1,20 +1,17 @@
-"""Names the points of codimension two on a traced fold, Hopf or transcritical curve."""
+"""Finds the points of codimension two on a traced curve, at its ends and at the zeros of its tests."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...curves.codimension_two import coefficients
-from ...curves.equilibrium import FaceCurve
-from ...curves.fold import ZeroEigenvalueCurve
-from ...curves.hopf import HopfCurve
+from ...curves.codimension_two import Coefficients, coefficients
+from ...curves.locus import Locus, PointName
 from ...dynamics.face import Face
 from ...numerics.arrays import Array
 from ...numerics.curve import Arc, Point
-from ...numerics.zeros import Zero, find_zeros
+from ...numerics.zeros import find_zeros
 from ..traced import End
 
 MEANINGS = {
@@ -28,9 +25,16 @@ MEANINGS = {
     "BPBP": "two transcritical curves meet",
 }
 
+# Lengths are in steps.
+_ON_THE_FRAME = 1e-4  # as near as the tracer goes to a limit at which the curve is singular
+_EXTINCT = 1e-3  # wider, since a population may reach zero together with the limit that stopped the trace
+_ROUNDED_ZERO = 1e-9  # what is left of zero in a variable of either sign, which no bound snaps it to
+
 
 @dataclass(frozen=True)
 class PlanePoint:
+    """`details` has `omega` for one critical pair, `omega1` > `omega2` for two, and a normal form's `coefficients`."""
+
     type: str
     parameters: Array
     state: Array
@@ -41,81 +45,78 @@ class PlanePoint:
         return np.append(self.state, self.parameters)
 
 
-def curve_type(curve: FaceCurve) -> str:
-    return (
-        "H"
-        if isinstance(curve, HopfCurve)
-        else "LP"
-        if isinstance(curve, ZeroEigenvalueCurve) and curve.is_fold
-        else "BP"
-    )
+class Mark(NamedTuple):
+    """A point of codimension two on its curve. `position` is the arc's number plus the fraction along it."""
+
+    position: float
+    point: Point[Locus]
+    named: PlanePoint
 
 
-def points_on(arcs: list[Arc], ends: tuple[End, End]) -> Iterator[tuple[float, Point, PlanePoint]]:
-    """Each point with its position along the arcs."""
-    curve = arcs[0].start.curve
-    if not isinstance(curve, HopfCurve | ZeroEigenvalueCurve):
-        return
-    for position, point, end in ((0, arcs[0].start, ends[0]), (len(arcs), arcs[-1].end, ends[1])):
-        if end.reason in ("boundary", "zero frequency"):
-            # Eigenvalues vanish there because the curve ends, not because they cross.
-            point.tests = np.zeros(curve.system.size)
-            if found := _at_end(point, end):
-                yield position, point, found
+def points_on(arcs: list[Arc[Locus]], ends: tuple[End, End]) -> Iterator[Mark]:
+    first_end, last_end = ends
+    yield from _at_end(0, arcs[0].start, first_end)
+    yield from _at_end(len(arcs), arcs[-1].end, last_end)
     for zero in find_zeros(arcs):
-        if zero.kind == "crossing" and (found := _at_zero(zero)):
-            yield zero.position, zero.point, found
+        if zero.kind != "crossing":
+            continue
+        curve = zero.point.curve
+        name = curve.name_zero(zero)
+        if name:
+            yield Mark(zero.position, zero.point, _described(name, curve, zero.point.u[: curve.width]))
 
 
-def _point(kind: str, curve: FaceCurve, u: Array, frequencies: list[float]) -> PlanePoint:
+def _at_end(position: float, point: Point[Locus], end: End) -> Iterator[Mark]:
+    if end.reason not in ("boundary", "zero frequency"):
+        return
+    # Roots reach the boundary of stability there because the curve ends, not because they cross it.
+    point.tests = np.zeros(point.curve.test_count)
+    named = _named_end(point, end)
+    if named:
+        yield Mark(position, point, named)
+
+
+def _named_end(point: Point[Locus], end: End) -> PlanePoint | None:
+    curve = point.curve
     n = curve.system.size
-    details: dict[str, Any] = {"omega": frequencies[0]} if len(frequencies) == 1 else {}
-    details |= {f"omega{i}": omega for i, omega in enumerate(frequencies, 1) if len(frequencies) == 2}
-    if "BP" not in kind:
-        details["coefficients"] = coefficients(
-            kind, curve.face, u, frequencies, np.maximum(np.abs(u), curve.metric.floors)
-        )
-    state = np.where((np.abs(u) < 1e-9 * curve.metric(u)) & (curve.metric.low < 0), 0.0, u)[:n]
-    return PlanePoint(kind, u[n:], state, details)
-
-
-def _at_end(point: Point, end: End) -> PlanePoint | None:
-    curve: FaceCurve = point.curve
-    system, n, u = curve.system, curve.system.size, curve.snapped(point.u)[: curve.width]
-    scale = curve.metric(u)
-    # Where a rate constant reaches zero, eigenvalues do so for no dynamical reason.
-    if (np.minimum(u - system.low, system.high - u)[n:] < 1e-4 * scale[n:]).any():
+    u = curve.snapped(point.u)[: curve.width]
+    if _is_on_the_frame(curve, u):
+        # Where a rate constant reaches zero, eigenvalues do so for no dynamical reason.
         return None
-    vanished = curve.face.present & (system.low[:n] == 0) & (u[:n] < 1e-3 * scale[:n])
-    if not vanished.any():
-        return _point("BT", curve, u, []) if end.reason == "zero frequency" else None
-    u[:n][vanished] = 0
-    smaller = Face(system, Face.holding(system, u).present)
-    if smaller.key == curve.face.key or not smaller.is_smooth(u):
-        return None
-    omega = (
-        math.sqrt(max(point.u[-1], 0)) if isinstance(curve, HopfCurve) and point.u[-1] > 1e-3 * point.scale[-1] else 0
-    )
-    if omega:
-        return _point("HBP", curve, u, [omega])
-    return _point("BPBP" if curve_type(curve) == "BP" else "LPBP", curve, u, [])
-
-
-def _at_zero(zero: Zero) -> PlanePoint | None:
-    curve = zero.point.curve
-    kind, u, face = curve_type(curve), zero.point.u[: curve.width], curve.face
-    own = [math.sqrt(max(zero.point.u[-1], 0))] if kind == "H" else []
-    positions = face.positions(curve.block)
-    if zero.test == positions[0]:
-        return _point("GH" if own else "CP", curve, u, own)
-    spectrum = face.spectrum(u)
-    spectrum[positions[1 + len(own) :]] = curve.other_eigenvalues(zero.point.u)
-    size = np.abs(zero.arc.start.tests[zero.test]) + np.abs(zero.arc.end.tests[zero.test])
-    other = [abs(spectrum[zero.test].imag)] if abs(spectrum[zero.test].imag) > 1e-6 * size else []
-    frequencies = sorted(own + other, reverse=True)
-    invasions = (kind == "BP") + bool(len(face.invaders(zero.test)) and not other)
-    if invasions:
-        name = "BPBP" if invasions == 2 else "HBP" if frequencies else "LPBP"
+    is_tiny = u[:n] < _EXTINCT * curve.metric(u)[:n]
+    extinct = curve.face.present & curve.system.is_population & is_tiny
+    if extinct.any():
+        u[:n][extinct] = 0
+        name = curve.name_extinction(point) if _is_on_smaller_smooth_face(curve, u) else None
     else:
-        name = ("BT", "ZH", "HH")[len(frequencies)]
-    return _point(name, curve, u, frequencies)
+        name = curve.name_own_limit() if end.reason == "zero frequency" else None
+    return _described(name, curve, u) if name else None
+
+
+def _is_on_the_frame(curve: Locus, u: Array) -> bool:
+    """Whether a parameter is at an end of its range."""
+    system = curve.system
+    parameters = u[system.size :]
+    margins = np.minimum(parameters - system.free_low, system.free_high - parameters)
+    return bool((margins < _ON_THE_FRAME * curve.metric(u)[system.size :]).any())
+
+
+def _is_on_smaller_smooth_face(curve: Locus, u: Array) -> bool:
+    face = Face(curve.system, Face.holding(curve.system, u).present)
+    return face.key != curve.face.key and face.is_smooth(u)
+
+
+def _described(name: PointName, curve: Locus, u: Array) -> PlanePoint:
+    n = curve.system.size
+    metric = curve.metric
+    details: dict[str, float | Coefficients] = {}
+    if len(name.frequencies) == 1:
+        details["omega"] = name.frequencies[0]
+    elif len(name.frequencies) == 2:
+        details["omega1"], details["omega2"] = name.frequencies
+    sizes = np.maximum(np.abs(u), metric.floors)
+    normal_form = coefficients(name.type, curve.face, u, name.frequencies, sizes)
+    if normal_form is not None:
+        details["coefficients"] = normal_form
+    is_zero = (np.abs(u) < _ROUNDED_ZERO * metric(u)) & (metric.low < 0)
+    return PlanePoint(name.type, u[n:], np.where(is_zero, 0.0, u)[:n], details)

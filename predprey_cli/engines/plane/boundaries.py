@@ -1,0 +1,63 @@
+"""How far each parameter is from changing the regime at the model's own values."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..regions import Region
+from ..slices import Slice
+from .areas import Area
+
+_JUST_BEYOND = 1e-3  # of the range: past the error of an area's border, yet within all but the thinnest areas
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """The nearest change of regime from the current values, when one parameter alone moves one way."""
+
+    parameter: str
+    side: str
+    value: float
+    distance: float
+    type: str
+    beyond: str
+
+
+def nearest_boundaries(one: Slice, areas: Sequence[Area]) -> list[Boundary]:
+    """Those below and above the current value on a slice through it, the nearer first."""
+    current = one.system.model.values[one.parameter]
+    regions = one.regions()
+    here = next(i for i, region in enumerate(regions) if current <= region.high)
+    edges = []
+    if here > 0:
+        edges.append(("below", regions[here].low, regions[here - 1]))
+    if here + 1 < len(regions):
+        edges.append(("above", regions[here].high, regions[here + 1]))
+    boundaries = []
+    for side, value, region in edges:
+        beyond = _description(region, _just_beyond(one, side, value), areas)
+        boundaries.append(Boundary(one.parameter, side, value, abs(value - current), _type_at(one, value), beyond))
+    return sorted(boundaries, key=lambda boundary: boundary.distance)
+
+
+def _type_at(one: Slice, value: float) -> str:
+    for point in one.landmarks:
+        if point.parameter == value:
+            return point.type
+    return "boundary"
+
+
+def _just_beyond(one: Slice, side: str, value: float) -> list[float]:
+    """The values of all the free parameters a little past a boundary."""
+    low, high = one.window
+    step = _JUST_BEYOND * (high - low)
+    past = value + step if side == "above" else value - step
+    return [past if name == one.parameter else one.system.model.values[name] for name in one.free]
+
+
+def _description(region: Region, place: Sequence[float], areas: Sequence[Area]) -> str:
+    """Where no equilibrium is stable, the area at a place in the region has a more telling name than a slice gives."""
+    if region.description.startswith("no "):
+        for area in areas:
+            if not area.attractors and area.contains(place):
+                return area.description
+    return region.description

@@ -1,0 +1,109 @@
+"""Maps a window of two parameters: slices it, traces the curves that the slices meet, and audits the areas."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import progress
+from ...curves.metric import Metric
+from ...dynamics.system import System
+from ...model.quantities import Interval
+from ...numerics.arrays import Array
+from ..equilibria.search import Search
+from ..slices import Slice, stacked, trace_slice
+from .areas import Area, Partition
+from .boundaries import Boundary, nearest_boundaries
+from .explorer import PlaneExplorer
+from .plane_curve import PlaneCurve
+from .points import PlanePoint
+
+# In shares of the window
+_INNER_SLICES = (0.4871, 0.2393, 0.7417, 0.0613)  # irregular, since models tend to be degenerate at round numbers
+_INSET = 1e-4  # the slices at the edges lie just inside them, since a parameter of exactly zero is often degenerate
+
+_AUDITS = 3  # a conflict that outlasts two more rounds of slices is reported
+_CONFLICTS_SLICED = 3  # in each round; one missing curve causes many conflicts
+_MOST_SLICE_FAILURES = 3  # more messages would mostly repeat the cause
+
+
+class Survey(NamedTuple):
+    """The map is complete unless there are `failures`. `holds_current` says if the model's values are on it."""
+
+    curves: tuple[PlaneCurve, ...]
+    points: tuple[PlanePoint, ...]
+    areas: tuple[Area, ...]
+    boundaries: tuple[Boundary, ...]
+    failures: tuple[str, ...]
+    holds_current: bool
+
+
+def survey_plane(system: System, ranges: Mapping[str, Interval]) -> Survey:
+    """`ranges` are those of the system's two free parameters, as the user gave them."""
+    return _Surveyor(system, ranges).run()
+
+
+class _Surveyor:
+    def __init__(self, system: System, ranges: Mapping[str, Interval]) -> None:
+        self.system = system
+        self.ranges = ranges
+        self.failures: dict[str, None] = {}
+
+    def run(self) -> Survey:
+        system = self.system
+        current = np.array([system.model.values[name] for name in system.free])
+        holds_current = bool(((system.free_low <= current) & (current <= system.free_high)).all())
+        through_current = self._slices_through([current]) if holds_current else []
+
+        slices = self._slices_through(self._diagonal())
+        explorer = PlaneExplorer(system, self._metric(slices))
+        areas = tuple(self._audited_partition(explorer, slices).areas())
+
+        boundaries = [boundary for one in through_current for boundary in nearest_boundaries(one, areas)]
+        return Survey(
+            curves=tuple(explorer.curves),
+            points=tuple(sorted(explorer.points, key=lambda point: tuple(point.parameters))),
+            areas=areas,
+            boundaries=tuple(boundaries),
+            failures=(*self.failures, *explorer.failures),
+            holds_current=holds_current,
+        )
+
+    def _diagonal(self) -> list[Array]:
+        """The places that the first slices pass through."""
+        low = self.system.free_low
+        widths = self.system.free_high - low
+        return [low + share * widths for share in (*_INNER_SLICES, _INSET, 1 - _INSET)]
+
+    def _slices_through(self, places: Iterable[Array]) -> list[Slice]:
+        """One along each parameter through each place."""
+        return [self._slice(along, place) for place in places for along in range(2)]
+
+    def _slice(self, along: int, place: Array) -> Slice:
+        name = self.system.free[along]
+        other = 1 - along
+        held = f"{self.system.free[other]} = {place[other]:.6g}"
+        progress.report(f"slicing along {name} at {held}")
+        one = trace_slice(self.system, name, self.ranges[name], place)
+        if not one.traced.complete and len(self.failures) < _MOST_SLICE_FAILURES:
+            self.failures[f"The slice at {held} is incomplete. {one.warnings[-1]}"] = None
+        return one
+
+    def _metric(self, slices: Sequence[Slice]) -> Metric:
+        branches = [one.lifted_branch(branch) for one in slices for branch in one.traced.branches]
+        return Metric(self.system, stacked(self.system, branches))
+
+    def _audited_partition(self, explorer: PlaneExplorer, slices: Sequence[Slice]) -> Partition:
+        """Traces curves and fills the areas between them, with more slices wherever a curve seems to be missing."""
+        search = Search(self.system)
+        for _ in range(_AUDITS):
+            explorer.explore(slices)
+            progress.report("filling the areas")
+            partition = Partition(self.system, search, [curve.outline for curve in explorer.curves])
+            if not partition.conflicts:
+                return partition
+            slices = self._slices_through(partition.conflicts[:_CONFLICTS_SLICED])
+        values = zip(self.system.free, partition.conflicts[0], strict=True)
+        place = ", ".join(f"{name} = {value:.6g}" for name, value in values)
+        self.failures[f"The regime at {place} differs from the rest of its area: a boundary near it is missing."] = None
+        return partition
