@@ -93,6 +93,13 @@ def test_kinks_are_reported_and_bound_regions():
     ]
 
 
+def test_a_model_with_a_kink_may_have_no_equilibrium():
+    model = make({"x": "p + abs(x - 1)"}, p=(0.5, 2))
+    result = predprey.continuation(model, param="p")
+    assert result.complete and [region.description for region in result.regions] == ["no feasible equilibrium"]
+    assert not predprey.equilibria(model).equilibria
+
+
 def test_a_jump_is_reported():
     result = predprey.continuation(make({"x": "x*(1 - x) - p*x*heaviside(x - 0.4)"}, p=(0, 1)), param="p")
     assert not result.points and [(kink.type, kink.parameter) for kink in result.kinks] == [("jump", approx(0.6))]

@@ -86,5 +86,5 @@ def _patterns(system: System, starts: Array) -> Mask:
     nonzero = starts[:, : system.size] != 0
     if not system.kinks:
         return nonzero
-    sides = np.array([system.sides_at(u) for u in starts]).reshape(len(starts), -1)
+    sides = np.array([system.sides_at(u) for u in starts]).reshape(len(starts), len(system.kinks))
     return np.hstack([nonzero, sides > 0])
