@@ -1,7 +1,9 @@
 """A trace that PyCont makes. We only choose its step size, and repeat a stretch that does not add up."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -13,6 +15,9 @@ from ...processes.child import ChildFailed
 from ..equilibria.unknowns import steps_between
 from .problem import Problem
 from .steps import Row, Sighting, Step, first_row, read_steps
+
+if TYPE_CHECKING:
+    from .child import Stretch
 
 # PyCont's step sizes, in its own coordinates
 _LONGEST_STEP = 0.15  # a population then changes by about a sixth, and the range takes 80 steps
@@ -36,10 +41,16 @@ _CRITICAL = 1e-4  # of its distance from the boundary beside the point; the most
 _STEADY = 1e-6  # of the residual off the curve; the most that an equilibrium may have
 
 
+class Ask(Protocol):
+    """Has PyCont make a stretch, in its own coordinates. Raises ChildFailed if it cannot answer."""
+
+    def __call__(self, *, start: list[float], tangent: list[float], step: float, steps: int) -> Stretch: ...
+
+
 class PyContTrace(Trace[EquilibriumCurve]):
     """`found` gathers PyCont's special points; `failure` is why it could not go on."""
 
-    def __init__(self, start: Point[EquilibriumCurve], problem: Problem, ask: Callable[..., dict[str, Any]]) -> None:
+    def __init__(self, start: Point[EquilibriumCurve], problem: Problem, ask: Ask) -> None:
         super().__init__(start)
         self._problem = problem
         self._ask = ask
