@@ -7,6 +7,7 @@ which are its stages. Its error is of order DEGREE + 1, and of order 2 DEGREE at
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -23,6 +24,14 @@ _MOST_LENT = 1.5  # intervals; a wide interval beside a narrow one is not cut up
 _SAMPLES_FOR_EXTREMES = 96  # in an interval; a sampled peak's error falls with the square of their number
 
 
+class _Blocks(NamedTuple):
+    """A scheme's weights for several variables at once."""
+
+    slopes_by_start: Array
+    slopes_by_stages: Array
+    end_by_start: Array
+
+
 class Scheme:
     """Polynomials on [0, 1] through the start and the collocation `points`."""
 
@@ -32,7 +41,7 @@ class Scheme:
         self._coefficients = np.linalg.inv(self._powers(self.nodes))
         self.derivative = self.slopes(points)
         self.end = self.basis(np.ones(1))[0]
-        self._derivative_blocks: dict[int, tuple[Array, Array]] = {}
+        self._blocks: dict[int, _Blocks] = {}
 
     def _powers(self, at: Array) -> Array:
         return np.vander(2 * at - 1, len(self.nodes), increasing=True)
@@ -46,22 +55,21 @@ class Scheme:
         exponents = np.arange(1, len(self.nodes))
         return 2 * (self._powers(at)[:, :-1] * exponents) @ self._coefficients[1:]
 
-    def _derivative_of(self, n: int) -> tuple[Array, Array]:
-        """`derivative` for n variables at once: its part that multiplies the start, and that for the stages."""
-        if n not in self._derivative_blocks:
-            blocks = self.derivative[:, None, :, None] * np.eye(n)[:, None]
-            self._derivative_blocks[n] = (blocks[:, :, 0].copy(), blocks[:, :, 1:].copy())
-        return self._derivative_blocks[n]
+    def _blocks_for(self, n: int) -> _Blocks:
+        if n not in self._blocks:
+            identity = np.eye(n)
+            slopes = self.derivative[:, None, :, None] * identity[:, None]
+            self._blocks[n] = _Blocks(slopes[:, :, 0].copy(), slopes[:, :, 1:].copy(), self.end[0] * identity)
+        return self._blocks[n]
 
     def stage_matrices(self, stiffness: Array) -> Array:
         """For each unit interval, the matrix of y' - stiffness y in the stages' values."""
         intervals, stages, n, _ = stiffness.shape
-        _, by_stages = self._derivative_of(n)
-        blocks = np.empty((intervals, stages, n, stages, n))
-        blocks[:] = by_stages
-        each = np.arange(stages)
-        blocks[:, each, :, each] -= stiffness.swapaxes(0, 1)
-        return blocks.reshape(intervals, stages * n, stages * n)
+        matrices = np.empty((intervals, stages, n, stages, n))
+        matrices[:] = self._blocks_for(n).slopes_by_stages
+        diagonal_blocks = np.einsum("isjsk->isjk", matrices)  # a view
+        diagonal_blocks -= stiffness
+        return matrices.reshape(intervals, stages * n, stages * n)
 
     def solve(self, stiffness: Array, forcing: Array) -> tuple[Array, Array]:
         """Solves y' = stiffness y + forcing on each unit interval, for all starts and all columns of forcing at once.
@@ -69,13 +77,13 @@ class Scheme:
         Returns the values at the stages and at the end. Their first columns multiply the start.
         """
         intervals, stages, n, _ = stiffness.shape
-        by_start, _ = self._derivative_of(n)
+        blocks = self._blocks_for(n)
         sides = np.empty((intervals, stages, n, n + forcing.shape[-1]), dtype=forcing.dtype)
-        sides[..., :n] = -by_start
+        sides[..., :n] = -blocks.slopes_by_start
         sides[..., n:] = forcing
         inner = np.linalg.solve(self.stage_matrices(stiffness), sides.reshape(intervals, stages * n, -1))
         ends = (self.end[1:] @ inner.reshape(intervals, stages, -1)).reshape(intervals, n, -1)
-        ends[..., :n] += self.end[0] * np.eye(n)
+        ends[..., :n] += blocks.end_by_start
         return inner, ends
 
 

@@ -5,9 +5,11 @@ sum_j border[:, j] x[j] + corner (y, -1) = 0. Every other x is eliminated by an 
 stable however fast solutions grow (Wright 1992), until what is left is small.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, Indices
 
 _DENSE_SIZE = 110  # unknowns; for so few, one dense solve takes less time than the calls that would halve them
 _FEWEST_TO_HALVE = 3  # of two blocks, the one that is kept would be both neighbours of the other
@@ -84,14 +86,21 @@ def _solve_dense(own: Array, following: Array, tail: Array, border: Array, corne
     count, n, _ = own.shape
     size = count * n
     borders = len(border)
-    each = np.arange(count)
-    blocks = np.zeros((count, n, count, n), dtype=tail.dtype)
-    blocks[each, :, each] = own
-    blocks[each, :, (each + 1) % count] += following
-    matrix = np.empty((size + borders, size + tail.shape[2]), dtype=tail.dtype)
-    matrix[:size, :size] = blocks.reshape(size, size)
+    matrix = np.zeros((size + borders, size + tail.shape[2]), dtype=tail.dtype)
+    entries = matrix.reshape(-1)
+    of_own, of_following = _block_positions(count, n, matrix.shape[1])
+    entries[of_own] = own
+    entries[of_following] += following
     matrix[:size, size:] = tail.reshape(size, -1)
     matrix[size:, :size] = border.reshape(borders, size)
     matrix[size:, size:] = corner
     solution = np.linalg.solve(matrix[:, : size + borders], matrix[:, size + borders :])
     return solution[:size].reshape(count, n, -1), solution[size:]
+
+
+@lru_cache
+def _block_positions(count: int, n: int, width: int) -> tuple[Indices, Indices]:
+    """Where the entries of the diagonal blocks stand in a raveled matrix, and those of the blocks that follow them."""
+    members = np.arange(count * n).reshape(count, n)
+    row_starts = members[:, :, None] * width
+    return row_starts + members[:, None], row_starts + np.roll(members, -1, axis=0)[:, None]

@@ -12,6 +12,7 @@ times `twist`: 1 for a periodic profile, -1 for an antiperiodic one, and exp(i a
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -124,9 +125,7 @@ class _Condensed:
         self._own = ends[..., self._starts]
         self._tail = ends[..., self._scalars] + columns[:, 0]
         self.forced_ends = ends[..., self._forced]
-        self._following = np.empty((intervals, n, n), dtype=self._dtype)
-        self._following[:] = -np.eye(n)
-        self._following[-1] *= matrix.twist
+        self._following = _by_next_starts(intervals, n, matrix.twist)
 
         rows = matrix.rows[:, : matrix.profile_size].reshape(scalars, *matrix.profile_shape).swapaxes(0, 1)
         self._stage_rows = rows[:, :, 1:].reshape(intervals, scalars, DEGREE * n)
@@ -170,6 +169,15 @@ class _Condensed:
             border=self._tail.transpose(2, 0, 1),
             corner=np.concatenate([self._corner.T, scalar_sides], axis=-1),
         )
+
+
+@lru_cache(maxsize=8, typed=True)  # Newton's steps share their mesh
+def _by_next_starts(intervals: int, n: int, twist: complex) -> Array:
+    """For each joint, the block that multiplies the next interval's start."""
+    factors = np.append(np.ones(intervals - 1), twist)
+    blocks = -factors[:, None, None] * np.eye(n)
+    blocks.flags.writeable = False  # the cache hands the same array to every caller
+    return blocks
 
 
 def _as_rows(starts: Array, stages: Array, scalars: Array) -> Array:

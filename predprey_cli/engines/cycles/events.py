@@ -55,7 +55,7 @@ def _worth_searching(table: Array) -> Mask:
     return (sizes < _NEARLY_CRITICAL) | (sizes < _STEEP_FALL * larger_neighbours)
 
 
-def _event(zero: Zero) -> Event | None:
+def _event(zero: Zero[CycleCurve]) -> Event | None:
     point = zero.point
     if zero.test >= FIRST_INVASION_TEST:
         return _invasion(zero)
@@ -69,7 +69,7 @@ def _event(zero: Zero) -> Event | None:
     return Event(zero.position, point, _special("LPC" if is_fold else "BPC", point))
 
 
-def _invasion(zero: Zero) -> Event:
+def _invasion(zero: Zero[CycleCurve]) -> Event:
     point = zero.point
     orbit = orbit_of(point)
     block = orbit.absent_blocks[zero.test - FIRST_INVASION_TEST]
