@@ -159,3 +159,21 @@ def test_a_cycle_with_two_peaks_in_a_period_and_no_hopf_point_is_found():
 
     lap = solve_ivp(rates, (0, cycle.period), cycle.state[0], "DOP853", rtol=1e-11, atol=1e-13)
     assert lap.y[:, -1] == approx(cycle.state[0], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("model", "reason", "words", "last"),
+    [
+        ({"growth": "p - s"}, "range", "p reached 1", 1),
+        ({"growth": "-p - s"}, "range", "p reached -1", -1),
+        # z swings about 0.3 by sqrt(p/2).
+        ({"growth": "p - s", "populations": "z", "z": "0.3 + x - z"}, "boundary", "z reached 0", 0.18),
+        ({"growth": "p - s/(1 + s)", "window": (-0.5, 1.5)}, "unbounded", "grew without bound", 1),
+        ({"growth": "p"}, "neutral", "continuum", 0),
+    ],
+    ids=["upper end", "lower end", "trough", "unbounded", "neutral"],
+)
+def test_a_family_says_at_which_limit_it_ends(model, reason, words, last):
+    (family,) = predprey.continuation(circle(**model), param="p", cycles=True).cycles
+    assert family.ends[1].reason == reason and words in family.ends[1].message
+    assert family.parameter[-1] == approx(last, abs=1e-3)

@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from predprey_cli.dynamics.flow import Flow
+from predprey_cli.dynamics.system import System
 from predprey_cli.numerics.collocation import Mesh
 from predprey_cli.numerics.curve import Curve, correct
 from predprey_cli.numerics.periodic import LOG_PERIOD, Condition, PeriodicProblem, Phase, Unknowns
 from predprey_cli.numerics.tracer import Stop, Trace
+
+from .helpers import make
 
 MESH = Mesh(np.linspace(0, 1, 21) ** 1.2)  # uneven, so that a missing width shows
 
@@ -124,6 +128,23 @@ def test_a_forced_equation_at_a_fixed_period():
         r = scalars["r"]
         inverse = 1 / r + 0.6 * (r * np.cos(2 * t) + 2 * np.sin(2 * t)) / (r**2 + 4)
         assert profile[..., 0] == approx(1 / inverse, rel=1e-7)
+
+
+def test_a_models_flow_serves_as_the_rate():
+    """The same equation in logarithms, on the curve in two parameters along which x(0) is 1."""
+    model = make({"x": "x*(r - (1 + a*cos(2*t))*x)"}, r=(0.5, 3), a=(0, 1))
+    flow = Flow(System(model, {"r": (0.5, 3), "a": (0, 1)}), np.array([True]))
+    unknowns = Unknowns(MESH, 1, ["r", "a"])
+    first_entry = np.eye(unknowns.size)[0]
+
+    class Pinned(Family):
+        def conditions(self, u):
+            return [Condition(first_entry, first_entry @ u)]
+
+    family = Pinned(PeriodicProblem(flow.linear, unknowns, ["r", "a"], period=np.pi), "a", 0.9)
+    for _, scalars in family.traced_from(unknowns.join(r=1.0)):
+        r = scalars["r"]
+        assert 1 / r + scalars["a"] * r / (r**2 + 4) == approx(1, abs=1e-9)
 
 
 def bautin(t, x, y, a, b):

@@ -6,7 +6,7 @@ gets a curve of its own, whose mesh and phase reference come from the orbit at t
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 
 from ..dynamics.face import Face
@@ -49,9 +49,6 @@ class CycleSpace:
     def limits(self) -> CycleLimits:
         return CycleLimits(self.flow, self.metric.usual, self.parameters)
 
-    def rate(self, z: Array, t: Array | float, parameters: Sequence[float]) -> tuple[Array, Array, Array]:
-        return self.flow.linear(z, t, *parameters)
-
 
 class CycleCurve(Curve):
     """Orbits are given the phase that is nearest to the `reference` profile."""
@@ -66,7 +63,7 @@ class CycleCurve(Curve):
         self.mesh_tolerance = mesh_tolerance
         self.unknowns = Unknowns(mesh, space.flow.size, (LOG_PERIOD, PARAMETER))
         phase = space.metric.phase(reference, mesh)
-        self.problem = PeriodicProblem(space.rate, self.unknowns, space.parameters, phase=phase)
+        self.problem = PeriodicProblem(space.flow.linear, self.unknowns, space.parameters, phase=phase)
         self._asymmetry = Asymmetry(mesh, reference)
 
     def parameter(self, vector: Array) -> float:

@@ -7,7 +7,8 @@ Its unknowns are the profile and named scalars. Each scalar needs one condition 
     a family of forced orbits    a parameter                     the tracer's row
     a curve of bifurcations      one parameter more than above   as above, and a test function
 
-Such a test function is the last unknown of a bordered `jacobian`, as in a minimally extended system.
+In a minimally extended system, that test function is the last unknown of a bordered matrix: of the `jacobian` by the
+period for a fold, and of the `variational` problem for a period doubling or a torus.
 """
 
 from __future__ import annotations
@@ -27,7 +28,7 @@ LOG_PERIOD = "log_period"
 
 # From a stack of states, their times and the parameters' values to stacks of the rate, of its Jacobian, and of its
 # derivatives by the parameters along a last axis.
-RateFunction = Callable[[Array, Array | float, Sequence[float]], tuple[Array, Array, Array]]
+RateFunction = Callable[[Array, Array | float, Array], tuple[Array, Array, Array]]
 
 
 class Unknowns:
@@ -119,6 +120,7 @@ class PeriodicProblem:
         self.unknowns = unknowns
         self.parameters = tuple(parameters)
         self.phase = phase
+        self._of_parameters = np.array([unknowns.index[name] for name in parameters], dtype=int)
         self._fixed_period = period
         self._times = 0.0 if period is None else period * unknowns.mesh.nodes[:, 1:]
 
@@ -150,6 +152,7 @@ class PeriodicProblem:
         units = scale[size:]
         stiffness, columns, changes = self._collocated(u, self.unknowns.names, units)
         rows = self._rows(len(units), spare=len(conditions))
+        last_row = len(rows) - 1
         sides = np.zeros((len(rows), 2))
         step_side = sides[:, 0]
         tangent_side = sides[:, 1]
@@ -161,7 +164,7 @@ class PeriodicProblem:
             rows[number, :size] = gradient[:size] / largest
             rows[number, size:] = gradient[size:] * units / largest
             step_side[number] = -value / largest
-            if number == len(rows) - 1:
+            if number == last_row:
                 tangent_side[number] = 1 / largest
         residuals = changes - GAUSS.derivative @ profile if push is None else push
         solutions = PeriodicMatrix(stiffness, columns, rows).step_and_tangent(profile, residuals, sides)
@@ -171,8 +174,8 @@ class PeriodicProblem:
     def _collocated(self, u: Array, names: Sequence[str], units: Array) -> tuple[Array, Array, Array]:
         """The stiffness, the columns of these scalars in these units, and the rate, all per interval's duration."""
         unknowns = self.unknowns
-        values = [u[unknowns.index[name]] for name in self.parameters]
-        rates, jacobians, by_parameters = self.rate(unknowns.profile(u)[:, 1:], self._times, values)
+        stages = unknowns.profile(u)[:, 1:]
+        rates, jacobians, by_parameters = self.rate(stages, self._times, u[self._of_parameters])
         durations = (self.period(u) * unknowns.mesh.widths)[:, None, None]
         columns = np.zeros((len(names), *unknowns.profile_shape))
         for column, name, unit in zip(columns, names, units, strict=True):
