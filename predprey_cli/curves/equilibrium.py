@@ -76,20 +76,3 @@ class EquilibriumCurve(FaceCurve):
 
     def tests(self, point: Point[Curve]) -> Array:
         return self.face.instability(point.u)
-
-
-class LimitCurve(FaceCurve):
-    """In two parameters, the equilibria that lie on one limit: a bound of the feasible range, or a kink."""
-
-    def __init__(self, face: Face, metric: Metric, limit: int, level: float = 0.0) -> None:
-        super().__init__(face, metric)
-        self.limit, self.level = limit, level
-
-    def linear(self, u: Array) -> Array:
-        own = np.append(self.limit_gradient(u, self.limit), super().limits(u)[self.limit] - self.level)
-        return np.vstack([self.face.linear(u), own])
-
-    def limits(self, u: Array) -> Array:
-        limits = super().limits(u)
-        limits[self.limit] = 1
-        return limits
