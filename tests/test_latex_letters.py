@@ -82,6 +82,6 @@ def test_an_analysis_prints_accents_and_says_which_characters_it_cannot():
     model = model_text({"prédateur": "prédateur*(ж - prédateur)"}, ж=2) + "name: forêt\n"
     Path("m.yaml").write_text(model, encoding="utf-8")
     result = invoke("analyze", "m.yaml", "--format", "latex", "--time-limit", "300")
-    assert r"pr\'{e}dateur" in result.stdout and r"The model for\^{e}t" in result.stdout
+    assert r"\frac{d\mathit{\textit{pr\'{e}dateur}}}{dt}" in result.stdout and r"The model for\^{e}t" in result.stdout
     assert "ж as [U+0436]" in result.stderr and "é" not in result.stderr
     compile_latex(result.stdout)

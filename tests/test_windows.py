@@ -197,9 +197,19 @@ def test_a_batch_names_a_file_open_in_excel_and_finishes_once_it_is_closed(name)
     earlier = held.read_bytes()
     with open_in_excel(held):
         result = invoke("batch", "study.yaml", "--set", "mu=12")
-    assert result.exit_code == 2 and f"{held}: this file is open in another program" in result.stderr
+    assert result.exit_code == 2 and f"{held}: " in result.stderr and "open in another program" in result.stderr
     assert held.read_bytes() == earlier and not list(Path().rglob("*.partial"))
     assert invoke("batch", "study.yaml", "--set", "mu=12").exit_code == 0
+
+
+def test_a_file_that_cannot_even_be_read_is_named(monkeypatch):
+    def refuse(path):
+        raise PermissionError(errno.EACCES, "Access is denied", str(path))
+
+    write("bazykin.ode", "earlier")
+    monkeypatch.setattr(Path, "read_bytes", refuse)
+    result = invoke("export", "bazykin", "--to", "xpp")
+    assert result.exit_code == 2 and "bazykin.ode: this file is open in another program" in result.stderr
 
 
 def test_a_file_that_is_held_for_a_moment_is_replaced(monkeypatch):

@@ -85,18 +85,16 @@ def _warn(result: Result) -> None:
 def _files_to_save(
     result: Result, format: str, plot: Path | None, no_plot: bool, out: Path | None
 ) -> dict[Path, Saver]:
-    stem = output.file_stem(result)
     files: dict[Path, Saver] = {}
     if out:
-        files[out / f"{stem}.json"] = output.save_json
-        files[out / f"{stem}.csv"] = output.save_csv
+        files[out / f"{output.file_stem(result)}.json"] = output.save_json
+        files[out / f"{output.file_stem(result)}.csv"] = output.save_csv
+    draws_unasked = (out or format == "table") and not no_plot
     if plot:
         files[plot] = output.save_figure
-    elif output.has_figure(result) and not no_plot:
-        if out:
-            files[out / f"{stem}.png"] = output.save_figure
-        elif format == "table":
-            files[Path(f"{stem}.png")] = output.save_figure
+    elif draws_unasked and output.has_figure(result):
+        folder = out or Path()
+        files[folder / f"{output.file_stem(result)}.png"] = output.save_figure
     return files
 
 

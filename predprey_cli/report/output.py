@@ -1,6 +1,5 @@
 """Turns any result into tables, JSON, CSV or a figure, through the presenter of its kind."""
 
-import csv
 import io
 import json
 import math
@@ -11,7 +10,6 @@ from typing import IO, Protocol
 
 from ..analysis.result import Result
 from ..errors import InputError, Place
-from ..files.file_names import ascii_name, clear_of_devices
 from .saving import write_bytes, writing_text
 from .table import Cell, Table
 
@@ -50,11 +48,15 @@ def tables(result: Result) -> list[Table]:
 
 
 def safe_name(text: str) -> str:
-    """The name of a study's or a run's folder."""
+    """The name of a study's or a run's folder, or of a file in it."""
+    from ..files.file_names import ascii_name, clear_of_devices
+
     return clear_of_devices(ascii_name(text))
 
 
 def file_stem(result: Result) -> str:
+    from ..files.file_names import ascii_name, clear_of_devices
+
     model = ascii_name(result.model.name) or "model"
     question = ascii_name(_presenter(result).stem(result))
     return clear_of_devices(f"{model}-{question}")
@@ -120,6 +122,8 @@ def write_csv(result: Result, file: IO[str]) -> None:
 
 
 def write_table_csv(table: Table, file: IO[str]) -> None:
+    import csv
+
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(map(_csv_cell, table.columns))
     writer.writerows(map(_csv_cell, row) for row in table.rows)
