@@ -7,6 +7,7 @@ import pytest
 import predprey_cli as predprey
 from predprey_cli.files.bundled import bundled_studies
 
+from .children import DYING, LAST_WORDS, install
 from .helpers import invoke, model_text
 
 STUDY = """model: holling2-harvest
@@ -37,7 +38,7 @@ def test_a_papers_study_passes_and_draws_its_figures(name):
         (run.run.name, run.message, run.failures) for run in result.runs if run.status != "passed"
     ]
     figures = len(list(Path("out").rglob("figure.png")))
-    assert figures >= 3 and Path("out/report.html").read_text().count('src="data:image/png') == figures
+    assert figures >= 3 and Path("out/report.html").read_text(encoding="utf-8").count('src="data:image/png') == figures
 
 
 @pytest.mark.parametrize(
@@ -95,6 +96,64 @@ def test_one_runs_error_or_time_out_does_not_stop_the_others():
     assert statuses() == ["passed", "passed", "timed out", "invalid", "passed"]
 
 
+@pytest.mark.parametrize(("timeout", "jobs"), [("timeout: 100, ", "1"), ("", "2")], ids=["own process", "worker"])
+def test_a_crash_is_reported_as_one_with_its_last_words(monkeypatch, timeout, jobs):
+    install(monkeypatch, "symengine", DYING)
+    result = batch(f"runs: [{{{timeout}equilibria: {{}}}}]", "--jobs", jobs)
+    assert result.exit_code == 3 and statuses() == ["crashed"] and LAST_WORDS in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("method", "name", "words"),
+    [
+        ("unlink", "result.csv", "cannot delete"),
+        ("read_bytes", "result.csv", "cannot read"),
+        ("read_bytes", ".predprey-run", "cannot read"),
+    ],
+)
+def test_a_result_that_is_open_elsewhere_is_named_and_the_batch_can_go_on_later(monkeypatch, method, name, words):
+    assert batch("runs: [{name: a, equilibria: {}}]").exit_code == 0
+    changed = "runs: [{name: a, set: {mu: 5}, equilibria: {}}]"
+    unlocked = getattr(Path, method)
+
+    def locked(path, **options):
+        if path.name == name:
+            raise PermissionError(13, "Permission denied")
+        return unlocked(path, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, method, locked)
+        result = batch(changed)
+    assert result.exit_code == 2 and all(part in result.stderr for part in (name, words, "Excel"))
+    assert "unfinished" in Path("out/junit.xml").read_text()
+    assert batch(changed).exit_code == 0
+    assert json.loads(Path("out/study/a/result.json").read_text())["parameters"]["mu"] == 5
+
+
+def test_no_folder_or_file_has_a_name_that_windows_reserves():
+    Path("nul_model.yaml").write_text(model_text({"x": "1 - x"}) + "name: nul\n")
+    assert batch("name: con\nmodel: nul_model.yaml\nruns: [{name: aux, export: {to: xpp}}]").exit_code == 0
+    assert Path("out/con_/aux_/nul_.ode").exists()
+
+
+@pytest.mark.parametrize(
+    ("edit", "reused"),
+    [
+        (lambda record: {key: record[key] for key in ("fingerprint", "files", "tables")}, True),
+        (lambda record: record | {"files": 3}, False),
+        (lambda record: [], False),
+    ],
+    ids=["without versions", "damaged", "not an object"],
+)
+def test_a_record_without_versions_is_reused_and_a_damaged_one_is_not(edit, reused):
+    batch("runs: [{name: a, equilibria: {}}]")
+    record = Path("out/study/a/.predprey-run")
+    record.write_text(json.dumps(edit(json.loads(record.read_text()))))
+    assert predprey.batch("study.yaml", out="out", no_plot=True).runs[0].reused == reused
+    manifest = json.loads(Path("out/manifest.json").read_text())
+    assert manifest["made_with"] == {"study/a": None if reused else manifest["versions"]}
+
+
 def test_the_other_commands_and_their_expectations():
     text = """runs:
   - continue: {param: mu, cross_check: true}
@@ -130,13 +189,16 @@ def test_only_changed_runs_are_redone_and_nothing_foreign_is_deleted():
 def test_a_link_cannot_lead_the_output_elsewhere():
     Path("elsewhere").mkdir()
     Path("out").mkdir()
-    Path("out/study").symlink_to("../elsewhere")
+    try:
+        Path("out/study").symlink_to(Path("elsewhere").absolute(), target_is_directory=True)
+    except OSError:
+        pytest.skip("Windows lets only some accounts make links")
     assert batch(STUDY).exit_code == 2 and not list(Path("elsewhere").iterdir())
 
 
 def test_users_text_stays_text_in_the_reports():
     assert batch(STUDY.replace("name: harvest", 'name: "=<b>x"\n    title: <script>alert(1)</script>')).exit_code == 0
-    page = Path("out/report.html").read_text()
+    page = Path("out/report.html").read_text(encoding="utf-8")
     assert (
         "<script" not in page
         and "<b>" not in page

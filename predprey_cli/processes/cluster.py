@@ -39,8 +39,8 @@ class ClusterWorkers:
         self._finished = SimpleQueue[tuple[int, Future[bytes]]]()
 
     def open(self) -> int:
-        self._client = _connect(self._address)
         with interrupt_deferred():
+            self._client = _connect(self._address)
             self._executor = self._client.get_executor(pure=False)
         threads = self._wait_for_threads()
         self._refuse_other_releases()

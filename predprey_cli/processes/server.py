@@ -69,15 +69,19 @@ class Server:
             raise _Abandoned
 
     def _reply(self, number: int, request: bytes) -> Reply:
+        with suppress(_Abandoned):
+            self._running = number
+            self._stop_if_abandoned()
+            reply = self._attempt(request)
+            self._running = None
+            # A library may have swallowed the interruption, or turned it into an error of its own.
+            if self._abandoned != number:
+                return reply
+        return Reply("abandoned")
+
+    def _attempt(self, request: bytes) -> Reply:
         try:
-            try:
-                self._running = number
-                self._stop_if_abandoned()
-                return Reply("answer", pickle.dumps(self._answer(request)))
-            finally:
-                self._running = None
-        except _Abandoned:
-            return Reply("abandoned")
+            return Reply("answer", pickle.dumps(self._answer(request)))
         except Exception as error:
             return _exception_reply(error)
 

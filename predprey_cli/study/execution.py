@@ -11,6 +11,7 @@ from .. import progress
 from ..analysis.export import Exported
 from ..analysis.result import Result
 from ..errors import InputError
+from ..files.file_names import clear_of_devices
 from ..model.model import Model
 from ..processes.child import ChildFailed, ChildProcess
 from ..report import output
@@ -90,7 +91,7 @@ def _call(job: Job) -> Result | Exported:
 
 def _exported(export: Exported) -> Product:
     name = PurePath(export.file_name)
-    file_name = (output.safe_name(name.stem) or "model") + name.suffix
+    file_name = clear_of_devices(name.stem) + name.suffix
     return Product({file_name: export.text.encode(), RESULT_FILE: b'{"complete": true, "warnings": []}\n'})
 
 
