@@ -1,18 +1,22 @@
 """What every child can count on, and what its parent can."""
 
 import colorsys
+import ctypes
 import os
 import random
+import runpy
+import struct
 import subprocess
 import sys
 import types
 from pathlib import Path
+from unittest.mock import Mock
 
 import psutil
 import pytest
 
 import predprey_cli
-from predprey_cli.processes import launcher
+from predprey_cli.processes import launcher, lifeline
 from predprey_cli.processes.child import ChildFailed, ChildProcess
 
 from .children import LAST_WORDS, descendants, install, is_running, kill_with_descendants, wait_for
@@ -144,3 +148,19 @@ def test_a_stuck_child_ends_when_its_parent_is_killed(how, simulation):
         for process in filter(None, (parent, child)):
             kill_with_descendants(process)
         parent.wait()
+
+
+def test_on_windows_children_join_one_job_that_kills_them_when_it_closes(monkeypatch):
+    """On 64 bits JOBOBJECT_EXTENDED_LIMIT_INFORMATION has 144 bytes, with its flags after two 8-byte times."""
+    kernel = Mock(**{"CreateJobObjectW.return_value": 11, "OpenProcess.side_effect": lambda *arguments: arguments[2]})
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "win32")
+        patch.setattr(ctypes, "WinDLL", lambda name: kernel, raising=False)
+        simulated = runpy.run_path(lifeline.__file__)
+    for process_id in (501, 502):
+        simulated["Lifeline"]().attach(process_id)
+    ((_, information_class, limits, size),) = [call.args for call in kernel.SetInformationJobObject.call_args_list]
+    assert (information_class, size) == (9, 144)
+    assert struct.unpack_from("I", bytes(limits._obj), 16) == (0x2000,)
+    joined = [[handle.value for handle in call.args] for call in kernel.AssignProcessToJobObject.call_args_list]
+    assert joined == [[11, 501], [11, 502]]

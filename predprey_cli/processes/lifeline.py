@@ -63,12 +63,17 @@ if sys.platform == "win32":
         """A job asks nothing of the child."""
 
 else:
+    import fcntl
+
+    _ABOVE_STANDARD_STREAMS = 3  # if one of ours is closed a pipe may get its number, which means another to the child
 
     class Lifeline:
         """The parent's end. The child is given the descriptors in `inherited`, and calls `hold` on each."""
 
         def __init__(self) -> None:
-            childs_end, own_end = os.pipe()
+            read_end, own_end = os.pipe()
+            childs_end = fcntl.fcntl(read_end, fcntl.F_DUPFD_CLOEXEC, _ABOVE_STANDARD_STREAMS)
+            os.close(read_end)
             self.inherited = (childs_end,)
             self._open = [own_end, childs_end]
 
@@ -82,7 +87,6 @@ else:
 
     def hold(descriptor: int) -> None:
         import ctypes
-        import fcntl
         import signal
 
         # A handler in Python would wait for the interpreter, and with no handler macOS ignores this signal.
