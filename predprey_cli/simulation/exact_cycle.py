@@ -46,12 +46,11 @@ def _orbit_beside(laps: Laps, lag: int) -> Orbit | None:
 
 def _attracts(orbit: Orbit, held: Mask) -> bool:
     """A species that the run does not hold cannot invade, whatever its multipliers."""
-    groups = [orbit.own_logs]
-    for block, logs in zip(orbit.absent_blocks, orbit.invasion_logs, strict=True):
+    growths = [orbit.own_growth]
+    for block, growth in zip(orbit.absent_blocks, orbit.invasion_growths, strict=True):
         if held[block].any():
-            groups.append(logs)
-    # The real part of a multiplier's logarithm is that of its modulus, in any kind of time.
-    return bool(max(logs[0].real for logs in groups) < _CLEARLY_ATTRACTING)
+            growths.append(growth)
+    return max(growths) < _CLEARLY_ATTRACTING
 
 
 def _goes_round_twice(orbit: Orbit) -> bool:
