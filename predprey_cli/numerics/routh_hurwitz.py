@@ -1,4 +1,4 @@
-"""The Routh-Hurwitz conditions for lambda^n + A1 lambda^(n-1) + ... + An, in any dimension."""
+"""The Routh-Hurwitz conditions for a flow whose characteristic polynomial is lambda^n + A1 lambda^(n-1) + ... + An."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -6,6 +6,10 @@ from fractions import Fraction
 import numpy as np
 
 from .arrays import Array
+
+_TINY_PIVOT = Fraction(1, 10**400)  # Routh's own stand-in for a zero pivot; this one is below every float
+_VANISHING = Fraction(1, 10**380)  # a smaller minor has the tiny pivot as a factor, and is really zero
+_LARGEST_REPORTED = Fraction(10**300)  # a larger minor is cut down to this, so that it fits a float
 
 # The Hurwitz determinants written out, by (order, n); the others are named by their order.
 _WRITTEN_OUT = {
@@ -28,34 +32,54 @@ class Condition:
 
 
 def condition_names(n: int) -> list[str]:
-    return [*(["A1"] if n > 1 else []), *(_WRITTEN_OUT.get((order, n), f"D{order}") for order in range(2, n)), f"A{n}"]
+    if n == 1:
+        return ["A1"]
+    determinants = [_WRITTEN_OUT.get((order, n), f"D{order}") for order in range(2, n)]
+    return ["A1", *determinants, f"A{n}"]
 
 
 def characteristic_coefficients(eigenvalues: Array) -> Array:
-    return np.poly(eigenvalues).real[1:] + 0.0
+    """A1 ... An."""
+    return np.poly(eigenvalues).real[1:] + 0.0  # adding zero turns -0.0 into 0.0
 
 
 def conditions(eigenvalues: Array) -> tuple[Condition, ...]:
     """All hold just when every eigenvalue has a negative real part."""
-    a, n = characteristic_coefficients(eigenvalues), len(eigenvalues)
-    values = [*_minors(a)[: n - 1], Fraction(a[-1])]
-    if n > 1 and ((eigenvalues.real == 0) & (eigenvalues.imag != 0)).any():
-        values[-2] = Fraction(0)  # by Orlando's formula; rounding would leave it either sign
-    limit = Fraction(10) ** 300
+    n = len(eigenvalues)
+    coefficients = [Fraction(a) for a in characteristic_coefficients(eigenvalues).tolist()]
+    # The n-th minor is An times the one before, so An takes its place.
+    minors = _minors(coefficients)[: n - 1]
+    has_imaginary_pair = ((eigenvalues.real == 0) & (eigenvalues.imag != 0)).any()
+    if minors and has_imaginary_pair:
+        minors[-1] = Fraction(0)  # by Orlando's formula; rounding would leave it either sign
+    values = [*minors, coefficients[-1]]
     return tuple(
-        Condition(name, float(max(-limit, min(limit, v))), v > 0)
-        for name, v in zip(condition_names(n), values, strict=True)
+        Condition(name, _as_float(value), value > 0) for name, value in zip(condition_names(n), values, strict=True)
     )
 
 
-def _minors(a: Array) -> list[Fraction]:
-    """By Routh's table in exact arithmetic, since the minors of a large system cancel heavily."""
-    coefficients = [Fraction(1), *map(Fraction, a.tolist()), Fraction(0), Fraction(0)]
-    upper, lower, minors = coefficients[::2], coefficients[1::2], [Fraction(1)]
-    for _ in a:
-        # Routh's own remedy for a zero pivot is to go on with a tiny one.
-        pivot = lower[0] or Fraction(1, 10**400)
-        minors.append(minors[-1] * pivot)
-        following = [x - upper[0] / pivot * y for x, y in zip(upper[1:], [*lower[1:], Fraction(0)], strict=False)]
-        upper, lower = [pivot, *lower[1:]], [*following, Fraction(0)]
-    return [minor if abs(minor) > Fraction(1, 10**380) else Fraction(0) for minor in minors[1:]]
+def _as_float(value: Fraction) -> float:
+    return float(max(-_LARGEST_REPORTED, min(_LARGEST_REPORTED, value)))
+
+
+def _minors(coefficients: list[Fraction]) -> list[Fraction]:
+    """D1 ... Dn, as the running products of the pivots of Routh's table.
+
+    The arithmetic is exact, since the minors of a large system cancel heavily.
+    """
+    zero = Fraction(0)
+    padded = [Fraction(1), *coefficients, zero, zero]
+    upper_row = padded[::2]
+    lower_row = padded[1::2]
+    minor = Fraction(1)
+    minors = []
+    for _ in coefficients:
+        pivot = lower_row[0] or _TINY_PIVOT
+        minor *= pivot
+        minors.append(minor if abs(minor) > _VANISHING else zero)
+        ratio = upper_row[0] / pivot
+        columns = zip(upper_row[1:], [*lower_row[1:], zero], strict=False)
+        next_row = [upper - ratio * lower for upper, lower in columns]
+        upper_row = [pivot, *lower_row[1:]]
+        lower_row = [*next_row, zero]
+    return minors

@@ -1,15 +1,17 @@
 """Formulas as text in the model format's own syntax, and as LaTeX."""
 
 from collections.abc import Callable
-from typing import Any
 
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from ....model.names import tex_name
+from ..answers import Formula
 from .exact_model import Expr
 
-LONGEST = 1200
+_LONGEST_TEXT = 1200  # characters; a longer formula is of no use to a reader
+
+Valuation = Callable[[Expr], complex]  # an expression's value at the present parameter values
 
 
 class _Text(StrPrinter):
@@ -25,30 +27,31 @@ class _Text(StrPrinter):
         return f"heaviside({self._print(e.args[0])})"
 
 
-def formula(e: Expr) -> dict[str, str] | None:
-    """None if it is too long to be of use to a reader."""
-    if len(text := _Text().doprint(e).replace("**", "^")) > LONGEST:
+def formula(e: Expr) -> Formula | None:
+    """None if it is too long to read."""
+    text = _Text().doprint(e).replace("**", "^")
+    if len(text) > _LONGEST_TEXT:
         return None
-    return {
-        "text": text,
-        "latex": sp.latex(
-            e, symbol_names={symbol: tex_name(symbol.name) for symbol in e.free_symbols}, ln_notation=True
-        ),
-    }
+    names = {symbol: tex_name(symbol.name) for symbol in e.free_symbols}
+    return Formula(text=text, latex=sp.latex(e, symbol_names=names, ln_notation=True))
 
 
-def tidy(e: Expr, value: Callable[[Expr], complex]) -> Any:
+def tidy(e: Expr, value: Valuation) -> Expr:
     """Factored, with each factor turned so that it is positive at the present values, as a paper would write it."""
-    sign, factors = sp.Integer(1), []
+    constant = sp.Integer(1)
+    factors = []
     for factor in sp.Mul.make_args(sp.factor(sp.together(e))):
         base, power = factor.as_base_exp()
         if factor.is_number:
-            sign *= factor
+            constant *= factor
         elif base.is_Add and power.is_Integer and value(base).real < 0:
-            sign *= (-1) ** power
+            constant *= (-1) ** power
             factors.append((-base) ** power)
         else:
             factors.append(factor)
-    if sign == -1 and (top := next((factor for factor in factors if factor.is_Add), None)) is not None:
-        sign, factors = 1, [-top if factor is top else factor for factor in factors]
-    return sp.Mul(sign, sp.Mul(*factors))
+    sums = [factor for factor in factors if factor.is_Add]
+    if constant == -1 and sums:
+        # b - a reads better than -(a - b).
+        constant = sp.Integer(1)
+        factors = [-factor if factor is sums[0] else factor for factor in factors]
+    return sp.Mul(constant, sp.Mul(*factors))
