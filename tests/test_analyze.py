@@ -10,8 +10,11 @@ import predprey_cli as predprey
 from predprey_cli.model.expression import evaluate
 from predprey_cli.model.parser import parse
 from predprey_cli.numerics.routh_hurwitz import conditions
+from predprey_cli.report.output import tables
 
 from .helpers import as_json, invoke, make, model_text
+
+AMPLE = 600  # seconds, so that no answer depends on how busy the machine is
 
 
 def statuses(result):
@@ -19,7 +22,7 @@ def statuses(result):
 
 
 def test_the_first_papers_formulas_hold_at_other_values():
-    coexistence = as_json(predprey.analyze())["equilibria"][-1]
+    coexistence = as_json(predprey.analyze(time_limit=AMPLE))["equilibria"][-1]
     alpha, beta, v, k, mu = values = 4, 1, 50, 3, 2
     scope = dict(zip(("alpha", "beta", "v", "k", "mu"), values, strict=True))
     x = (1 + mu) / (v - k - k * mu)
@@ -33,7 +36,7 @@ def test_the_first_papers_formulas_hold_at_other_values():
 
 
 def test_the_fifth_papers_bistability_comes_with_a_start_that_shows_it():
-    result = predprey.analyze("holling2-logistic-predator")
+    result = predprey.analyze("holling2-logistic-predator", time_limit=AMPLE)
     assert statuses(result) == ["proved", "proved", "refuted", "refuted"]
     assert result.bounds[0]["formula"]["text"] == "L1" and result.bounds[0]["always"]
     start = dict(zip(("N1", "N2"), result.verdicts["global_stability"].start, strict=True))
@@ -59,7 +62,7 @@ def test_the_fifth_papers_bistability_comes_with_a_start_that_shows_it():
     ],
 )
 def test_verdicts_on_textbook_models(equations, expected):
-    result = predprey.analyze(make(equations))
+    result = predprey.analyze(make(equations), time_limit=AMPLE)
     assert statuses(result) == expected
     assert all(verdict.runs == 200 for verdict in result.verdicts.values() if verdict.status == "observed")
 
@@ -83,6 +86,24 @@ def test_algebra_that_takes_too_long_gives_way_to_numbers():
     interior = [one for one in result.equilibria if one.found and one.found.state.all()]
     assert interior and all(one.closed_form is None and one.note and one.routh_hurwitz for one in interior)
     assert "ran out of time" in result.warnings[-1]
+
+
+def test_algebra_that_crashes_is_not_said_to_have_run_out_of_time(tmp_path, monkeypatch):
+    broken = tmp_path / "broken"
+    broken.mkdir()
+    (broken / "sympy.py").write_text("raise ImportError('a damaged installation')")
+    monkeypatch.syspath_prepend(broken)
+    result = predprey.analyze(make({"x": "x*(1 - x)"}), time_limit=AMPLE)
+    assert [one.found.state[0] for one in result.equilibria] == approx([0, 1])
+    jacobian, *_ = tables(result)
+    for sentence in (*result.warnings, jacobian.empty, *(one.note for one in result.equilibria)):
+        assert "a damaged installation" in sentence and "time" not in sentence
+    assert len(result.warnings) == 1
+
+
+def test_a_jacobian_of_zeros_is_not_said_to_be_missing():
+    jacobian, *_ = tables(predprey.analyze(make({"x": "-1"}), time_limit=AMPLE))
+    assert (list(jacobian.rows), jacobian.empty) == ([], "Every entry is zero.")
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
