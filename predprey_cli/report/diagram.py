@@ -4,30 +4,59 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from itertools import chain
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..analysis.diagram import Diagram
 from ..analysis.entries import by_variable, point_entry, region_entry
 from ..engines.traced import Branch, SpecialPoint
+from ..json_types import JsonObject
 from ..model.model import Model
+from ..numerics.arrays import Array
+from .cycles import cycle_entry, cycles_table
 from .table import Cell, Table, assignments, state_cells, state_columns
 
 if TYPE_CHECKING:
     from ..analysis.cross_check import CrossCheck
-    from ..curves.orbit import Cycle
     from ..engines.traced_cycles import CycleBranch
 
-
+_EQUILIBRIUM_POINTS = ("LP", "BP", "H")
 _CYCLE_POINTS = {"LPC": "fold of cycles", "PD": "period doubling", "NS": "torus", "BPC": "branch point of cycles"}
+_MOST_TROUGHS = 3  # of a family's variables, those nearest to extinction are named
+
+# A special point lies on each branch through it, but each may have computed it anew.
+_SAME_PARAMETER = 1e-9  # relative
+_SAME_STATE = 1e-7  # relative; looser, since the state is the less accurate at a singular point
+_ROUNDED_ZERO = 1e-9  # of the largest coordinate; a species that is just invading may be left this large
 
 
 def stem(result: Diagram) -> str:
     return f"continue-{result.parameter}"
 
 
-def _branch_entry(model: Model, branch: Branch) -> dict[str, Any]:
+def document(result: Diagram) -> JsonObject:
+    model = result.model
+    branches = [_branch_entry(model, branch) for branch in result.branches]
+    families = [_family_entry(model, family) for family in result.cycles]
+    entries: JsonObject = {
+        "parameter": result.parameter,
+        "range": list(result.range),
+        "engine": result.engine,
+        "search": asdict(result.search),
+        "points": [point_entry(model, point) for point in result.points],
+        "kinks": [point_entry(model, kink) for kink in result.kinks],
+        "regions": [region_entry(region) for region in result.regions],
+        "branches": branches + families,
+        "cycles_at": [{"parameter": cycle.parameter, **cycle_entry(model, cycle)} for cycle in result.cycles_at],
+    }
+    if result.cross_check:
+        entries["cross_check"] = _cross_check_entry(result.cross_check)
+    return entries
+
+
+def _branch_entry(model: Model, branch: Branch) -> JsonObject:
     return {
         "kind": branch.kind,
         "parameter": branch.parameter.tolist(),
@@ -37,7 +66,7 @@ def _branch_entry(model: Model, branch: Branch) -> dict[str, Any]:
     }
 
 
-def _family_entry(model: Model, family: CycleBranch) -> dict[str, Any]:
+def _family_entry(model: Model, family: CycleBranch) -> JsonObject:
     return {
         "kind": family.kind,
         "parameter": family.parameter.tolist(),
@@ -50,24 +79,12 @@ def _family_entry(model: Model, family: CycleBranch) -> dict[str, Any]:
     }
 
 
-def cycle_entry(model: Model, cycle: Cycle) -> dict[str, Any]:
-    return {
-        "period": cycle.period,
-        "min": by_variable(model, cycle.min),
-        "max": by_variable(model, cycle.max),
-        "stable": bool(cycle.stable),
-        "multipliers": [[value.real, value.imag] for value in cycle.multipliers.astype(complex).tolist()],
-        "t": cycle.t.tolist(),
-        "state": by_variable(model, cycle.state),
-    }
-
-
-def _cross_check_entry(check: CrossCheck) -> dict[str, Any]:
-    points = [
+def _cross_check_entry(check: CrossCheck) -> JsonObject:
+    points: list[JsonObject] = [
         {
             "type": pair.type,
-            "native": pair.native and pair.native.parameter,
-            "pydstool": pair.pydstool and pair.pydstool.parameter,
+            "native": pair.native.parameter if pair.native else None,
+            "pydstool": pair.pydstool.parameter if pair.pydstool else None,
             "difference": pair.difference,
             "verdict": pair.verdict,
         }
@@ -76,31 +93,43 @@ def _cross_check_entry(check: CrossCheck) -> dict[str, Any]:
     return {"agree": check.agree, "tolerance": check.tolerance, "points": points}
 
 
-def document(result: Diagram) -> dict[str, Any]:
+def tables(result: Diagram) -> Iterator[Table]:
+    name = result.parameter
+    low, high = result.range
+    engine = "" if result.engine == "native" else ", by PyDSTool"
+    yield _points_table(result, f"Special points, {name} from {low:g} to {high:g}{engine}", result.points)
+    if result.kinks:
+        yield _points_table(result, "Kinks", result.kinks)
+    regions: list[list[Cell]] = [[one.name, one.low, one.high, one.description] for one in result.regions]
+    yield Table("Regions", ["region", f"{name} from", "to", "what happens"], regions)
+    if result.cycle_options:
+        yield _families_table(result)
+    if result.cycle_options and result.cycle_options.at:
+        places = ", ".join(f"{name} = {value:g}" for value in result.cycle_options.at)
+        yield cycles_table(result.model, result.cycles_at, name, empty=f"None at {places}.")
+    if result.cross_check:
+        yield _cross_check_table(result.cross_check)
+
+
+def _points_table(result: Diagram, title: str, points: Sequence[SpecialPoint]) -> Table:
     model = result.model
-    return {
-        "parameter": result.parameter,
-        "range": list(result.range),
-        "engine": result.engine,
-        "search": asdict(result.search),
-        "points": [point_entry(model, point) for point in result.points],
-        "kinks": [point_entry(model, kink) for kink in result.kinks],
-        "regions": [region_entry(region) for region in result.regions],
-        "branches": [_branch_entry(model, b) for b in result.branches]
-        + [_family_entry(model, f) for f in result.cycles],
-        "cycles_at": [{"parameter": cycle.parameter} | cycle_entry(model, cycle) for cycle in result.cycles_at],
-    } | ({"cross_check": _cross_check_entry(result.cross_check)} if result.cross_check else {})
+    columns = ["type", result.parameter, *state_columns(model), "meaning"]
+    rows = [
+        [point.type, f"{point.parameter:.10g}", *state_cells(model, point.state), _meaning(model, point)]
+        for point in points
+    ]
+    return Table(title, columns, rows, empty="None in this range.", digits=6)
 
 
-def point_meaning(model: Model, point: SpecialPoint) -> str:
+def _meaning(model: Model, point: SpecialPoint) -> str:
     details = point.details
     if point.type == "H":
         l1 = "undefined" if details["l1"] is None else f"{details['l1']:.5g}"
         return f"{details['criticality']} Hopf, omega = {details['omega']:.6g}, l1 = {l1}"
+    if point.type == "BP" and details["invader"]:
+        return f"{details['kind']}: {_invasion(model, point)}"
     if point.type == "BP":
-        return (
-            f"{details['kind']}: {_invasion(model, point)}" if details["invader"] else f"{details['kind']} branch point"
-        )
+        return f"{details['kind']} branch point"
     if point.type == "HOM":
         return f"infinite period: {details['kind']}"
     if point.type in _CYCLE_POINTS:
@@ -110,116 +139,87 @@ def point_meaning(model: Model, point: SpecialPoint) -> str:
 
 
 def _invasion(model: Model, point: SpecialPoint) -> str:
-    who = [model.variables[model.index(name)].label or name for name in (point.details["invader"] or "").split(", ")]
-    return f"{' with '.join(who)} invades {point.details['invades'] or ''}".strip()
-
-
-def tables(result: Diagram) -> Iterator[Table]:
-    model, name = result.model, result.parameter
-    span = f"{name} from {result.range[0]:g} to {result.range[1]:g}"
-    engine = "" if result.engine == "native" else ", by PyDSTool"
-    for title, points in ((f"Special points, {span}{engine}", result.points), ("Kinks", result.kinks)):
-        if points or title != "Kinks":
-            rows = [
-                [p.type, f"{p.parameter:.10g}", *state_cells(model, p.state), point_meaning(model, p)] for p in points
-            ]
-            yield Table(title, ["type", name, *state_columns(model), "meaning"], rows, "None in this range.", digits=6)
-    regions: list[list[Cell]] = [[r.name, r.low, r.high, r.description] for r in result.regions]
-    yield Table("Regions", ["region", f"{name} from", "to", "what happens"], regions)
-    if result.cycle_options:
-        yield _families_table(result)
-        if result.cycle_options.at:
-            yield cycles_table(
-                model,
-                result.cycles_at,
-                name,
-                "None at " + ", ".join(f"{name} = {v:g}" for v in result.cycle_options.at),
-            )
-    if check := result.cross_check:
-        pairs: list[list[Cell]] = [
-            [p.type, *(f"{q.parameter:.12g}" if q else None for q in (p.native, p.pydstool)), p.difference, p.verdict]
-            for p in check.pairs
-        ]
-        verdict = f"The engines {'agree' if check.agree else 'DISAGREE'} (tolerance {check.tolerance:g}, relative)."
-        yield Table(
-            "Cross-check",
-            ["type", "native", "pydstool", "difference", ""],
-            pairs,
-            "Neither engine finds a point.",
-            verdict,
-            2,
-        )
+    names = (point.details["invader"] or "").split(", ")
+    invaders = " with ".join(model.variables[model.index(name)].label or name for name in names)
+    side = point.details["invades"] or ""
+    return f"{invaders} invades {side}".strip()
 
 
 def _families_table(result: Diagram) -> Table:
-    model, name = result.model, result.parameter
-    rows: list[list[Cell]] = []
-    for family in result.cycles:
-        ends = [f"{family.parameter[i]:.7g} ({end.reason})" for i, end in zip((0, -1), family.ends, strict=True)]
-        stable = "stable" if family.stable[1:-1].all() else "partly stable" if family.stable.any() else "unstable"
-        troughs = [
-            (n, low)
-            for n, low, high in zip(model.names, family.min.min(axis=0), family.max.max(axis=0), strict=True)
-            if high
-        ]
-        lowest = assignments(sorted(troughs, key=lambda trough: trough[1])[:3], 3)
-        rows.append([*ends, f"{family.period.min():.4g} to {family.period.max():.4g}", stable, lowest])
-    return Table(
-        "Families of cycles", [f"{name} from", "to", "period", "stability", "lowest troughs"], rows, "None found."
-    )
+    columns = [f"{result.parameter} from", "to", "period", "stability", "lowest troughs"]
+    rows = [_family_row(result.model, family) for family in result.cycles]
+    return Table("Families of cycles", columns, rows, empty="None found.")
 
 
-def cycles_table(
-    model: Model, cycles: Sequence[Cycle], parameter: str | None = None, empty: str = "None found"
-) -> Table:
-    rows: list[list[Cell]] = []
-    for cycle in cycles:
-        spans = [
-            f"{n} {low:.6g} to {high:.6g}" for n, low, high in zip(model.names[:8], cycle.min, cycle.max, strict=False)
-        ]
-        rows.append(
-            [
-                *([cycle.parameter] if parameter else []),
-                cycle.period,
-                "stable" if cycle.stable else "unstable",
-                ", ".join(spans),
-            ]
-        )
-    return Table(
-        "Cycles", [*([parameter] if parameter else []), "period", "stability", "extremes"], rows, f"{empty}.", digits=9
-    )
+def _family_row(model: Model, family: CycleBranch) -> list[Cell]:
+    first_end, last_end = family.ends
+    return [
+        f"{family.parameter[0]:.7g} ({first_end.reason})",
+        f"{family.parameter[-1]:.7g} ({last_end.reason})",
+        f"{family.period.min():.4g} to {family.period.max():.4g}",
+        _family_stability(family),
+        _lowest_troughs(model, family),
+    ]
+
+
+def _family_stability(family: CycleBranch) -> str:
+    # The ends are left out, since a special point never counts as stable.
+    if family.stable[1:-1].all():
+        return "stable"
+    return "partly stable" if family.stable.any() else "unstable"
+
+
+def _lowest_troughs(model: Model, family: CycleBranch) -> str:
+    troughs = family.min.min(axis=0)
+    present = np.flatnonzero(family.max.max(axis=0))
+    lowest = sorted(present, key=lambda i: troughs[i])[:_MOST_TROUGHS]
+    return assignments([(model.names[i], troughs[i]) for i in lowest], digits=3)
+
+
+def _cross_check_table(check: CrossCheck) -> Table:
+    def place(point: SpecialPoint | None) -> Cell:
+        return f"{point.parameter:.12g}" if point else None
+
+    columns = ["type", "native", "pydstool", "difference", ""]
+    rows = [
+        [pair.type, place(pair.native), place(pair.pydstool), pair.difference, pair.verdict] for pair in check.pairs
+    ]
+    verdict = f"The engines {'agree' if check.agree else 'DISAGREE'} (tolerance {check.tolerance:g}, relative)."
+    return Table("Cross-check", columns, rows, empty="Neither engine finds a point.", note=verdict, digits=2)
 
 
 def data(result: Diagram) -> Table:
     """A row for each point of each branch; the row of a special point names its type."""
-    model = result.model
-    cycle_columns = (
-        ["period", *(f"{n}_{end}" for end in ("min", "max") for n in model.names)] if result.cycle_options else []
-    )
-
-    def rows() -> Iterator[list[Cell]]:
-        for number, branch in enumerate(result.branches, 1):
-            for value, state, stable in zip(branch.parameter, branch.state, branch.stable, strict=True):
-                kinds = (p.type for p in result.points if p.type in ("LP", "BP", "H") and _is_at(p, value, state))
-                yield [
-                    number,
-                    branch.kind,
-                    value,
-                    *state.tolist(),
-                    bool(stable),
-                    next(kinds, ""),
-                    *[None] * len(cycle_columns),
-                ]
-        for number, family in enumerate(result.cycles, len(result.branches) + 1):
-            for i, value in enumerate(family.parameter):
-                kind = next((p.type for p in result.points if p.parameter == value), "")
-                orbit = [family.period[i], *family.min[i], *family.max[i]]
-                yield [number, family.kind, value, *[None] * len(model.names), bool(family.stable[i]), kind, *orbit]
-
-    return Table("", ["branch", "kind", result.parameter, *model.names, "stable", "point", *cycle_columns], rows())
+    names = result.model.names
+    columns = ["branch", "kind", result.parameter, *names, "stable", "point", *_cycle_columns(result)]
+    return Table("", columns, chain(_equilibrium_rows(result), _cycle_rows(result)))
 
 
-def _is_at(point: SpecialPoint, value: float, state: Any) -> bool:
-    return abs(point.parameter - value) <= 1e-9 * abs(value) and np.allclose(
-        point.state, state, 1e-7, 1e-9 * abs(state).max()
-    )
+def _cycle_columns(result: Diagram) -> list[str]:
+    if not result.cycle_options:
+        return []
+    return ["period", *(f"{name}_{extreme}" for extreme in ("min", "max") for name in result.model.names)]
+
+
+def _equilibrium_rows(result: Diagram) -> Iterator[list[Cell]]:
+    points = [point for point in result.points if point.type in _EQUILIBRIUM_POINTS]
+    no_cycle = [None] * len(_cycle_columns(result))
+    for number, branch in enumerate(result.branches, 1):
+        for value, state, stable in zip(branch.parameter, branch.state, branch.stable, strict=True):
+            point_type = next((point.type for point in points if _is_at(point, value, state)), "")
+            yield [number, branch.kind, value, *state.tolist(), bool(stable), point_type, *no_cycle]
+
+
+def _cycle_rows(result: Diagram) -> Iterator[list[Cell]]:
+    no_state = [None] * len(result.model.names)
+    for number, family in enumerate(result.cycles, len(result.branches) + 1):
+        for i, value in enumerate(family.parameter):
+            point_type = next((point.type for point in result.points if point.parameter == value), "")
+            cycle = [family.period[i], *family.min[i], *family.max[i]]
+            yield [number, family.kind, value, *no_state, bool(family.stable[i]), point_type, *cycle]
+
+
+def _is_at(point: SpecialPoint, value: float, state: Array) -> bool:
+    if abs(point.parameter - value) > _SAME_PARAMETER * abs(value):
+        return False
+    return np.allclose(point.state, state, rtol=_SAME_STATE, atol=_ROUNDED_ZERO * abs(state).max())

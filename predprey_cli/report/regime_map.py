@@ -1,14 +1,15 @@
 """Tables, JSON and CSV of a regime map."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
-from typing import Any
 
 from ..analysis.entries import by_variable
 from ..analysis.regime_map import NOT_DRAWN, RegimeMap
+from ..engines.plane.areas import Area
 from ..engines.plane.explorer import PlaneCurve
 from ..engines.plane.points import MEANINGS, PlanePoint
+from ..json_types import JsonObject
 from ..numerics.arrays import Array
 from .table import Cell, Table, assignments, state_cells, state_columns
 
@@ -19,110 +20,125 @@ def stem(result: RegimeMap) -> str:
     return "-".join(["map", *result.ranges])
 
 
-def _by_parameter(result: RegimeMap, values: Array) -> dict[str, Any]:
+def document(result: RegimeMap) -> JsonObject:
+    first, second = result.ranges
+    return {
+        "parameter": first,
+        "range": list(result.ranges[first]),
+        "parameter2": second,
+        "range2": list(result.ranges[second]),
+        "engine": "native",
+        "not_drawn": NOT_DRAWN,
+        "points": [_point_entry(result, point) for point in result.points],
+        "nearest_boundaries": [asdict(boundary) for boundary in result.boundaries],
+        "curves": [_curve_entry(result, curve) for curve in result.curves],
+        "areas": [_area_entry(result, area) for area in result.areas],
+    }
+
+
+def _by_parameter(result: RegimeMap, values: Array) -> JsonObject:
     return dict(zip(result.ranges, values.T.tolist(), strict=True))
 
 
-def _curve_entry(result: RegimeMap, curve: PlaneCurve) -> dict[str, Any]:
-    hopf = {} if curve.omega is None or curve.l1 is None else {"omega": curve.omega.tolist(), "l1": curve.l1.tolist()}
-    entry = {
+def _point_entry(result: RegimeMap, point: PlanePoint) -> JsonObject:
+    return {
+        "type": point.type,
+        "parameters": _by_parameter(result, point.parameters),
+        "state": by_variable(result.model, point.state),
+        **point.details,
+    }
+
+
+def _curve_entry(result: RegimeMap, curve: PlaneCurve) -> JsonObject:
+    entry: JsonObject = {
         "type": curve.type,
         "parameters": _by_parameter(result, curve.parameters),
         "state": by_variable(result.model, curve.state),
     }
-    return entry | hopf | {"ends": [asdict(end) for end in curve.ends]}
+    if curve.omega is not None and curve.l1 is not None:
+        entry["omega"] = curve.omega.tolist()
+        entry["l1"] = curve.l1.tolist()
+    entry["ends"] = [asdict(end) for end in curve.ends]
+    return entry
 
 
-def document(result: RegimeMap) -> dict[str, Any]:
-    (first, range1), (second, range2) = result.ranges.items()
-    points = [
-        {
-            "type": p.type,
-            "parameters": _by_parameter(result, p.parameters),
-            "state": by_variable(result.model, p.state),
-            **p.details,
-        }
-        for p in result.points
-    ]
-    areas = [
-        {
-            "attractors": [asdict(one) for one in area.attractors],
-            "description": area.description,
-            "share": area.share,
-            "centre": _by_parameter(result, area.centre),
-            "rings": [_by_parameter(result, ring) for ring in area.rings],
-        }
-        for area in result.areas
-    ]
+def _area_entry(result: RegimeMap, area: Area) -> JsonObject:
     return {
-        "parameter": first,
-        "range": list(range1),
-        "parameter2": second,
-        "range2": list(range2),
-        "engine": "native",
-        "not_drawn": NOT_DRAWN,
-        "points": points,
-        "nearest_boundaries": [asdict(boundary) for boundary in result.boundaries],
-        "curves": [_curve_entry(result, curve) for curve in result.curves],
-        "areas": areas,
+        "attractors": [asdict(attractor) for attractor in area.attractors],
+        "description": area.description,
+        "share": area.share,
+        "centre": _by_parameter(result, area.centre),
+        "rings": [_by_parameter(result, ring) for ring in area.rings],
     }
 
 
-def _meaning(point: PlanePoint) -> str:
-    numbers = {key: value for key, value in point.details.items() if key != "coefficients"} | point.details.get(
-        "coefficients", {}
-    )
-    return ", ".join(filter(None, [MEANINGS[point.type], assignments(numbers.items(), 5)]))
-
-
 def tables(result: RegimeMap) -> Iterator[Table]:
-    model, names = result.model, list(result.ranges)
+    yield _points_table(result)
+    yield _curves_table(result)
+    yield _regimes_table(result)
+    here = result.area_at(result.current)
+    if here or result.boundaries:
+        yield _boundaries_table(result, here)
+
+
+def _points_table(result: RegimeMap) -> Table:
+    model = result.model
     window = ", ".join(f"{name} from {low:g} to {high:g}" for name, (low, high) in result.ranges.items())
-    points = [
-        [p.type, *(f"{v:.10g}" for v in p.parameters), *state_cells(model, p.state), _meaning(p)] for p in result.points
-    ]
-    yield Table(
-        f"Points of codimension two, {window}",
-        ["type", *names, *state_columns(model), "meaning"],
-        points,
-        "None in this window.",
-        digits=6,
-    )
-    curves: list[list[Cell]] = [
-        [
-            CURVE_NAMES[c.type],
-            *(f"{assignments(zip(names, c.parameters[i], strict=True), 5)} ({c.ends[i].reason})" for i in (0, -1)),
-        ]
-        for c in result.curves
-    ]
-    yield Table("Curves", ["curve", "from", "to"], curves, "None in this window.")
+    columns = ["type", *result.ranges, *state_columns(model), "meaning"]
+    rows = []
+    for point in result.points:
+        place = [f"{value:.10g}" for value in point.parameters]
+        rows.append([point.type, *place, *state_cells(model, point.state), _meaning(point)])
+    return Table(f"Points of codimension two, {window}", columns, rows, empty="None in this window.", digits=6)
+
+
+def _meaning(point: PlanePoint) -> str:
+    """Its name, its frequencies, and the coefficients of its normal form."""
+    numbers: dict[str, float] = {}
+    for key, value in point.details.items():
+        if isinstance(value, Mapping):
+            numbers.update(value)
+        else:
+            numbers[key] = value
+    name = MEANINGS[point.type]
+    return f"{name}, {assignments(numbers.items(), digits=5)}" if numbers else name
+
+
+def _curves_table(result: RegimeMap) -> Table:
+    def end_text(curve: PlaneCurve, end: int) -> str:
+        place = assignments(zip(result.ranges, curve.parameters[end], strict=True), digits=5)
+        return f"{place} ({curve.ends[end].reason})"
+
+    rows = [[CURVE_NAMES[curve.type], end_text(curve, 0), end_text(curve, -1)] for curve in result.curves]
+    return Table("Curves", ["curve", "from", "to"], rows, empty="None in this window.")
+
+
+def _regimes_table(result: RegimeMap) -> Table:
     shares: dict[str, float] = defaultdict(float)
     for area in result.areas:
         shares[area.description] += area.share
-    yield Table(
-        "Regimes",
-        ["what happens", "share of the window"],
-        [[text, f"{100 * s:.3g}%"] for text, s in shares.items()],
-        note=NOT_DRAWN,
-    )
-    here = result.area_at(result.current)
-    if here or result.boundaries:
-        rows: list[list[Cell]] = [
-            [b.parameter, b.side, b.distance, b.value, b.type, b.beyond] for b in result.boundaries
-        ]
-        title = f"Nearest boundaries from {assignments(zip(names, result.current, strict=True))}"
-        title += f" ({here.description})" if here else ""
-        yield Table(
-            title, ["parameter", "side", "distance", "at", "type", "beyond it"], rows, "None within the window."
-        )
+    rows = [[description, f"{100 * share:.3g}%"] for description, share in shares.items()]
+    return Table("Regimes", ["what happens", "share of the window"], rows, note=NOT_DRAWN)
+
+
+def _boundaries_table(result: RegimeMap, here: Area | None) -> Table:
+    title = f"Nearest boundaries from {assignments(zip(result.ranges, result.current, strict=True))}"
+    if here:
+        title += f" ({here.description})"
+    columns = ["parameter", "side", "distance", "at", "type", "beyond it"]
+    rows: list[list[Cell]] = [
+        [one.parameter, one.side, one.distance, one.value, one.type, one.beyond] for one in result.boundaries
+    ]
+    return Table(title, columns, rows, empty="None within the window.")
 
 
 def data(result: RegimeMap) -> Table:
     """A row for each point of each curve, then one for each point of codimension two."""
-    rows: list[list[Cell]] = [
-        [number, curve.type, *place.tolist(), *state.tolist(), None if curve.l1 is None else curve.l1[i]]
-        for number, curve in enumerate(result.curves, 1)
-        for i, (place, state) in enumerate(zip(curve.parameters, curve.state, strict=True))
-    ]
-    rows += [[None, point.type, *point.parameters.tolist(), *point.state.tolist(), None] for point in result.points]
+    rows: list[list[Cell]] = []
+    for number, curve in enumerate(result.curves, 1):
+        for i, place in enumerate(curve.parameters):
+            l1 = None if curve.l1 is None else curve.l1[i]
+            rows.append([number, curve.type, *place.tolist(), *curve.state[i].tolist(), l1])
+    for point in result.points:
+        rows.append([None, point.type, *point.parameters.tolist(), *point.state.tolist(), None])
     return Table("", ["curve", "type", *result.ranges, *result.model.names, "l1"], rows)

@@ -1,85 +1,116 @@
 """Tables, JSON and CSV of time series."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from ..analysis.entries import by_variable
-from ..analysis.timeseries import TimeSeries
+from ..analysis.timeseries import Run, TimeSeries
+from ..json_types import JsonObject
 from ..model.model import Model
+from ..numerics.arrays import Array
 from ..simulation.outcome import Outcome
 from ..simulation.regimes import attractor, community
 from .table import Cell, Table, assignments, state_cells, state_columns
 
+_MOST_IN_AN_OUTCOME = 4  # variables whose values fit in the outcome's cell; the JSON has all
+_MOST_IN_THE_TITLE = 8  # initial values
+
 
 def stem(result: TimeSeries) -> str:
-    return "-".join(["timeseries", *result.runs[0].varied])
+    return "-".join(["timeseries", *result.varied])
 
 
-def outcome_entry(model: Model, outcome: Outcome) -> dict[str, Any]:
-    def plain(value: Any) -> Any:
+def document(result: TimeSeries) -> JsonObject:
+    return {"runs": [_run_entry(run) for run in result.runs]}
+
+
+def _run_entry(run: Run) -> JsonObject:
+    return {
+        "varied": dict(run.varied),
+        "parameters": run.model.values,
+        "outcome": outcome_entry(run.model, run.outcome),
+        "t": run.t.tolist(),
+        "state": by_variable(run.model, run.state),
+        "outputs": {name: values.tolist() for name, values in run.outputs.items()},
+    }
+
+
+def outcome_entry(model: Model, outcome: Outcome) -> JsonObject:
+    """Every field that is set, except the orbit."""
+    entry: JsonObject = {}
+    for key, value in vars(outcome).items():
+        if value is None or key == "orbit":
+            continue
         if isinstance(value, Outcome):
-            return outcome_entry(model, value)
-        return by_variable(model, value) if isinstance(value, np.ndarray) else value
+            entry[key] = outcome_entry(model, value)
+        elif isinstance(value, np.ndarray):
+            entry[key] = by_variable(model, value)
+        else:
+            entry[key] = value
+    return entry
 
-    return {key: plain(value) for key, value in vars(outcome).items() if value is not None and key != "orbit"}
 
-
-def document(result: TimeSeries) -> dict[str, Any]:
-    runs = [
-        {
-            "varied": dict(run.varied),
-            "parameters": run.model.values,
-            "outcome": outcome_entry(run.model, run.outcome),
-            "t": run.t.tolist(),
-            "state": by_variable(run.model, run.state),
-            "outputs": {name: values.tolist() for name, values in run.outputs.items()},
-        }
+def tables(result: TimeSeries) -> Iterator[Table]:
+    model = result.model
+    initial = zip(model.names[:_MOST_IN_THE_TITLE], model.initial, strict=False)
+    start = assignments((name, value) for name, value in initial if name not in result.varied)
+    rows: list[list[Cell]] = [
+        [*run.varied.values(), float(run.t[-1]), *state_cells(model, run.state[-1]), _outcome_text(model, run.outcome)]
         for run in result.runs
     ]
-    return {"runs": runs}
+    yield Table(f"Time series from {start}", [*result.varied, "last t", *state_columns(model), "outcome"], rows)
 
 
-def outcome_text(model: Model, outcome: Outcome, brief: bool = False) -> str:
+def outcome_headline(model: Model, outcome: Outcome) -> str:
+    """Few enough words to stand above a panel."""
     if outcome.state is not None:
-        who = community(model, attractor(model, "equilibrium", outcome.state).present)
-        where = (
-            "" if brief or len(model.names) > 4 else " at " + assignments(zip(model.names, outcome.state, strict=True))
-        )
-        return f"equilibrium{where}{f' ({who})' if who else ''}"
-    if outcome.min is not None and outcome.max is not None:
-        spans = zip(model.names[: 0 if brief else 4], outcome.min, outcome.max, strict=False)
-        period = f"cycle of period {outcome.period:.{4 if brief else 7}g}"
-        return ", ".join([period, *(f"{name} from {low:.4g} to {high:.4g}" for name, low, high in spans)])
+        return f"equilibrium{_survivors(model, outcome.state)}"
+    if outcome.kind == "cycle":
+        return f"cycle of period {outcome.period:.4g}"
     if outcome.kind == "collapse":
         return f"collapse: {outcome.variable} leaves its range at t = {outcome.time:.6g}"
     if outcome.kind == "unbounded":
         return f"unbounded: {outcome.variable} grows without limit"
+    return "chaos" if outcome.chaotic else "unsettled"
+
+
+def _outcome_text(model: Model, outcome: Outcome) -> str:
+    if outcome.state is not None:
+        return _equilibrium_text(model, outcome.state)
+    if outcome.min is not None and outcome.max is not None:
+        extremes = zip(model.names[:_MOST_IN_AN_OUTCOME], outcome.min, outcome.max, strict=False)
+        spans = ", ".join(f"{name} from {low:.4g} to {high:.4g}" for name, low, high in extremes)
+        return f"cycle of period {outcome.period:.7g}, {spans}"
+    headline = outcome_headline(model, outcome)
+    if outcome.kind != "unsettled":
+        return headline
     if outcome.lyapunov_exponent is not None:
-        measured = f"largest Lyapunov exponent {outcome.lyapunov_exponent:.3g} ± {outcome.lyapunov_error:.1g}"
-        return ("chaos" if outcome.chaotic else "unsettled") + ("" if brief else f": {measured}")
-    if outcome.eventually and not brief:
-        return f"unsettled; later, {outcome_text(model, outcome.eventually)}"
-    return "unsettled" if brief else f"unsettled: {outcome.note or 'still changing; try a longer --t-end'}"
+        return f"{headline}: largest Lyapunov exponent {outcome.lyapunov_exponent:.3g} ± {outcome.lyapunov_error:.1g}"
+    if outcome.eventually:
+        return f"{headline}; later, {_outcome_text(model, outcome.eventually)}"
+    return f"{headline}: {outcome.note or 'still changing; try a longer --t-end'}"
 
 
-def tables(result: TimeSeries) -> Iterator[Table]:
-    model, varied = result.model, list(result.runs[0].varied)
-    rows: list[list[Cell]] = [
-        [*run.varied.values(), float(run.t[-1]), *state_cells(model, run.state[-1]), outcome_text(model, run.outcome)]
-        for run in result.runs
-    ]
-    start = assignments((n, x) for n, x in zip(model.names[:8], model.initial, strict=False) if n not in varied)
-    yield Table(f"Time series from {start}", [*varied, "last t", *state_columns(model), "outcome"], rows)
+def _equilibrium_text(model: Model, state: Array) -> str:
+    place = ""
+    if len(model.names) <= _MOST_IN_AN_OUTCOME:
+        place = f" at {assignments(zip(model.names, state, strict=True))}"
+    return f"equilibrium{place}{_survivors(model, state)}"
+
+
+def _survivors(model: Model, state: Array) -> str:
+    """In brackets after a space, or nothing if there is nothing to say."""
+    who = community(model, attractor(model, "equilibrium", state).present)
+    return f" ({who})" if who else ""
 
 
 def data(result: TimeSeries) -> Table:
-    model, first = result.model, result.runs[0]
+    model = result.model
+    varied = [f"initial_{name}" if name in model.names else name for name in result.varied]
     rows = (
         [number, *run.varied.values(), *row]
         for number, run in enumerate(result.runs, 1)
         for row in np.column_stack([run.t, run.state, *run.outputs.values()]).tolist()
     )
-    varied = [f"initial_{name}" if name in model.names else name for name in first.varied]
-    return Table("", ["run", *varied, "t", *model.names, *first.outputs], rows)
+    return Table("", ["run", *varied, "t", *model.names, *result.runs[0].outputs], rows)

@@ -1,1 +1,1 @@
-"""One module for each figure. They need no display: nothing here imports pyplot."""
+"""A module for each kind of figure, and the parts they are made of. None imports pyplot, so none needs a display."""

@@ -1,16 +1,67 @@
-"""Places the labels of points where they cover neither each other nor, if it can be helped, any curve."""
+"""Places the labels of points where they cover neither each other nor, if it can be helped, any curve.
+
+Lengths are in points on the page.
+"""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...numerics.arrays import Array
+from .polylines import distances_along
+from .style import in_points
 
-Label = tuple[float, float, str]
-_SIZE = 9.5
-_MOST_LABELS = 40
+_FONT_SIZE = 9.5
+_HALF_LETTER = (0.36 * _FONT_SIZE, 0.55 * _FONT_SIZE)  # half the width and half the height of a capital
+
+# Which points get a label
+_MOST_LABELS = 40  # in one panel; more would hide the curves
+_ON_THE_FRAME = 1  # a point that is this far outside the frame still counts as within it
+_SAME_PLACE = 2  # points of one type that are this close share a label
+
+# Where a label may stand
+_ANGLES = np.radians([45, 135, 90, -45, -135, -90, 0, 180, 68, 112, 22, 158, -22, -158])  # the preferred first
+_RINGS = (3.5, 10, 19, 30, 44)  # gaps between a point and its label; beyond the first, a line joins them
+_DIRECTIONS = np.tile(np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), (len(_RINGS), 1))
+_GAPS = np.repeat(_RINGS, len(_ANGLES))
+
+# The clear space that a label wants round it
+_PADDING = 1  # from a curve or another label
+_FRAME_PADDING = 2
+_MARKER_PADDING = 2.5  # from a marker's centre
+
+# What a place costs, on top of its gap. Each fault outweighs all that are listed before it.
+_ORDER_COST = 0.01  # breaks ties in favour of the earlier angle
+_INK_COST = 6  # for each sample of a curve that is covered
+_MOST_INK = 8  # samples that count
+_MARKER_COST = 200
+_FRAME_COST = 1000
+_LABEL_COST = 2000
+
+# Sampling the curves
+_INK_SPACING = 2  # well below a label's height, so that no curve slips through one
+_MOST_SAMPLES = 2000  # of one line, which bounds the work
+_FAR_OFF_THE_PAGE = 1e4  # a line is cut off here, or its visible part would get few of the samples
+
+
+class Label(NamedTuple):
+    """A text for the point (x, y) in the axes' own coordinates."""
+
+    x: float
+    y: float
+    text: str
+
+
+class _Placed(NamedTuple):
+    """A label on the page: the point that it names, and the centre and half the size of its box."""
+
+    text: str
+    anchor: Array
+    centre: Array
+    half: Array
 
 
 def freeze_layout(figure: Figure) -> None:
@@ -19,56 +70,98 @@ def freeze_layout(figure: Figure) -> None:
     figure.set_layout_engine("none")
 
 
-def _ink(axes: Axes, to_points: float) -> Array:
-    """Places along every drawn line, a few points apart."""
-    places = [np.empty((0, 2))]
-    for line in axes.lines:
-        path = line.get_transform().transform(np.asarray(line.get_xydata())) * to_points
-        path = np.clip(path[np.isfinite(path).all(axis=1)], -1e4, 1e4)
-        if len(path) > 1 and line.get_linestyle() != "None" and line.get_gid() != "guide":
-            along = np.append(0, np.cumsum(np.hypot(*np.diff(path, axis=0).T)))
-            steps = np.linspace(0, along[-1], min(2000, 2 + int(along[-1] / 2)))
-            places.append(np.column_stack([np.interp(steps, along, path[:, i]) for i in (0, 1)]))
-    return np.concatenate(places)
-
-
 def place_labels(axes: Axes, labels: Sequence[Label]) -> None:
-    to_points = 72 / axes.figure.dpi
-    frame = axes.bbox.get_points() * to_points
-    anchors = [(axes.transData.transform((x, y)) * to_points, (x, y), text) for x, y, text in labels]
-    anchors = [anchor for anchor in anchors if ((anchor[0] >= frame[0] - 1) & (anchor[0] <= frame[1] + 1)).all()]
-    ink, markers = _ink(axes, to_points), np.array([anchor[0] for anchor in anchors]).reshape(-1, 2)
-    taken: list[tuple[Array, Array]] = []
-    done: list[tuple[Array, str]] = []
-    angles = np.radians([45, 135, 90, -45, -135, -90, 0, 180, 68, 112, 22, 158, -22, -158])
-    directions = np.column_stack([np.cos(angles), np.sin(angles)])
-    for anchor, place, text in anchors[:_MOST_LABELS]:
-        if any(text == other and np.hypot(*(anchor - where)) < 2 for where, other in done):
-            continue
-        done.append((anchor, text))
-        half = np.array([0.36 * _SIZE * len(text) + 1, 0.55 * _SIZE])
-        gaps = np.repeat([3.5, 10, 19, 30, 44], len(angles))
-        offsets = np.tile(directions, (5, 1)) * (half + gaps[:, None])
-        centres = anchor + offsets
-        cost = gaps + 0.01 * np.arange(len(gaps))
-        cost += 1000 * ((centres - half < frame[0] + 2) | (centres + half > frame[1] - 2)).any(axis=1)
-        cost += 6 * (np.abs(ink - centres[:, None]) < half + 1).all(axis=2).sum(axis=1).clip(0, 8)
-        cost += 200 * (np.abs(markers - centres[:, None]) < half + 2.5).all(axis=2).sum(axis=1)
-        for centre, other_half in taken:
-            cost += 2000 * (np.abs(centres - centre) < half + other_half + 1).all(axis=1)
-        best = int(np.argmin(cost))
-        taken.append((centres[best], half))
-        crowded = gaps[best] > 5 or (np.hypot(*(markers - centres[best]).T) < np.hypot(*offsets[best]) - 1).any()
-        leader = {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 2} if crowded else None
-        note = axes.annotate(
-            text,
-            place,
-            tuple(offsets[best]),
-            textcoords="offset points",
-            ha="center",
-            va="center",
-            size=_SIZE,
-            arrowprops=leader,
-            zorder=8,
-        )
-        note.set_bbox({"facecolor": "none", "edgecolor": "none", "pad": 0.5})
+    page = _Page(axes, labels)
+    for label in page.visible[:_MOST_LABELS]:
+        page.place(label)
+
+
+class _Page:
+    """What labels must keep clear of: the frame, the curves, the points' markers and the labels placed so far."""
+
+    def __init__(self, axes: Axes, labels: Sequence[Label]) -> None:
+        self._axes = axes
+        self._points_per_pixel = in_points(axes, 1)
+        self._lower_left, self._upper_right = axes.bbox.get_points() * self._points_per_pixel
+        self.visible = [label for label in labels if self._is_in_frame(self._anchor(label))]
+        self._markers = np.array([self._anchor(label) for label in self.visible]).reshape(-1, 2)
+        self._ink = self._sample_curves()
+        self._placed: list[_Placed] = []
+
+    def place(self, label: Label) -> None:
+        anchor = self._anchor(label)
+        if self._is_labelled(anchor, label.text):
+            return
+        half_width, half_height = _HALF_LETTER
+        half = np.array([half_width * len(label.text) + _PADDING, half_height])
+        offsets = _DIRECTIONS * (half + _GAPS[:, None])
+        best = int(np.argmin(self._costs(anchor + offsets, half)))
+        offset = offsets[best]
+        centre = anchor + offset
+        self._placed.append(_Placed(label.text, anchor, centre, half))
+        is_far = _GAPS[best] > _RINGS[0]
+        is_nearer_another = (np.hypot(*(self._markers - centre).T) < np.hypot(*offset) - _PADDING).any()
+        _annotate(self._axes, label, offset, with_leader=is_far or is_nearer_another)
+
+    def _anchor(self, label: Label) -> Array:
+        return self._axes.transData.transform((label.x, label.y)) * self._points_per_pixel
+
+    def _is_in_frame(self, anchor: Array) -> bool:
+        inside = (anchor >= self._lower_left - _ON_THE_FRAME) & (anchor <= self._upper_right + _ON_THE_FRAME)
+        return bool(inside.all())
+
+    def _is_labelled(self, anchor: Array, text: str) -> bool:
+        return any(other.text == text and np.hypot(*(anchor - other.anchor)) < _SAME_PLACE for other in self._placed)
+
+    def _sample_curves(self) -> Array:
+        """Places along every drawn line but the guides."""
+        places = [np.empty((0, 2))]
+        for line in self._axes.lines:
+            if line.get_linestyle() == "None" or line.get_gid() == "guide":
+                continue
+            path = line.get_transform().transform(np.asarray(line.get_xydata())) * self._points_per_pixel
+            path = path[np.isfinite(path).all(axis=1)]
+            if len(path) > 1:
+                places.append(_evenly_along(np.clip(path, -_FAR_OFF_THE_PAGE, _FAR_OFF_THE_PAGE)))
+        return np.concatenate(places)
+
+    def _costs(self, centres: Array, half: Array) -> Array:
+        """For a box of this size at each of the centres."""
+        before_frame = centres - half < self._lower_left + _FRAME_PADDING
+        beyond_frame = centres + half > self._upper_right - _FRAME_PADDING
+        costs = _GAPS + _ORDER_COST * np.arange(len(centres))
+        costs[(before_frame | beyond_frame).any(axis=1)] += _FRAME_COST
+        costs += _INK_COST * np.minimum(_count_covered(self._ink, centres, half + _PADDING), _MOST_INK)
+        costs += _MARKER_COST * _count_covered(self._markers, centres, half + _MARKER_PADDING)
+        for other in self._placed:
+            costs += _LABEL_COST * _count_covered(other.centre[None], centres, half + other.half + _PADDING)
+        return costs
+
+
+def _evenly_along(path: Array) -> Array:
+    along = distances_along(np.hypot(*np.diff(path, axis=0).T))
+    count = min(_MOST_SAMPLES, 2 + int(along[-1] / _INK_SPACING))
+    places = np.linspace(0, along[-1], count)
+    return np.column_stack([np.interp(places, along, coordinate) for coordinate in path.T])
+
+
+def _count_covered(places: Array, centres: Array, half: Array) -> Array:
+    """For a box at each of the centres, how many of the places it covers."""
+    return (np.abs(places - centres[:, None]) < half).all(axis=2).sum(axis=1)
+
+
+def _annotate(axes: Axes, label: Label, offset: Array, with_leader: bool) -> None:
+    leader = {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 2}
+    note = axes.annotate(
+        label.text,
+        xy=(label.x, label.y),
+        xytext=tuple(offset),
+        textcoords="offset points",
+        ha="center",
+        va="center",
+        size=_FONT_SIZE,
+        arrowprops=leader if with_leader else None,
+        zorder=8,
+    )
+    # The leader stops at this box, which is tighter than the default one.
+    note.set_bbox({"facecolor": "none", "edgecolor": "none", "pad": 0.5})

@@ -1,10 +1,11 @@
 """The regime map: named areas, with the bifurcation curves and their special points on top."""
 
 import textwrap
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from itertools import cycle
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -16,10 +17,19 @@ from ...engines.plane.areas import Area
 from ...engines.plane.explorer import PlaneCurve
 from ...numerics.arrays import Array
 from ..regime_map import CURVE_NAMES
-from .labels import freeze_layout, place_labels
-from .style import FILLS, GREY, STABLE, UNSTABLE, axis_label, literal, new_figure
+from .labels import Label, freeze_layout, place_labels
+from .polylines import runs
+from .style import FILLS, GREY, STABLE, TEXT_WIDTH, UNSTABLE, LineStyle, axis_label, in_points, literal, new_figure
 
-_STYLES: dict[str, dict[str, Any]] = {
+# An area's name
+_LETTERS_PER_LINE = 12  # keeps it about as wide as it is high
+_ROOM_PER_LETTER = 1.7  # points from the area's centre to its border, without which the name is left to the legend
+_ROOM_PER_LINE = 6  # and the same for its height
+_STAR_REACH_ACROSS = 0.1  # of the window; a name that is this near the star of the current values is moved off it
+_STAR_REACH_PER_LINE = 0.03  # and the same upwards, for each line and for the star itself
+_STAR_CLEARANCE = 8  # points between the name, once moved, and its old centre
+
+_STYLES: dict[str, LineStyle] = {
     "fold": {"color": "black"},
     "supercritical Hopf": {"color": UNSTABLE},
     "subcritical Hopf": {"color": UNSTABLE, "linestyle": (0, (4, 2))},
@@ -28,90 +38,102 @@ _STYLES: dict[str, dict[str, Any]] = {
     "edge of feasibility": {"color": GREY, "linewidth": 1.0},
     "kink": {"color": GREY, "linestyle": ":"},
 }
+_HOPF_BY_SIGN_OF_L1 = {-1: "supercritical Hopf", 0: "degenerate Hopf", 1: "subcritical Hopf"}
 _USUAL_FILLS = {
     "coexistence": FILLS[2],
     "oscillation": FILLS[1],
     "collapse": "#dcdcdc",
     "collapse: all extinct": "#c4c4c4",
 }
-_STAR: dict[str, Any] = {
-    "linestyle": "none",
-    "marker": "*",
-    "markersize": 12,
-    "color": "black",
-    "markerfacecolor": "white",
-}
+_STAR: LineStyle = {"linestyle": "none", "marker": "*", "markersize": 12, "color": "black", "markerfacecolor": "white"}
 
 
 def draw(result: RegimeMap) -> Figure:
-    descriptions = list(dict.fromkeys(area.description for area in result.areas))
-    figure = new_figure(6.5, 6.0 + 0.11 * len(descriptions))
+    fills = _fills(result.areas)
+    figure = new_figure(TEXT_WIDTH, 6.0 + 0.11 * len(fills))
     axes = figure.add_subplot()
-    spare = [fill for fill in FILLS if fill not in _USUAL_FILLS.values()]
-    others = [text for text in descriptions if text not in _USUAL_FILLS]
-    fills = _USUAL_FILLS | {text: spare[i % len(spare)] for i, text in enumerate(others)}
-    for area in result.areas:
-        outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in area.rings))
-        axes.add_patch(PathPatch(outline, facecolor=fills[area.description], edgecolor="none", zorder=0))
-    used = set()
-    for name, outline_part in (part for curve in result.curves for part in _styled_parts(curve)):
-        used.add(name)
-        axes.plot(*outline_part.T, **_STYLES[name])
-    handles: list[Any] = [Patch(facecolor=fills[text], label=literal(text)) for text in descriptions]
-    handles += [Line2D([], [], label=name, **style) for name, style in _STYLES.items() if name in used]
+    keys = _draw_areas(axes, result.areas, fills) + _draw_curves(axes, result.curves)
     if result.area_at(result.current) or result.boundaries:
-        handles += axes.plot(*result.current, label="current values", zorder=7, clip_on=False, **_STAR)
-    axes.plot(
-        *np.array([p.parameters for p in result.points]).reshape(-1, 2).T,
-        "ko",
-        markersize=4,
-        zorder=6,
-        clip_on=False,
-        in_layout=False,
-    )
-    (first, range1), (second, range2) = result.ranges.items()
-    axes.set(
-        xlim=range1,
-        ylim=range2,
-        xlabel=axis_label(result.model.parameter(first)),
-        ylabel=axis_label(result.model.parameter(second)),
-    )
-    note = "Boundaries of cycles are not drawn." + ("" if result.complete else " Incomplete: see the warnings.")
-    axes.set_title(note, loc="right", size=9, color=GREY if result.complete else UNSTABLE)
-    figure.legend(handles=handles, loc="outside lower center", ncols=2)
+        keys += axes.plot(*result.current, label="current values", zorder=7, clip_on=False, **_STAR)
+    x, y = np.array([point.parameters for point in result.points]).reshape(-1, 2).T
+    axes.plot(x, y, "ko", markersize=4, zorder=6, clip_on=False, in_layout=False)
+    _label_axes(axes, result)
+    figure.legend(handles=keys, loc="outside lower center", ncols=2)
     freeze_layout(figure)
-    place_labels(axes, [(float(p.parameters[0]), float(p.parameters[1]), p.type) for p in result.points])
+    place_labels(axes, [Label(x[i], y[i], point.type) for i, point in enumerate(result.points)])
     for area in result.areas:
         _name_area(axes, area, result)
     return figure
 
 
-def _styled_parts(curve: PlaneCurve) -> Iterator[tuple[str, Array]]:
-    if curve.outline_l1 is None:
+def _fills(areas: Sequence[Area]) -> dict[str, str]:
+    """A colour for each description. The usual regimes have the same one on every map."""
+    spare = cycle(fill for fill in FILLS if fill not in _USUAL_FILLS.values())
+    descriptions = dict.fromkeys(area.description for area in areas)
+    return {description: _USUAL_FILLS.get(description) or next(spare) for description in descriptions}
+
+
+def _draw_areas(axes: Axes, areas: Sequence[Area], fills: dict[str, str]) -> list[Artist]:
+    """Returns the legend's keys."""
+    for area in areas:
+        outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in area.rings))
+        axes.add_patch(PathPatch(outline, facecolor=fills[area.description], edgecolor="none", zorder=0))
+    return [Patch(facecolor=fill, label=literal(description)) for description, fill in fills.items()]
+
+
+def _draw_curves(axes: Axes, curves: Sequence[PlaneCurve]) -> list[Artist]:
+    """Returns the legend's keys."""
+    kinds = set()
+    for curve in curves:
+        for kind, outline in _parts_by_kind(curve):
+            kinds.add(kind)
+            axes.plot(*outline.T, **_STYLES[kind])
+    return [Line2D([], [], label=kind, **style) for kind, style in _STYLES.items() if kind in kinds]
+
+
+def _parts_by_kind(curve: PlaneCurve) -> Iterator[tuple[str, Array]]:
+    """A Hopf curve is cut where its criticality changes."""
+    signs = curve.outline_l1
+    if signs is None:
         yield CURVE_NAMES[curve.type], curve.outline
         return
-    cuts = [0, *(np.flatnonzero(np.diff(curve.outline_l1)) + 1), len(curve.outline) - 1]
-    for first, last in zip(cuts, cuts[1:], strict=False):
-        criticality = ("supercritical", "degenerate", "subcritical")[int(np.nan_to_num(curve.outline_l1[first])) + 1]
-        yield f"{criticality} Hopf", curve.outline[first : last + 1]
+    for part in runs(signs):
+        sign = int(np.nan_to_num(signs[part.start]))
+        yield _HOPF_BY_SIGN_OF_L1[sign], curve.outline[part]
+
+
+def _label_axes(axes: Axes, result: RegimeMap) -> None:
+    first, second = result.ranges
+    axes.set(xlim=result.ranges[first], xlabel=axis_label(result.model.parameter(first)))
+    axes.set(ylim=result.ranges[second], ylabel=axis_label(result.model.parameter(second)))
+    note = "Boundaries of cycles are not drawn."
+    if not result.complete:
+        note += " Incomplete: see the warnings."
+    axes.set_title(note, loc="right", size=9, color=GREY if result.complete else UNSTABLE)
 
 
 def _name_area(axes: Axes, area: Area, result: RegimeMap) -> None:
-    """An area too small for its name is named by the legend alone."""
-    lines = textwrap.wrap(literal(area.description), 12, break_long_words=False)
-    room = area.clearance * min(axes.bbox.size) * 72 / axes.figure.dpi
-    if room < max(1.7 * max(map(len, lines)), 6 * len(lines)):
+    lines = textwrap.wrap(literal(area.description), _LETTERS_PER_LINE, break_long_words=False)
+    room = in_points(axes, area.clearance * min(axes.bbox.size))
+    if room < max(_ROOM_PER_LETTER * max(map(len, lines)), _ROOM_PER_LINE * len(lines)):
         return
-    widths = np.ptp(list(result.ranges.values()), axis=1)
-    on_star = (np.abs(area.centre - result.current) < widths * [0.1, 0.03 * (len(lines) + 1)]).all()
-    rise = (8 + 6 * len(lines)) * np.sign(area.centre[1] - result.current[1] or 1) * on_star
     axes.annotate(
         "\n".join(lines),
-        tuple(area.centre),
-        (0, rise),
+        xy=tuple(area.centre),
+        xytext=(0, _rise_off_the_star(area, result, len(lines))),
         textcoords="offset points",
         ha="center",
         va="center",
         size=10,
         style="italic",
     )
+
+
+def _rise_off_the_star(area: Area, result: RegimeMap, lines: int) -> float:
+    """How many points an area's name is moved up, or down, to clear the mark of the current values."""
+    width, height = np.ptp(list(result.ranges.values()), axis=1)
+    across, above = area.centre - result.current
+    if abs(across) >= _STAR_REACH_ACROSS * width or abs(above) >= _STAR_REACH_PER_LINE * (lines + 1) * height:
+        return 0
+    rise = _STAR_CLEARANCE + _ROOM_PER_LINE * lines
+    return rise if above >= 0 else -rise

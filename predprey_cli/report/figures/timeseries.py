@@ -1,51 +1,67 @@
 """Time series: a row for each variable or output, and a column for each run."""
 
 import math
+from collections.abc import Sequence
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...analysis.timeseries import Run, TimeSeries
-from ..timeseries import outcome_text
-from .style import PALETTE, axis_label, literal, new_figure, symbol
+from ...model.model import Model
+from ..timeseries import outcome_headline
+from .style import PALETTE, TEXT_WIDTH, axis_label, literal, new_figure, symbol, with_time_unit
 
-_MOST_ROWS, _MOST_COLUMNS = 6, 4
+_MOST_ROWS = 6  # as many as fit on a page; more variables share one panel, and outputs beyond it are left out
+_MOST_COLUMNS = 4  # further runs go into another band of rows below
 
 
 def draw(result: TimeSeries) -> Figure:
-    model, runs = result.model, result.runs
-    together = len(model.names) > _MOST_ROWS
-    rows = 1 if together else min(_MOST_ROWS, len(model.names) + len(model.outputs))
-    columns = min(len(runs), _MOST_COLUMNS)
-    bands = math.ceil(len(runs) / columns)
-    figure = new_figure(max(6.5, 3.1 * columns), bands * (0.9 + (3.2 if rows == 1 else 1.9 * rows)))
-    grid = figure.add_gridspec(rows * bands, columns)
-    time = "time $t$" + (f" ({literal(model.time_unit)})" if model.time_unit else "")
-    for number, run in enumerate(runs):
+    rows = _rows(result.model)
+    columns = min(len(result.runs), _MOST_COLUMNS)
+    bands = math.ceil(len(result.runs) / columns)
+    band_height = 0.9 + (3.2 if len(rows) == 1 else 1.9 * len(rows))
+    figure = new_figure(max(TEXT_WIDTH, 3.1 * columns), bands * band_height)
+    grid = figure.add_gridspec(len(rows) * bands, columns)
+    for number, run in enumerate(result.runs):
         band, column = divmod(number, columns)
-        series = [*run.state.T, *run.outputs.values()]
-        for row in range(rows):
-            axes = figure.add_subplot(grid[band * rows + row, column])
-            for i in range(len(model.names)) if together else (row,):
-                axes.plot(run.t, series[i], color=PALETTE[i % len(PALETTE)], linewidth=1.1)
-            if result.log and (series[row] >= 0).all() and series[row].any():
-                axes.set_yscale("log", nonpositive="mask")
-            if (
-                run.outcome.kind == "collapse"
-                and run.outcome.variable == model.names[min(row, len(model.names) - 1)]
-                and row < len(model.names)
-            ):
-                axes.plot(run.t[-1], series[row][-1], "kx", clip_on=False)
-            axes.set_xlim(0, run.t[-1] or 1)
-            axes.tick_params(labelbottom=row == rows - 1)
-            axes.set_title(_title(run) if row == 0 else "")
-            axes.set_xlabel(time if row == rows - 1 else "")
+        panels = [figure.add_subplot(grid[band * len(rows) + row, column]) for row in range(len(rows))]
+        for axes, (label, shown) in zip(panels, rows, strict=True):
+            _draw_panel(axes, run, shown, result.log)
+            axes.tick_params(labelbottom=axes is panels[-1])
             if column == 0:
-                axes.set_ylabel("all variables" if together else axis_label((*model.variables, *model.outputs)[row]))
+                axes.set_ylabel(label)
+        panels[0].set_title(_title(run))
+        panels[-1].set_xlabel(with_time_unit("time $t$", result.model))
     figure.align_ylabels()
     return figure
 
 
+def _rows(model: Model) -> list[tuple[str, Sequence[int]]]:
+    """Each row's label, and which of the variables and outputs it shows."""
+    if len(model.names) > _MOST_ROWS:
+        return [("all variables", range(len(model.names)))]
+    quantities = (*model.variables, *model.outputs)[:_MOST_ROWS]
+    return [(axis_label(quantity), [i]) for i, quantity in enumerate(quantities)]
+
+
+def _draw_panel(axes: Axes, run: Run, shown: Sequence[int], log: bool) -> None:
+    """The first of the series shown decides the scale, and gets a cross if it collapses."""
+    series = [*run.state.T, *run.outputs.values()]
+    names = [*run.model.names, *run.outputs]
+    for i in shown:
+        axes.plot(run.t, series[i], color=PALETTE[i % len(PALETTE)], linewidth=1.1)
+    first = shown[0]
+    if log and (series[first] >= 0).all() and series[first].any():
+        axes.set_yscale("log", nonpositive="mask")
+    if run.outcome.kind == "collapse" and run.outcome.variable == names[first]:
+        axes.plot(run.t[-1], series[first][-1], "kx", clip_on=False)
+    axes.set_xlim(0, run.t[-1] or 1)
+
+
 def _title(run: Run) -> str:
-    values = ", ".join(f"{symbol(name)}{'(0)' * (name in run.model.names)} = {v:g}" for name, v in run.varied.items())
-    outcome = literal(outcome_text(run.model, run.outcome, brief=True))
-    return f"{values}\n{outcome}" if values else outcome
+    settings = []
+    for name, value in run.varied.items():
+        at_start = "(0)" if name in run.model.names else ""
+        settings.append(f"{symbol(name)}{at_start} = {value:g}")
+    outcome = literal(outcome_headline(run.model, run.outcome))
+    return f"{', '.join(settings)}\n{outcome}" if settings else outcome
