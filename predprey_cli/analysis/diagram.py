@@ -12,6 +12,7 @@ from ..dynamics.system import System
 from ..engines.equilibria.findings import rounded_parameter
 from ..engines.equilibria.native import trace_equilibria
 from ..engines.regions import Region, find_regions
+from ..engines.slices import parameter_warnings
 from ..engines.traced import Branch, Extent, SpecialPoint, Traced
 from ..model.model import Model
 from ..model.quantities import Interval
@@ -88,24 +89,12 @@ def diagram(
         kinks=traced.kinks,
         search=traced.search,
         log=log,
-        warnings=(*traced.warnings, *_warnings_about(parameter, system)),
+        warnings=(*traced.warnings, *parameter_warnings(system, parameter)),
         complete=traced.complete,
     )
     if cycles:
         result = _with_cycles(result, system, traced, cycles)
     return _with_regions(result, system)
-
-
-def _warnings_about(parameter: str, system: System) -> list[str]:
-    warnings = []
-    if parameter not in system.model.dependencies.used:
-        warnings.append(f"No equation depends on {parameter}.")
-    if parameter in system.undefined_ends:
-        end = system.undefined_ends[parameter]
-        warnings.append(
-            f"The equations are singular at {parameter} = {end:g}; branches stop a millionth of the range short."
-        )
-    return warnings
 
 
 def _with_cycles(result: Diagram, system: System, traced: Traced, options: CycleOptions) -> Diagram:
