@@ -3,9 +3,11 @@
 import re
 import runpy
 import shlex
+import tomllib
 from pathlib import Path
 
 import pytest
+import yaml
 
 from predprey_cli import limits
 
@@ -51,3 +53,13 @@ def test_every_limit_is_stated():
     values = [value for key, value in vars(limits).items() if key.isupper() and key != "FILE_BYTES"]
     stated = re.findall(r"\d+(?:,\d{3})*", text_of("models.md").partition("## Limits on input")[2])
     assert {f"{value:,}" for value in (*values, limits.FILE_BYTES // 1024)} <= set(stated)
+
+
+def test_the_readme_the_package_and_the_workflow_name_the_same_pythons():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    declared = re.findall(r"Python :: (3\.\d+)", " ".join(project["classifiers"]))
+    workflow = yaml.safe_load((ROOT / ".github" / "workflows" / "ci.yml").read_bytes())
+    assert workflow["jobs"]["tests"]["strategy"]["matrix"]["python"] == declared
+    assert project["requires-python"] == f">={declared[0]}"
+    for page in ("README.md", "platforms.md"):
+        assert f"Python {declared[0]} to {declared[-1]}" in text_of(page)
