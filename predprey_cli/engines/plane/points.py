@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,7 +38,7 @@ class PlanePoint:
     type: str
     parameters: Array
     state: Array
-    details: Mapping[str, Any]
+    details: Mapping[str, float | Coefficients]
 
     @property
     def u(self) -> Array:
