@@ -10,10 +10,11 @@ import symengine as se
 from ..errors import InputError
 from ..numerics.arrays import Array
 from .per_capita import per_capita
-from .symbolic import Symbolic, SymbolicModel
+from .symbolic import KEPT_MODELS, Symbolic, SymbolicModel
 
 # Stands in for an exact zero where a formula such as x*log(x) or theta*(x/K)^theta/x has only a limit.
 TINY = 1e-60
+KEPT_CODES = 4 * KEPT_MODELS  # for each model: its rates, per-capita rates, switches and outputs
 SPARSE_ABOVE = 100  # entries; in a smaller kernel, spreading the results out on every call is not worth its cost
 SMALL_SYSTEM = 4  # up to this many expressions, their derivatives cost so little that one kernel serves for both
 
@@ -115,7 +116,7 @@ class Code:
         return moved.diff(step).xreplace({step: se.Integer(0)})
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=KEPT_CODES)
 def code_for(model: SymbolicModel, part: str, divided: tuple[str, ...] = ()) -> Code:
     """The code for the `equations`, `switches` or `outputs`.
 

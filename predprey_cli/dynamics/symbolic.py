@@ -11,6 +11,7 @@ from ..model.model import Model
 from ..model.operations import OPERATIONS, Operation, Piecewise, Term
 
 LARGEST_INTEGER = 1000  # whole numbers up to this stay exact, so that powers simplify; doubles cannot grow in digits
+KEPT_MODELS = 16  # a command needs one for each choice of free parameters; the bound limits a long batch's memory
 
 Symbolic = Term
 
@@ -138,6 +139,6 @@ def as_operation(e: Symbolic) -> tuple[Operation | None, tuple[Symbolic, ...]]:
     return None, e.args
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=KEPT_MODELS)
 def symbolic_model(structure: Structure) -> SymbolicModel:
     return SymbolicModel(structure)

@@ -58,6 +58,8 @@ def _in_order(quantities: Iterable[Q], shadowed: Collection[str]) -> list[Q]:
         name: [used.id for used in names_in(quantity.expression) if used.id in by_name and used.id not in shadowed]
         for name, quantity in by_name.items()
     }
+    if not any(graph.values()):
+        return list(by_name.values())
     try:
         return [by_name[name] for name in TopologicalSorter(graph).static_order()]
     except CycleError as error:

@@ -101,6 +101,9 @@ def fold(
     apply: Callable[[Apply, list[T]], T],
 ) -> T:
     """Works a result out from the leaves up. `apply` is given a node and the results for its arguments."""
+    if isinstance(expression, Number):
+        # Most parameters are plain numbers, and a model is checked again for each new value.
+        return number(expression)
     results: list[T] = []
     for node in nodes_in(expression):
         if isinstance(node, Name):

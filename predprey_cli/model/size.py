@@ -47,11 +47,12 @@ def _measure(expression: Expression, sizes: Mapping[str, _Size]) -> _Size:
 
 
 def _size(node: Apply, parts: list[_Size]) -> _Size:
+    terms, depths, exponents, constants = zip(*parts, strict=True)
     size = _Size(
-        terms=1 + _copies(node) * sum(part.terms for part in parts),
-        depth=1 + max(part.depth for part in parts),
-        exponent=_exponent(node, parts),
-        constant=_constant(node, parts),
+        1 + _copies(node) * sum(terms),
+        1 + max(depths),
+        _raised(*parts) if node.operation == "^" else max(exponents),
+        None if None in constants else _constant(node, list(constants)),
     )
     if size.exponent > limits.EXPONENT:
         raise InputError(f"this exponent passes the limit of {limits.EXPONENT:,}", node.place)
@@ -70,18 +71,14 @@ def _copies(node: Apply) -> int:
     return operation.piecewise.copies**switches
 
 
-def _exponent(node: Apply, parts: list[_Size]) -> float:
-    if node.operation == "^":
-        base, exponent = parts
-        if exponent.constant is not None:
-            return base.exponent * max(1.0, abs(exponent.constant))
-    return max(part.exponent for part in parts)
+def _raised(base: _Size, exponent: _Size) -> float:
+    """The highest power in base^exponent."""
+    if exponent.constant is None:
+        return max(base.exponent, exponent.exponent)
+    return base.exponent * max(1.0, abs(exponent.constant))
 
 
-def _constant(node: Apply, parts: list[_Size]) -> float | None:
-    constants = [part.constant for part in parts if part.constant is not None]
-    if len(constants) < len(parts):
-        return None
+def _constant(node: Apply, constants: list[float]) -> float:
     value = OPERATIONS[node.operation].at(constants)
     if math.isnan(value):
         raise InputError("this has no real value", node.place)
