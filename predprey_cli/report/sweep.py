@@ -1,5 +1,7 @@
 """Tables, JSON and CSV of a sweep. All are streamed."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from collections.abc import Iterator
