@@ -23,9 +23,9 @@ from scipy.integrate import solve_ivp
 
 import predprey_cli as predprey
 from predprey_cli.analysis.diagram import CycleOptions, diagram
-from predprey_cli.analysis.phase import map_basins
 from predprey_cli.dynamics.system import System
 from predprey_cli.simulation.attractors import TOLERANCE, Attractors
+from predprey_cli.simulation.basins import map_basins
 
 Row = tuple[str, ...]
 EXACT_POINTS = [("H", 3.0), ("BP", 23.0)]

@@ -3,7 +3,11 @@
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple, TypedDict
 
+import numpy as np
+
 from ..numerics.arrays import Array, Mask
+
+_ABSENT = 1e-12  # of a variable's largest value on the branch; anything smaller is rounding error
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,7 @@ class Branch:
     def extent(self, segment: int) -> Array:
         """The size of each variable along a segment: zero for one that is absent."""
         sizes = abs(self.state[segment : segment + 2]).max(axis=0)
-        return sizes * (sizes > 1e-12 * abs(self.state).max(axis=0))
+        return np.where(sizes > _ABSENT * abs(self.state).max(axis=0), sizes, 0.0)
 
 
 class Details(TypedDict, total=False):

@@ -42,6 +42,11 @@ def length(vector: Array) -> float:
     return math.sqrt(vector.dot(vector))
 
 
+def finite_or_zero(values: Array) -> Array:
+    """Zero in place of each undefined or infinite entry, which LAPACK would refuse."""
+    return np.where(np.isfinite(values), values, 0.0)
+
+
 def first_of_each(rows: Array) -> Indices:
     """Where each distinct row first stands. numpy.unique would do, but loads numpy.ma, which slows start-up."""
     firsts: dict[bytes, int] = {}

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, finite_or_zero
 
 Rate = Callable[[Array, Array], None]  # writes the rates at its first argument into its second
 
@@ -127,8 +127,3 @@ def controlled_step(method: Method, front: Front, allowed: Array | float) -> Fro
     predicted_growth = np.exp(np.log(excess + _LEAST_EXCESS) / -method.order)
     growth = np.clip(_SAFETY * predicted_growth, _MOST_SHRINKING, _MOST_GROWTH)
     return Front(moved, rates, front.steps * growth)
-
-
-def finite_or_zero(values: Array) -> Array:
-    """Zero in place of each undefined or infinite entry, which LAPACK would refuse."""
-    return np.where(np.isfinite(values), values, 0.0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..curves.cycle import CycleSpace
+from ..curves.cycle import CycleSpace, orbit_of
 from ..curves.orbit import NEUTRAL, Orbit
 from ..dynamics.face import Face, closure
 from ..numerics.arrays import Mask
@@ -36,7 +36,7 @@ def _orbit_beside(laps: Laps, lag: int) -> Orbit | None:
     point = laps.orbit(lag, CycleSpace.on(face, np.where(sizes > 0, sizes, 1)))
     if not point:
         return None
-    orbit = point.curve.orbit(point)
+    orbit = orbit_of(point)
     if not _attracts(orbit, path.flow.present):
         return None
     _, highest = orbit.extremes

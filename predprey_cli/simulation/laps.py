@@ -14,7 +14,7 @@ from .vanishing import vanishing
 
 _LONGEST_PATTERN = 24  # peaks in one period
 _PEAKS_KEPT = 3 * _LONGEST_PATTERN  # two laps are compared, and some peaks may have to be dropped
-_DYING_OUT = 1e-4  # a falling population below this share of its peak takes no part in the cycle
+DYING_OUT = 1e-4  # a falling population below this share of its peak takes no part in the cycle
 
 # Sizes in the path's coordinates, which are logarithms or shares of a magnitude.
 _WIDEST_SWING = 30  # a logarithm's very deep trough would make any two peaks seem alike
@@ -36,7 +36,7 @@ class Laps:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.alive = ~vanishing(path, _DYING_OUT)
+        self.alive = ~vanishing(path, DYING_OUT)
         self._living = self.alive[path.flow.inner]
         self._times, self._z = path.recent()
         peaks = latest_peaks(path, self._living, _PEAKS_KEPT)

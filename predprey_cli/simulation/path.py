@@ -11,9 +11,8 @@ from ..dynamics.face import closure
 from ..dynamics.flow import Flow
 from ..dynamics.system import System
 from ..dynamics.time_kind import Stepper
-from ..numerics.arrays import Array, Mask
+from ..numerics.arrays import Array, Mask, finite_or_zero
 from ..numerics.curve import hermite
-from ..numerics.ensemble import finite_or_zero
 from .fences import Fences
 from .halt import Halt
 from .singularities import Extinction, diagnose, time_before_leap

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curves.cycle import CycleSpace
+from ..curves.cycle import CycleSpace, orbit_of
 from ..curves.cycle_starts import from_lap
 from ..curves.orbit import Orbit
 from ..dynamics.face import Face
@@ -127,7 +127,7 @@ class _ReturnMap:
         sizes = np.abs(lap.path.history().states).max(axis=0)
         interior = Face(self.system, np.ones(self.system.size, dtype=bool))
         point = from_lap(CycleSpace.on(interior, sizes), lap.times, lap.path.sampled)
-        return RayCycle(lap.start, point.curve.orbit(point)) if point else None
+        return RayCycle(lap.start, orbit_of(point)) if point else None
 
     def lap_from(self, place: float) -> _Lap | None:
         """None if the run from there leaves the ray on the wrong side, or does not come back to it."""

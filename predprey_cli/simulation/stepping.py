@@ -8,8 +8,7 @@ import numpy as np
 
 from ..dynamics.flow import Flow
 from ..dynamics.time_kind import Accuracy, Motion, Stepper
-from ..numerics.arrays import Array
-from ..numerics.ensemble import finite_or_zero
+from ..numerics.arrays import Array, finite_or_zero
 from .fences import Fences
 
 # The error allowed in a step. A logarithm's absolute error is its population's relative error.

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..dynamics.flow import Flow
 from ..dynamics.vectorized import VectorizedRate
-from ..numerics.arrays import NEVER_ZERO, Array, Indices
-from ..numerics.ensemble import DormandPrince, Front, Method, Rosenbrock, controlled_step, finite_or_zero
+from ..numerics.arrays import NEVER_ZERO, Array, Indices, finite_or_zero
+from ..numerics.ensemble import DormandPrince, Front, Method, Rosenbrock, controlled_step
 from .path import time_scale
 from .traps import COLLAPSE, UNBOUNDED, UNSETTLED, Traps
 

@@ -11,8 +11,9 @@ from ...curves.orbit import Cycle
 from ...dynamics.face import closure
 from ...dynamics.system import System
 from ...numerics.arrays import Array, scattered
-from ...simulation.outcome import Laps, vanishing
+from ...simulation.laps import DYING_OUT, Laps
 from ...simulation.path import Path, time_scale
+from ...simulation.vanishing import vanishing
 from ..regions import crossings, find_regions
 from ..traced import Branch, Traced
 from ..traced_cycles import CycleBranch
@@ -42,7 +43,6 @@ _GLANCE = (_Look(350, 1e-5),)  # where some attractor is known already, another 
 _LONG_LOOK = (_Look(1050, 1e-7), _Look(8000, 1e-7))  # where none is known, something must attract
 _LONG_LOOKS = 2  # at each value; in chaos, every one is spent in vain
 _HORIZON = 1e6  # times the fastest time scale; so distant that the count of steps is what ends a run
-_VANISHING = 1e-4  # a species that has fallen this far is lost, as it is for `Laps`
 
 # What was seen
 _ROUGHLY_REPEATING = 0.05  # of the swing; near enough for Newton's method to find the orbit
@@ -116,7 +116,7 @@ class _Scout:
             if path.halt or self._follow_laps(Laps(path)):
                 break
         # A run that soon left the feasible range, or lost a species, has said little about the rest.
-        if self._long_looks_left > 0 and not path.halt and not vanishing(path, _VANISHING).any():
+        if self._long_looks_left > 0 and not path.halt and not vanishing(path, DYING_OUT).any():
             self._long_looks_left -= 1
 
     def _follow_laps(self, laps: Laps) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...dynamics.face import Face
 from ...dynamics.settling import Settler
-from ...numerics.arrays import Array
+from ...numerics.arrays import Array, finite_or_zero
 from ...numerics.newton import POLISHING, Failure, solve_square
 from .continuum import is_on_continuum
 
@@ -94,7 +94,7 @@ def _uncertainty(face: Face, state: Array, sizes: Array) -> float:
         return 0.0
     probes = state + np.outer([0, _PROBE, -_PROBE], generic_move(face, sizes))
     jacobians = face.linear(probes)[:, inner[:, None], inner] * sizes[inner]
-    jacobians = np.nan_to_num(jacobians, posinf=0.0, neginf=0.0)
+    jacobians = finite_or_zero(jacobians)
     row_sizes = np.abs(jacobians).max(axis=(0, 2))[:, None]
     jacobians = jacobians / np.where(row_sizes > 0, row_sizes, 1)
     column_sizes = np.abs(jacobians).max(axis=(0, 1))

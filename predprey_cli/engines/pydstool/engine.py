@@ -9,7 +9,7 @@ from ...curves.equilibrium import EquilibriumCurve
 from ...dynamics.face import Face
 from ...dynamics.system import System, describe_place
 from ...model.values import positive
-from ...numerics.arrays import Array, length
+from ...numerics.arrays import Array, finite_or_zero, length
 from ...numerics.curve import Arc, Point
 from ...numerics.tracer import Trace
 from ...processes.child import ChildProcess
@@ -75,7 +75,7 @@ class PyContExplorer(Explorer):
 
 def _typical_rate(system: System, equilibria: Array) -> float:
     """The median, over the equilibria, of the size of the largest eigenvalue."""
-    jacobians = np.nan_to_num(system.rates.jacobian(equilibria), posinf=0.0, neginf=0.0)
+    jacobians = finite_or_zero(system.rates.jacobian(equilibria))
     fastest = np.abs(np.linalg.eigvals(jacobians)).max(axis=-1, initial=0)
     if not fastest.any():
         return 1.0
@@ -90,7 +90,7 @@ def _onto_its_face(curve: EquilibriumCurve, u: Array) -> Array:
 
 def _critical_frequency(spectrum: Array) -> float:
     """That of the complex pair nearest to the imaginary axis."""
-    distances = np.where(spectrum.imag != 0, np.abs(spectrum.real), np.inf)
+    distances = np.where(spectrum.imag != 0, np.abs(face.system.time.instability(spectrum)), np.inf)
     return float(abs(spectrum[np.argmin(distances)].imag))
 
 
