@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError, Place
-from ..report.output import write_bytes
+from ..report.saving import write_bytes
 from .execution import Job, Product, ShownTable
 from .versions import versions
 

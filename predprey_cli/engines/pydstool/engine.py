@@ -8,6 +8,7 @@ import numpy as np
 from ...curves.equilibrium import EquilibriumCurve
 from ...dynamics.face import Face
 from ...dynamics.system import System, describe_place
+from ...dynamics.time_kind import TimeKind
 from ...model.values import positive
 from ...numerics.arrays import Array, finite_or_zero, length
 from ...numerics.curve import Arc, Point
@@ -39,10 +40,10 @@ class PyContExplorer(Explorer):
         self.problem = Problem(system, self.metric, _typical_rate(system, self.starts))
         self.session = session
 
-    def trace(self, start: Point) -> Trace:
+    def trace(self, start: Point[EquilibriumCurve]) -> Trace[EquilibriumCurve]:
         return PyContTrace(start, self.problem, partial(self.session.stretch, self.problem, start.curve.system))
 
-    def ending(self, trace: Trace) -> End:
+    def ending(self, trace: Trace[EquilibriumCurve]) -> End:
         end = super().ending(trace)
         if isinstance(trace, PyContTrace) and (end.failed or trace.failure):
             cause = trace.failure or "it could not step on, or could not locate a change of stability"
@@ -51,7 +52,11 @@ class PyContExplorer(Explorer):
         return end
 
     def events(
-        self, curve: EquilibriumCurve, arcs: list[Arc], traces: list[Trace], ends: tuple[End, End]
+        self,
+        curve: EquilibriumCurve,
+        arcs: list[Arc[EquilibriumCurve]],
+        traces: list[Trace[EquilibriumCurve]],
+        ends: tuple[End, End],
     ) -> BranchEvents:
         events = BranchEvents(curve, arcs, ends)
         for trace in dict.fromkeys(traces):
@@ -68,8 +73,8 @@ class PyContExplorer(Explorer):
         face = Face(curve.system, Face.holding(self.system, u).present)
         spectrum = face.spectrum(u)
         if kind == "H":
-            return hopf_point(face, self.metric, u, _critical_frequency(spectrum))
-        critical = int(np.argmin(np.abs(spectrum)))
+            return hopf_point(face, self.metric, u, _critical_frequency(self.system.time, spectrum))
+        critical = int(np.argmin(np.abs(spectrum - self.system.time.stationary_root)))
         return branch_point(face, self.metric, u, face.invaders(critical))
 
 
@@ -88,13 +93,13 @@ def _onto_its_face(curve: EquilibriumCurve, u: Array) -> Array:
     return np.where(is_population & is_tiny, 0.0, u)
 
 
-def _critical_frequency(spectrum: Array) -> float:
-    """That of the complex pair nearest to the imaginary axis."""
-    distances = np.where(spectrum.imag != 0, np.abs(face.system.time.instability(spectrum)), np.inf)
+def _critical_frequency(time: TimeKind, spectrum: Array) -> float:
+    """That of the complex pair nearest to the boundary of stability."""
+    distances = np.where(spectrum.imag != 0, np.abs(time.instability(spectrum)), np.inf)
     return float(abs(spectrum[np.argmin(distances)].imag))
 
 
-def _position(arcs: list[Arc], u: Array) -> float:
+def _position(arcs: list[Arc[EquilibriumCurve]], u: Array) -> float:
     """The number of the arc that u lies on, plus the fraction along it."""
     from_start = [length((u - arc.start.u) / arc.start.scale) for arc in arcs]
     to_end = [length((u - arc.end.u) / arc.start.scale) for arc in arcs]
