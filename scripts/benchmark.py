@@ -215,7 +215,7 @@ def limits() -> Iterator[Row]:
     oversized = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "oversized.py"))
     with tempfile.TemporaryDirectory() as folder:
         for name, content in oversized["FILES"].items():
-            Path(folder, name).write_text(content)
+            Path(folder, name).write_text(content, encoding="utf-8")
         texts = [f"{'batch' if 'study' in name else 'equilibria'} {name}" for name in oversized["FILES"]]
         runs = {text: command([PREDPREY, *text.split()], Path(folder), True) for text in texts + oversized["OPTIONS"]}
     for which, size in (("slowest", lambda text: runs[text].seconds), ("largest", lambda text: runs[text].megabytes)):

@@ -28,7 +28,7 @@ ACCURATE = f"@ meth=rungekutta, dt=0.00005, nout=2000, total={T_END}, trans=0, b
 
 def xppaut_trajectory(source: Path, folder: Path) -> np.ndarray | None:
     """Named sets, which would replace the defaults, and the wrapping of angles are taken out."""
-    text = re.split(r"(?im)^\s*(?:done.*|d\s*(?:#.*)?)$", source.read_text(errors="replace"))[0]
+    text = re.split(r"(?im)^\s*(?:done.*|d\s*(?:#.*)?)$", source.read_text(encoding="utf-8", errors="replace"))[0]
     text = re.sub(r"(?im)^\s*(set|only)\s(.*\\\s*\n)*.*$", "", text)
     text = re.sub(r"(?i)\b(fold|output|poimap|poivar|range\w*)=[^\s,]+", "xlo=0", text)
     (folder / "peer.ode").write_text(f"{text}\n{ACCURATE}done\n")

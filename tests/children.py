@@ -77,7 +77,7 @@ def invert(task):
 
 def hang(how, signal_file="hanging"):
     """Never returns. The power is one operation in C, during which no other thread of Python runs."""
-    Path(f"{signal_file}.partial").write_text(str(os.getpid()))
+    Path(f"{signal_file}.partial").write_text(str(os.getpid()), encoding="utf-8")
     Path(f"{signal_file}.partial").rename(signal_file)
     while True:
         if how == "in C":

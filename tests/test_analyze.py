@@ -111,10 +111,10 @@ def test_the_latex_compiles_alone_and_within_a_paper():
     odd = model_text({"x_a_b": "x_a_b*(λ - x_a_b - ж)", "ж": "ж*(x_a_b - Omicron)"}, λ=2, Omicron=1)
     Path("odd.yaml").write_text(odd + r'name: "50% \\input{x} $ & #"', encoding="utf-8")
     Path("paper.tex").write_text(
-        r"\documentclass{article}\usepackage{amsmath}\begin{document}\input{part}\end{document}"
+        r"\documentclass{article}\usepackage{amsmath}\begin{document}\input{part}\end{document}", encoding="utf-8"
     )
     for model, main in (("holling2-harvest", "part.tex"), ("odd.yaml", "paper.tex")):
-        Path("part.tex").write_text(invoke("analyze", model, "--format", "latex").stdout)
+        Path("part.tex").write_text(invoke("analyze", model, "--format", "latex").stdout, encoding="utf-8")
         done = subprocess.run(
             ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", main], capture_output=True, text=True
         )

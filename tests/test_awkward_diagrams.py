@@ -119,7 +119,9 @@ def test_symmetry_can_make_two_eigenvalues_cross_at_once():
 
 
 def test_a_conserved_total_makes_the_result_incomplete():
-    Path("sirs.yaml").write_text(model_text({"S": "R - p*S*I", "I": "p*S*I - I", "R": "I - R"}, p=(0.5, 3)))
+    Path("sirs.yaml").write_text(
+        model_text({"S": "R - p*S*I", "I": "p*S*I - I", "R": "I - R"}, p=(0.5, 3)), encoding="utf-8"
+    )
     document = invoke_json("continue", "sirs.yaml", "--param", "p", status=3)
     assert not document["complete"] and any("conserved" in warning for warning in document["warnings"])
 

@@ -93,7 +93,7 @@ BAD_FILES = {
 )
 def test_bad_input_gets_one_message_and_status_2(arguments, words):
     for name, text in BAD_FILES.items():
-        Path(name).write_text(text)
+        Path(name).write_text(text, encoding="utf-8")
     result = invoke(*arguments.split())
     assert result.exit_code == 2 and result.stderr.count("Error:") == 1 and words in result.stderr
 
@@ -107,7 +107,8 @@ def test_init_writes_a_model_that_works_and_models_lists_the_bundled():
 def test_labels_stay_text_everywhere():
     label = r"=1+1 [red]$\bad{$ <b>"
     Path("m.yaml").write_text(
-        model_text({"x": "x*(p - x)", "y": "y*(1 - y)"}, {"x": {"label": label}}, p=(-1, 1), q=1) + "name: ../../up\n"
+        model_text({"x": "x*(p - x)", "y": "y*(1 - y)"}, {"x": {"label": label}}, p=(-1, 1), q=1) + "name: ../../up\n",
+        encoding="utf-8",
     )
     assert f"{label} extinct" in invoke("continue", "m.yaml", "--param", "p", "--plot", "a.svg").stdout
     drawing = Path("a.svg").read_text(encoding="utf-8")
@@ -187,3 +188,11 @@ def test_shell_completion(words, offered):
         "COMP_CWORD": str(len(words.split())),
     }
     assert run_process(env=os.environ | request).stdout.splitlines() == [f"plain,{offered}"]
+
+
+def test_no_module_in_the_users_folder_is_run_by_the_command_or_its_workers():
+    for name in ("random", "json", "click"):
+        Path(f"{name}.py").write_text("open('ran', 'w').close()", encoding="utf-8")
+    done = run_process("sweep", "--param", "mu", "--grid", "k=1:2:8", "--jobs", "2", "--format", "csv")
+    assert done.returncode == 0, done.stderr
+    assert not Path("ran").exists()

@@ -58,9 +58,11 @@ def test_decimals_with_one_float_are_different_models():
 
 
 def test_all_digits_pass_through_set_xppaut_files_import_and_pickling():
-    Path("long.ode").write_text(f"par a=-{LONG}, b=+{LONG}\nx'=a*b*x+{LONG}\ninit x={LONG}\n@ t0={LONG}\naux time=t\n")
+    Path("long.ode").write_text(
+        f"par a=-{LONG}, b=+{LONG}\nx'=a*b*x+{LONG}\ninit x={LONG}\n@ t0={LONG}\naux time=t\n", encoding="utf-8"
+    )
     assert invoke("import", "long.ode").exit_code == 0
-    assert Path("long.yaml").read_text().count(LONG) == 5
+    assert Path("long.yaml").read_text(encoding="utf-8").count(LONG) == 5
     from_set = make({"x": f"a*b*x + {LONG}"}, a=1, b=1).with_values({"a": f"-{LONG}", "b": LONG})
     decimal = sp.Rational(12345678901234567890, 10**20)
     for model in (load_model("long.ode"), load_model("long.yaml"), from_set, pickle.loads(pickle.dumps(from_set))):

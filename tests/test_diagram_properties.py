@@ -15,7 +15,7 @@ FACTORS = st.floats(-6, 6).map(lambda exponent: 10.0**exponent)
 
 def rescaled(name, parameter, factors, order, rescale_hints):
     """The same model in other units, with its variables in another order."""
-    content = yaml.safe_load(reference_model(name).read_text())
+    content = yaml.safe_load(reference_model(name).read_text(encoding="utf-8"))
     names = list(content["variables"])
     units = dict(zip([parameter, "t", *names], factors, strict=False))
     pattern = re.compile(rf"\b({'|'.join([parameter, *names])})\b")

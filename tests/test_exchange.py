@@ -50,13 +50,16 @@ def test_an_ordinary_file():
 
 
 def test_commands_take_it_directly_and_import_gives_the_same():
-    Path("fishery.ode").write_text(FISHERY)
-    assert invoke("import", "fishery.ode").stdout == Path("fishery.yaml").read_text()
+    Path("fishery.ode").write_text(FISHERY, encoding="utf-8")
+    assert invoke("import", "fishery.ode").stdout == Path("fishery.yaml").read_text(encoding="utf-8")
     assert invoke_json("continue", "fishery.ode", "--param", "r") == invoke_json(
         "continue", "fishery.yaml", "--param", "r"
     )
-    Path("fishery.yaml").write_text("my edits")
-    assert invoke("import", "fishery.ode").exit_code == 2 and Path("fishery.yaml").read_text() == "my edits"
+    Path("fishery.yaml").write_text("my edits", encoding="utf-8")
+    assert (
+        invoke("import", "fishery.ode").exit_code == 2
+        and Path("fishery.yaml").read_text(encoding="utf-8") == "my edits"
+    )
 
 
 def test_a_variable_that_can_turn_negative_may():
@@ -131,14 +134,14 @@ def test_export_to_xpp_and_back(model):
 
 def test_the_matcont_file_has_the_nine_handles_and_the_equations():
     assert invoke("export", "bazykin", "--to", "matcont", "--out", "here").exit_code == 0
-    lines = Path("here/bazykin.m").read_text().splitlines()
+    lines = Path("here/bazykin.m").read_text(encoding="utf-8").splitlines()
     assert lines[0] == "function out = bazykin" and "out = {@init, @fun_eval, [], [], [], [], [], [], []};" in lines
     assert "dydt(1) = state(1) - state(1)*state(2)/(1 + p_alpha*state(1)) - p_epsilon*state(1)^2;" in lines
 
 
 @pytest.mark.skipif(not shutil.which("xppaut"), reason="needs xppaut")
 def test_xppaut_runs_an_exported_file_as_we_do():
-    Path("ours.ode").write_text(predprey.export(to="xpp", set={"mu": 12}).text)
+    Path("ours.ode").write_text(predprey.export(to="xpp", set={"mu": 12}).text, encoding="utf-8")
     subprocess.run(["xppaut", "ours.ode", "-silent"], capture_output=True, check=True, stdin=subprocess.DEVNULL)
     theirs = np.loadtxt("output.dat")
     assert theirs[:, 1:3] == approx(

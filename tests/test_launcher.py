@@ -139,7 +139,7 @@ def test_a_stuck_child_ends_when_its_parent_is_killed(how, simulation):
     child = None
     try:
         wait_for(Path("hanging").exists)
-        child = psutil.Process(int(Path("hanging").read_text()))
+        child = psutil.Process(int(Path("hanging").read_text(encoding="utf-8")))
         begun = child.cpu_times().user
         wait_for(lambda: child.cpu_times().user > begun + 0.1)
         parent.kill()

@@ -16,7 +16,7 @@ from .oversized import FILES, OPTIONS
 
 @pytest.mark.parametrize("name", FILES)
 def test_an_oversized_file_is_refused(name):
-    Path(name).write_text(FILES[name])
+    Path(name).write_text(FILES[name], encoding="utf-8")
     result = invoke("batch" if "study" in name else "equilibria", name)
     assert result.exit_code == 2 and "limit" in result.stderr
 
@@ -29,7 +29,7 @@ def test_an_oversized_option_is_refused(options):
 
 def test_a_long_chain_of_extends_is_refused():
     for i in range(limits.EXTENDS_DEPTH + 2):
-        Path(f"{i}.yaml").write_text(f"extends: {i + 1}.yaml")
+        Path(f"{i}.yaml").write_text(f"extends: {i + 1}.yaml", encoding="utf-8")
     assert "limit" in invoke("equilibria", "0.yaml").stderr
 
 

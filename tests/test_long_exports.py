@@ -94,7 +94,7 @@ def exported(case):
 def test_a_long_export_has_short_lines_and_reads_back(name):
     text = exported(CASES[name])
     assert max(map(len, text.splitlines())) < 1024
-    Path("long.ode").write_text(text)
+    Path("long.ode").write_text(text, encoding="utf-8")
     back, _ = read_xpp(Path("long.ode"))
     values = back.values | {"x": 0.7}
     for definition in back.definitions:
@@ -103,7 +103,7 @@ def test_a_long_export_has_short_lines_and_reads_back(name):
 
 
 def run_xppaut(text):
-    Path("long.ode").write_text(text)
+    Path("long.ode").write_text(text, encoding="utf-8")
     subprocess.run(["xppaut", "long.ode", "-silent"], capture_output=True, check=True, stdin=subprocess.DEVNULL)
     return np.loadtxt("output.dat")
 
@@ -140,6 +140,6 @@ def test_a_parameter_with_a_range_stays_adjustable(caplog):
     ],
 )
 def test_what_xppaut_cannot_hold_is_refused(others, words):
-    Path("large.yaml").write_text(model_text({"x": "-x"}, **others))
+    Path("large.yaml").write_text(model_text({"x": "-x"}, **others), encoding="utf-8")
     result = invoke("export", "large.yaml", "--to", "xpp")
     assert result.exit_code == 2 and words in result.stderr and not Path("large.ode").exists()

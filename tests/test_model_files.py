@@ -154,8 +154,10 @@ def test_set_takes_the_same_forms_and_dependent_parameters_follow():
 
 def test_extends_changes_only_the_keys_given():
     Path("sub").mkdir()
-    Path("sub/base.yaml").write_text("extends: holling2-harvest\nparameters: {k: 7}")
-    Path("mine.yaml").write_text("extends: sub/base.yaml\nparameters: {μ: {range: [1, 2]}}\nvariables: {Y: 1}")
+    Path("sub/base.yaml").write_text("extends: holling2-harvest\nparameters: {k: 7}", encoding="utf-8")
+    Path("mine.yaml").write_text(
+        "extends: sub/base.yaml\nparameters: {μ: {range: [1, 2]}}\nvariables: {Y: 1}", encoding="utf-8"
+    )
     model = load_model("mine.yaml")
     assert (model.name, model.values["k"], model.values["mu"], model.initial) == ("mine", 7, 3.01, (0.04827, 1))
     assert [model.parameter(name).range for name in ("k", "mu")] == [(0.1, 25), (1, 2)]

@@ -55,8 +55,8 @@ def start():
 def scheduler(start):
     file = Path("scheduler.json")
     start([sys.executable, "-m", "dask", "scheduler", *ON_LOOPBACK, "--port", "0", "--scheduler-file", file])
-    wait_for(lambda: file.exists() and file.read_text().endswith("}"))
-    return json.loads(file.read_text())["address"]
+    wait_for(lambda: file.exists() and file.read_text(encoding="utf-8").endswith("}"))
+    return json.loads(file.read_text(encoding="utf-8"))["address"]
 
 
 @pytest.fixture
@@ -74,7 +74,7 @@ def worker(start, scheduler):
 
 @pytest.fixture
 def serial():
-    Path("study.yaml").write_text(STUDY)
+    Path("study.yaml").write_text(STUDY, encoding="utf-8")
     predprey.batch("study.yaml", out="serial", jobs=1, no_plot=True)
     return contents("serial")
 
@@ -140,13 +140,15 @@ def test_a_worker_with_another_release_is_refused_even_if_it_joins_late(schedule
 def test_the_manifest_has_the_versions_of_the_worker_and_keeps_them(scheduler, worker):
     Path("other").mkdir()
     Path("other/shapely-9.9.dist-info").mkdir()
-    Path("other/shapely-9.9.dist-info/METADATA").write_text("Name: shapely\nVersion: 9.9\n")
+    Path("other/shapely-9.9.dist-info/METADATA").write_text("Name: shapely\nVersion: 9.9\n", encoding="utf-8")
     worker("other")
-    Path("study.yaml").write_text("runs:\n  - {name: far, equilibria: {}}\n")
+    Path("study.yaml").write_text("runs:\n  - {name: far, equilibria: {}}\n", encoding="utf-8")
     predprey.batch("study.yaml", out="out", scheduler=scheduler, no_plot=True)
-    Path("study.yaml").write_text("runs:\n  - {name: far, equilibria: {}}\n  - {name: near, equilibria: {}}\n")
+    Path("study.yaml").write_text(
+        "runs:\n  - {name: far, equilibria: {}}\n  - {name: near, equilibria: {}}\n", encoding="utf-8"
+    )
     assert [run.reused for run in predprey.batch("study.yaml", out="out", no_plot=True).runs] == [True, False]
-    manifest = json.loads(Path("out/manifest.json").read_text())
+    manifest = json.loads(Path("out/manifest.json").read_text(encoding="utf-8"))
     here = manifest["versions"]
     assert here["python"] == platform.python_version() and here["shapely"] != "9.9"
     assert manifest["made_with"] == {"study/far": here | {"shapely": "9.9"}, "study/near": here}
@@ -196,7 +198,7 @@ def test_only_a_few_tasks_are_taken_ahead_and_closing_stops_busy_workers():
     with closing(spread(children.hang_unless_zero, tasks, 2, None, in_order=False)) as answers:
         assert next(answers) == (0, 0)
         wait_for(lambda: Path("hanging-1").exists() and Path("hanging-2").exists())
-        busy = [psutil.Process(int(Path(f"hanging-{task}").read_text())) for task in (1, 2)]
+        busy = [psutil.Process(int(Path(f"hanging-{task}").read_text(encoding="utf-8"))) for task in (1, 2)]
     wait_for(lambda: not any(map(is_running, busy)))
     assert next(tasks) < 20
 
@@ -211,9 +213,9 @@ def test_workers_serve_a_thread():
 def test_workers_do_not_run_the_callers_code_again(arguments):
     script = "import predprey_cli\nopen('runs', 'a').write('.')\n"
     script += "print(predprey_cli.sweep(param='mu', grid={'k': '1:2:5'}, jobs=2).complete)\n"
-    Path("script.py").write_text(script)
+    Path("script.py").write_text(script, encoding="utf-8")
     done = subprocess.run([sys.executable, *arguments], input=script, capture_output=True, text=True, env=WITH_TESTS)
-    assert done.stdout == "True\n" and Path("runs").read_text() == ".", done.stderr
+    assert done.stdout == "True\n" and Path("runs").read_text(encoding="utf-8") == ".", done.stderr
 
 
 def interrupt_at_every_line(pool):

@@ -69,7 +69,7 @@ def test_a_crash_at_start_up_is_reported_once(monkeypatch):
     with questions(System(make({"x": "1 - x"})), 0.01) as asked:
         assert [asked.ask("jacobian") for _ in range(5)] == [None] * 5
     assert len(asked.warnings) == 1 and LAST_WORDS in asked.warnings[0] and "time" not in asked.warnings[0]
-    assert Path("starts").read_text() == "."
+    assert Path("starts").read_text(encoding="utf-8") == "."
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")

@@ -7,7 +7,7 @@ from jsonschema import Draft7Validator
 
 from .helpers import ROOT
 
-PUBLISHED = {path.name: json.loads(path.read_text()) for path in (ROOT / "docs" / "schema").iterdir()}
+PUBLISHED = {path.name: json.loads(path.read_text(encoding="utf-8")) for path in (ROOT / "docs" / "schema").iterdir()}
 
 
 def complaints(kind, text):

@@ -23,12 +23,12 @@ runs:
 
 
 def batch(text, *options):
-    Path("study.yaml").write_text(text)
+    Path("study.yaml").write_text(text, encoding="utf-8")
     return invoke("batch", "study.yaml", "--out", "out", "--jobs", "1", "--no-plot", *options)
 
 
 def statuses():
-    return [run["status"] for run in json.loads(Path("out/summary.json").read_text())["runs"]]
+    return [run["status"] for run in json.loads(Path("out/summary.json").read_text(encoding="utf-8"))["runs"]]
 
 
 @pytest.mark.parametrize("name", bundled_studies())
@@ -125,13 +125,13 @@ def test_a_result_that_is_open_elsewhere_is_named_and_the_batch_can_go_on_later(
         patch.setattr(Path, method, locked)
         result = batch(changed)
     assert result.exit_code == 2 and all(part in result.stderr for part in (name, words, "Excel"))
-    assert "unfinished" in Path("out/junit.xml").read_text()
+    assert "unfinished" in Path("out/junit.xml").read_text(encoding="utf-8")
     assert batch(changed).exit_code == 0
-    assert json.loads(Path("out/study/a/result.json").read_text())["parameters"]["mu"] == 5
+    assert json.loads(Path("out/study/a/result.json").read_text(encoding="utf-8"))["parameters"]["mu"] == 5
 
 
 def test_no_folder_or_file_has_a_name_that_windows_reserves():
-    Path("nul_model.yaml").write_text(model_text({"x": "1 - x"}) + "name: nul\n")
+    Path("nul_model.yaml").write_text(model_text({"x": "1 - x"}) + "name: nul\n", encoding="utf-8")
     assert batch("name: con\nmodel: nul_model.yaml\nruns: [{name: aux, export: {to: xpp}}]").exit_code == 0
     assert Path("out/con_/aux_/nul_.ode").exists()
 
@@ -148,9 +148,9 @@ def test_no_folder_or_file_has_a_name_that_windows_reserves():
 def test_a_record_without_versions_is_reused_and_a_damaged_one_is_not(edit, reused):
     batch("runs: [{name: a, equilibria: {}}]")
     record = Path("out/study/a/.predprey-run")
-    record.write_text(json.dumps(edit(json.loads(record.read_text()))))
+    record.write_text(json.dumps(edit(json.loads(record.read_text(encoding="utf-8")))), encoding="utf-8")
     assert predprey.batch("study.yaml", out="out", no_plot=True).runs[0].reused == reused
-    manifest = json.loads(Path("out/manifest.json").read_text())
+    manifest = json.loads(Path("out/manifest.json").read_text(encoding="utf-8"))
     assert manifest["made_with"] == {"study/a": None if reused else manifest["versions"]}
 
 
@@ -170,8 +170,8 @@ def test_the_other_commands_and_their_expectations():
 
 
 def test_only_changed_runs_are_redone_and_nothing_foreign_is_deleted():
-    Path("m.yaml").write_text(model_text({"x": "x*(a - x)"}, a=1))
-    Path("study.yaml").write_text(STUDY + "  - {name: own, model: m.yaml, equilibria: {}}\n")
+    Path("m.yaml").write_text(model_text({"x": "x*(a - x)"}, a=1), encoding="utf-8")
+    Path("study.yaml").write_text(STUDY + "  - {name: own, model: m.yaml, equilibria: {}}\n", encoding="utf-8")
 
     def redone():
         return [
@@ -179,11 +179,11 @@ def test_only_changed_runs_are_redone_and_nothing_foreign_is_deleted():
         ]
 
     assert len(redone()) == 3 and not redone()
-    Path("out/study/own/notes.txt").write_text("mine")
-    Path("m.yaml").write_text(model_text({"x": "x*(a - x)"}, a=2))
-    Path("out/study/harvest/result.csv").write_text("damaged")
-    assert redone() == ["harvest", "own"] and Path("out/study/own/notes.txt").read_text() == "mine"
-    assert "m.yaml" in json.loads(Path("out/manifest.json").read_text())["inputs"]
+    Path("out/study/own/notes.txt").write_text("mine", encoding="utf-8")
+    Path("m.yaml").write_text(model_text({"x": "x*(a - x)"}, a=2), encoding="utf-8")
+    Path("out/study/harvest/result.csv").write_text("damaged", encoding="utf-8")
+    assert redone() == ["harvest", "own"] and Path("out/study/own/notes.txt").read_text(encoding="utf-8") == "mine"
+    assert "m.yaml" in json.loads(Path("out/manifest.json").read_text(encoding="utf-8"))["inputs"]
 
 
 def test_a_link_cannot_lead_the_output_elsewhere():
@@ -206,6 +206,6 @@ def test_users_text_stays_text_in_the_reports():
         and "http" not in page.replace("http-equiv", "")
     )
     assert (
-        "'=<b>x" in Path("out/summary.csv").read_text()
+        "'=<b>x" in Path("out/summary.csv").read_text(encoding="utf-8")
         and ElementTree.parse("out/junit.xml").find(".//testcase").get("name") == "=<b>x"
     )

@@ -266,3 +266,10 @@ def test_a_model_named_like_a_device_gets_files(name, arguments, written):
     write("m.yaml", f"{LOGISTIC}name: {name}\n")
     assert invoke(*arguments.split(), "m.yaml", "--out", "data").exit_code == 0
     assert written in os.listdir("data")
+
+
+def test_a_matcont_function_named_after_a_device_has_the_name_of_its_file():
+    write("m.yaml", "{name: aux, variables: {x: 1}, equations: {x: -x}}")
+    exported = predprey.export("m.yaml", to="matcont")
+    assert exported.file_name == "aux_.m"
+    assert exported.text.startswith("function out = aux_\n")

@@ -1,12 +1,29 @@
 """Special points and regions as plain JSON values: the form in which a sweep keeps them, and reports print them."""
 
+from typing import NotRequired, TypedDict, cast
+
 import numpy as np
 
 from ..engines.regions import Region
 from ..engines.traced import SpecialPoint
-from ..json_types import Json, JsonObject
+from ..json_types import JsonObject
 from ..model.model import Model
 from ..numerics.arrays import Array
+
+
+class PointEntry(TypedDict):
+    """It has all of the point's details; listed here are those that a sweep's report reads."""
+
+    type: str
+    parameter: float
+    state: dict[str, float]
+    criticality: NotRequired[str]
+    kind: NotRequired[str]
+
+
+RegionEntry = TypedDict(
+    "RegionEntry", {"name": str, "from": float, "to": float, "attractors": list[JsonObject], "description": str}
+)
 
 
 def by_variable(model: Model, values: Array) -> JsonObject:
@@ -14,14 +31,13 @@ def by_variable(model: Model, values: Array) -> JsonObject:
     return dict(zip(model.names, values.T.tolist(), strict=True))
 
 
-def point_entry(model: Model, point: SpecialPoint) -> JsonObject:
-    entry: JsonObject = {"type": point.type, "parameter": point.parameter, "state": by_variable(model, point.state)}
-    for key, value in point.details.items():
-        entry[key] = _detail(model, value)
-    return entry
+def point_entry(model: Model, point: SpecialPoint) -> PointEntry:
+    parts = {"type": point.type, "parameter": point.parameter, "state": point.state, **point.details}
+    entry = {key: by_variable(model, part) if isinstance(part, np.ndarray) else part for key, part in parts.items()}
+    return cast(PointEntry, entry)  # which details there are depends on the type of point
 
 
-def region_entry(region: Region) -> JsonObject:
+def region_entry(region: Region) -> RegionEntry:
     return {
         "name": region.name,
         "from": region.low,
@@ -29,11 +45,3 @@ def region_entry(region: Region) -> JsonObject:
         "attractors": [{"kind": one.kind, "present": list(one.present)} for one in region.attractors],
         "description": region.description,
     }
-
-
-def _detail(model: Model, value: object) -> Json:
-    if isinstance(value, np.ndarray):
-        return by_variable(model, value)
-    if value is None or isinstance(value, str | int | float):
-        return value
-    raise TypeError(f"a point's detail of type {type(value).__name__} has no form in JSON")

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Any, TypeAlias, TypedDict
+from typing import TypeAlias, TypedDict
 
 import numpy as np
 
@@ -20,23 +20,21 @@ from ..numerics.arrays import Array
 from ..processes.pool import spread
 from ..processes.workers import Lost
 from .diagram import CycleOptions, diagram
-from .entries import point_entry, region_entry
+from .entries import PointEntry, RegionEntry, point_entry, region_entry
 from .result import Result
 
 _DIAGRAMS_PER_TASK = 4  # enough to outweigh sending the model, and few enough to keep all cores busy to the end
 _NAMED_FAILURES = 3  # incomplete diagrams that get a warning of their own; the rest are counted
 
 Node: TypeAlias = dict[str, float]
-# A point or a region, as entries.py lays it out.
-Entry: TypeAlias = dict[str, Any]
 
 
 class NodeDiagram(TypedDict):
     grid: Node
     complete: bool
     warnings: list[str]
-    points: list[Entry]
-    regions: list[Entry]
+    points: list[PointEntry]
+    regions: list[RegionEntry]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,13 +6,15 @@ from ..model.decimals import number_text
 from ..model.model import Model
 from ..model.printer import Dialect, to_text
 from .export_parts import Names, comment, following_parameters, identifier, independent_parameters
+from .file_names import clear_of_devices
 
 LONGEST_NAME = 50  # MATLAB takes 63 characters; this leaves room for a prefix
 
 
 def matcont_file(model: Model) -> tuple[str, str]:
     """Its name and its text."""
-    function = identifier(model.name, LONGEST_NAME)
+    # MATLAB finds a function by its file's name, so the two must agree.
+    function = clear_of_devices(identifier(model.name, LONGEST_NAME))
     lines = [*_heading(model, function), "", *_equations(model), "", *_start(model)]
     return f"{function}.m", "\n".join(lines) + "\n"
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..analysis.diagram import Diagram
-from ..analysis.entries import by_variable, point_entry, region_entry
+from ..analysis.entries import PointEntry, RegionEntry, by_variable, point_entry, region_entry
 from ..engines.traced import Branch, SpecialPoint
-from ..json_types import JsonObject
+from ..json_types import Json, JsonObject
 from ..model.model import Model
 from ..numerics.arrays import Array
 from .cycles import cycle_entry, cycles_table
@@ -32,15 +32,18 @@ _SAME_STATE = 1e-7  # relative; looser, since the state is the less accurate at 
 _ROUNDED_ZERO = 1e-9  # of the largest coordinate; a species that is just invading may be left this large
 
 
+Document = dict[str, Json | list[PointEntry] | list[RegionEntry]]
+
+
 def stem(result: Diagram) -> str:
     return f"continue-{result.parameter}"
 
 
-def document(result: Diagram) -> JsonObject:
+def document(result: Diagram) -> Document:
     model = result.model
     branches = [_branch_entry(model, branch) for branch in result.branches]
     families = [_family_entry(model, family) for family in result.cycles]
-    entries: JsonObject = {
+    entries: Document = {
         "parameter": result.parameter,
         "range": list(result.range),
         "engine": result.engine,

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..analysis.result import Result
-from ..analysis.stability import Analysis, Analyzed, Formula
+from ..analysis.stability import Analysis
+from ..engines.stability.answers import Formula
+from ..engines.stability.formulas import Analyzed
 from ..errors import InputError
 from ..model.model import Model
 from ..model.names import canonical, tex_name

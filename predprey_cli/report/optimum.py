@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from ..analysis.entries import by_variable
-from ..analysis.optimum import Optimization, Optimum, Samples
+from ..analysis.optimum import Optimization
+from ..engines.optimum.samples import Samples
+from ..engines.optimum.summit import Optimum
 from ..json_types import JsonObject
 from ..model.model import Model
 from .table import Cell, Table, state_cells, state_columns

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from ..analysis.entries import by_variable
-from ..analysis.phase import Basins, PhasePortrait, Separatrix
+from ..analysis.phase import PhasePortrait
 from ..json_types import JsonObject
 from ..model.model import Model
 from ..numerics.arrays import Array
 from ..simulation.attractors import Fate
+from ..simulation.basins import Basins
+from ..simulation.separatrices import Separatrix
 from .cycles import cycle_entry, cycle_outline, cycles_table
 from .equilibria import equilibria_table, equilibrium_entry
 from .table import Cell, Table, assignments

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from ..analysis.entries import by_variable
 from ..analysis.regime_map import NOT_DRAWN, RegimeMap
 from ..engines.plane.areas import Area
-from ..engines.plane.explorer import PlaneCurve
+from ..engines.plane.plane_curve import PlaneCurve
 from ..engines.plane.points import MEANINGS, PlanePoint
 from ..json_types import JsonObject
 from ..numerics.arrays import Array

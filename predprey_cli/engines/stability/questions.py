@@ -26,8 +26,6 @@ class Questions:
     def __init__(self, system: System, seconds: float) -> None:
         self.warnings: list[str] = []
         self.last_failure: str | None = None
-        self.timed_out = False
-        self.ever_timed_out = False
         self._system = system
         self._budget = seconds
         self._seconds_left = seconds
@@ -48,7 +46,6 @@ class Questions:
         """`share` is the most of the whole budget that this question may take."""
         progress.report(f"algebra: {question}")
         self.last_failure = None
-        self.timed_out = False
         try:
             self._prepare_child()
             return self._answer(question, min(share * self._budget, self._seconds_left), arguments)
@@ -92,8 +89,6 @@ class Questions:
 
     def _record(self, failure: ChildFailed) -> None:
         if failure.timed_out:
-            self.timed_out = True
-            self.ever_timed_out = True
             self.last_failure = "within the time limit"
             warning = _OUT_OF_TIME
         else:

@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from ...analysis.phase import Basins, PhasePortrait
+from ...analysis.phase import PhasePortrait
+from ...simulation.basins import Basins
 from ..phase import fate_text
 from .style import FILLS, literal
 

@@ -7,7 +7,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ...analysis.optimum import Optimization, Optimum, Samples
+from ...analysis.optimum import Optimization
+from ...engines.optimum.samples import Samples
+from ...engines.optimum.summit import Optimum
 from ...model.quantities import Interval
 from ...numerics.arrays import Array
 from .polylines import stretches

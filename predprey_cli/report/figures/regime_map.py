@@ -14,7 +14,7 @@ from matplotlib.path import Path
 
 from ...analysis.regime_map import RegimeMap
 from ...engines.plane.areas import Area
-from ...engines.plane.explorer import PlaneCurve
+from ...engines.plane.plane_curve import PlaneCurve
 from ...numerics.arrays import Array
 from ..regime_map import CURVE_NAMES
 from .labels import Label, freeze_layout, place_labels

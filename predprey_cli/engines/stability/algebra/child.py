@@ -8,6 +8,7 @@ from contextlib import suppress
 import sympy as sp
 
 from ....model.model import Model
+from ..answers import Bound, ClosedForm, FeasibilityCondition, Linearization, ModelFormulas, SolvedFace
 from . import bounds, closed_forms
 from .exact_model import ExactModel
 from .typesetting import formula
@@ -25,25 +26,26 @@ class Algebra:
         self.factored = factored
         self.solutions = solutions
 
-    def jacobian(self) -> object:
+    def jacobian(self) -> ModelFormulas:
         rows = [[formula(entry) for entry in row] for row in self.model.jacobian.tolist()]
         return {"equations": [formula(rate) for rate in self.model.rates], "jacobian": rows}
 
-    def solve(self, present: list[bool]) -> object:
+    def solve(self, present: list[bool]) -> SolvedFace:
         solutions, rest = closed_forms.solve_face(self.model, present, self.factored)
-        answers = []
+        answers: list[ClosedForm] = []
         for solution in solutions:
             values = [_real_or_none(complex(solution.numbers[x])) for x in self.model.state]
             formulas = [formula(coordinate) for coordinate in solution.formulas]
-            if None not in formulas:
-                answers.append({"number": len(self.solutions), "formulas": formulas, "values": values})
+            readable = [own for own in formulas if own is not None]
+            if len(readable) == len(formulas):
+                answers.append({"number": len(self.solutions), "formulas": readable, "values": values})
                 self.solutions.append(solution)
         return {"solutions": answers, "others_satisfy": formula(rest) if rest != 1 else None}
 
-    def feasibility(self, number: int) -> object:
+    def feasibility(self, number: int) -> list[FeasibilityCondition]:
         return closed_forms.feasibility(self.model, self.solutions[number])
 
-    def linearization(self, number: int | None, present: list[bool]) -> object:
+    def linearization(self, number: int | None, present: list[bool]) -> Linearization | None:
         """At a closed form that has no roots in it, or else in terms of the equilibrium's own coordinates."""
         if number is not None and not any(map(closed_forms.has_roots, self.solutions[number].formulas)):
             state = self.solutions[number].formulas
@@ -51,13 +53,13 @@ class Algebra:
             state = [x if here else sp.Integer(0) for x, here in zip(self.model.state, present, strict=True)]
         return closed_forms.linearization(self.model, state, self.factored)
 
-    def nonnegative(self) -> object:
+    def nonnegative(self) -> list[bool]:
         return [own and bounds.stays_nonnegative(self.model, i) for i, own in enumerate(self.model.is_population)]
 
-    def bounds(self) -> object:
+    def bounds(self) -> list[Bound | None]:
         return bounds.upper_bounds(self.model)
 
-    def volterra(self, equilibrium: list[float], tops: list[float | None]) -> object:
+    def volterra(self, equilibrium: list[float], tops: list[float | None]) -> list[float] | None:
         return volterra_weights(self.model, equilibrium, tops)
 
 
