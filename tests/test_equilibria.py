@@ -75,3 +75,13 @@ def test_many_roots_and_all_faces():
     assert [equilibrium.state[0] for equilibrium in roots] == approx(np.pi * np.arange(10))
     independent = make({f"x{i}": f"x{i}*({i + 1} - x{i})" for i in range(6)})
     assert len(predprey.equilibria(independent).equilibria) == 2**6
+
+
+def test_finding_none_beside_a_jump_is_not_passed_off_as_there_being_no_rest():
+    # The rate is p below x = 2 and p - 3 above it, so every run stops there.
+    model = make({"x": "p - 3*heaviside(x - 2)"}, p=(1, 2))
+    listed = predprey.equilibria(model)
+    diagram = predprey.continuation(model, param="p")
+    assert not listed.equilibria and not diagram.branches
+    for result in (listed, diagram):
+        assert any("may rest on the jump" in warning for warning in result.warnings)

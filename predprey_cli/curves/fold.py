@@ -123,4 +123,6 @@ class ZeroEigenvalueCurve(RootLocus):
     def renewed(self, point: Point[Self]) -> Point[Self]:
         if len(self.block) == 1:
             return point
-        return Point(self.following(point.u), point.u, point.tangent, point.scale, point.orientation, bend=point.bend)
+        renewed = Point(self.following(point.u), point.u, point.tangent, point.scale, point.orientation)
+        renewed.bend = point.bend
+        return renewed

@@ -1,13 +1,18 @@
 """The kind of time of ordinary differential equations, x' = f(x)."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..model.expression import Expression, Name
 from ..numerics.arrays import Array, Indices
 from .field import Field
-from .time_kind import Accuracy, Motion, Stepper
+
+if TYPE_CHECKING:
+    from .time_kind import Accuracy, Motion, Stepper
 
 
 class ContinuousTime:

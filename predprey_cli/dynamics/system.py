@@ -1,8 +1,11 @@
 """A model's compiled functions, bound to its parameter values."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from copy import copy
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,7 +19,9 @@ from .continuous_time import ContinuousTime
 from .field import Field
 from .probes import Probes, near, usual_size
 from .symbolic import Structure, symbolic_model
-from .time_kind import TimeKind
+
+if TYPE_CHECKING:
+    from .time_kind import TimeKind
 
 Sides = tuple[int, ...]
 
@@ -77,7 +82,7 @@ class System:
     def _field(self, code: Code) -> Field:
         return Field(code, self._inputs, self._time_slot)
 
-    def at(self, values: Mapping[str, float]) -> "System":
+    def at(self, values: Mapping[str, float]) -> System:
         """The system with no free parameter, at these values."""
         return System(self.model.with_values(values), time=self.time)
 
@@ -110,7 +115,7 @@ class System:
         """For each kink, the quantity whose sign selects its formula."""
         return self._field(code_for(self.symbolic, "switches"))
 
-    def on_sides(self, sides: Sides) -> "System":
+    def on_sides(self, sides: Sides) -> System:
         """The smooth system that keeps each kink on one side (1 or -1), whatever its switch says."""
         if sides == self.sides:
             return self

@@ -32,6 +32,8 @@ _NUMERALS = ((100, "C"), (90, "XC"), (50, "L"), (40, "XL"), (10, "X"), (9, "IX")
 
 @dataclass(frozen=True)
 class Region:
+    """A stretch of the parameter's range over which the attractors are the same."""
+
     name: str
     low: float
     high: float

@@ -57,6 +57,8 @@ class Details(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class SpecialPoint:
+    """A bifurcation, or a kink, at this value of the parameter."""
+
     type: str
     parameter: float
     state: Array

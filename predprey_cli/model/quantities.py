@@ -11,6 +11,8 @@ Interval = tuple[float, float]
 
 @dataclass(frozen=True)
 class Quantity:
+    """Anything that a model names. Its `place` is where the file declares it."""
+
     name: str
     expression: Expression
     label: str = ""
@@ -27,4 +29,6 @@ class Variable(Quantity):
 
 @dataclass(frozen=True)
 class Parameter(Quantity):
+    """Its `expression` is its value; its `range` is where it may be varied."""
+
     range: Interval | None = None

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Generic, NamedTuple, Self, TypeVar
 
@@ -84,20 +83,22 @@ C = TypeVar("C", bound=Curve)
 C_co = TypeVar("C_co", bound=Curve, covariant=True)
 
 
-@dataclass(eq=False)
 class Point(Generic[C_co]):
     """A solution. `tangent` has length 1 in `scale`; `bend` is its estimated rate of change.
 
     In `memo` the curve may keep what it has worked out about this solution.
     """
 
-    curve: C_co
-    u: Array
-    tangent: Array
-    scale: Array
-    orientation: float = 0.0
-    memo: object = None
-    bend: Array | None = None
+    def __init__(
+        self, curve: C_co, u: Array, tangent: Array, scale: Array, orientation: float = 0.0, memo: object = None
+    ) -> None:
+        self.curve = curve
+        self.u = u
+        self.tangent = tangent
+        self.scale = scale
+        self.orientation = orientation
+        self.memo = memo
+        self.bend: Array | None = None
 
     @staticmethod
     def on(curve: C, u: Array, tangent: Array, orientation: float = 0.0, memo: object = None) -> Point[C]:
@@ -155,20 +156,14 @@ def hermite(
     return value, slope
 
 
-@dataclass(eq=False)
 class Arc(Generic[C_co]):
     """The curve between two points that are expressed on the same `Curve`."""
 
-    start: Point[C_co]
-    end: Point[C_co]
-
-    @property
-    def chord(self) -> Array:
-        return self.end.u - self.start.u
-
-    @cached_property
-    def length(self) -> float:
-        return length(self.chord / self.start.scale)
+    def __init__(self, start: Point[C_co], end: Point[C_co]) -> None:
+        self.start = start
+        self.end = end
+        self.chord = end.u - start.u
+        self.length = length(self.chord / start.scale)
 
     @cached_property
     def slopes(self) -> tuple[Array, Array]:

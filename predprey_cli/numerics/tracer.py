@@ -202,7 +202,8 @@ def first_limit(point: Point[Curve], u: Array) -> Crossing | None:
     """The limit that the chord from the point to u crosses first."""
     curve = point.curve
     after = curve.limits(u)
-    if not after.size or not after.min() < 0:
+    # Most steps cross nothing, and on a few numbers a list says so faster than NumPy.
+    if min(after.tolist(), default=0.0) >= 0 or np.isnan(after).any():
         return None
     before = np.maximum(curve.limits(point.u), 0)
     crossings = []

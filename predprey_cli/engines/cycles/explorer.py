@@ -179,7 +179,7 @@ class CycleExplorer:
         if forward.end.reason == "closed loop":
             self._record([], forward.end, [forward], doublings)
             return
-        backward = Leg(replace(start, tangent=-start.tangent, bend=None), self._infinite_period)
+        backward = Leg(start.reversed(), self._infinite_period)
         first_end, beyond = self._finish(backward, doublings)
         _, *behind = rows_of(backward)  # the forward leg has the start
         self._record([*beyond, *reversed(behind)], first_end, [backward, forward], doublings)

@@ -8,6 +8,7 @@ from ...dynamics.equilibrium import CONTINUUM, SINGULAR, Equilibrium, equilibriu
 from ...dynamics.face import Face
 from ...dynamics.system import System, describe_place
 from ...numerics.arrays import Array, Indices, Mask
+from .findings import caveats_of_none
 from .roots import generic_move, sort_out
 from .search import Search
 from .starts import grouped_by_face
@@ -38,6 +39,8 @@ def take_census(system: System) -> Census:
     found.sort(key=_fewest_species_first)
     caveats = [_caveat(system, equilibrium) for equilibrium in found]
     warnings = [caveat for caveat in caveats if caveat]
+    if not found:
+        warnings += caveats_of_none(system)
     if not search.exhaustive:
         warnings.append(search.extent.warning)
     if not settled:

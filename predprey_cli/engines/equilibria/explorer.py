@@ -24,7 +24,7 @@ from ..endings import ending, kink_reached
 from ..traced import End, Extent, Traced
 from .bad_starts import BadStarts
 from .branch_events import BranchEvents
-from .findings import Findings
+from .findings import Findings, caveats_of_none
 from .layout import lay_out
 from .search import Search
 from .special_points import joined_face, point_vector, special_point
@@ -88,6 +88,9 @@ class Explorer(ABC):
         self._explore(self.starts)
         self._audit()
         self._judge_bad_starts()
+        if not self.findings.branches:
+            for caveat in caveats_of_none(self.system):
+                self.findings.warn(caveat)
         return self.findings.traced(self._declare_extent())
 
     @property

@@ -135,3 +135,9 @@ def _is_stationary(point: SpecialPoint) -> bool:
 
 def _have_one_frequency(point: SpecialPoint, other: SpecialPoint) -> bool:
     return math.isclose(point.details["omega"], other.details["omega"], rel_tol=_SAME_FREQUENCY)
+
+
+def caveats_of_none(system: System) -> list[str]:
+    """Having no equilibrium does not keep a state from resting where the rates on both sides point at a jump."""
+    jumps = [kink.text for kink in system.kinks if kink.jumps]
+    return [f"The equations jump at {jump}. A state may rest on the jump; none was looked for." for jump in jumps]

@@ -3,8 +3,11 @@
 Folds and branch points are the same in every kind of time. What is not stands at the end, from `_oscillation_onset`.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,13 +17,15 @@ from ...curves.fold import ZeroEigenvalueCurve
 from ...curves.hopf import HopfCurve, first_lyapunov
 from ...curves.metric import Metric
 from ...dynamics.face import Face, closure
-from ...dynamics.time_kind import TimeKind
 from ...numerics.arrays import Array, Indices
 from ...numerics.curve import Arc
 from ...numerics.newton import Failure, solve_square
 from ...numerics.zeros import Zero
 from ..traced import Details, SpecialPoint
 from .unknowns import PARAMETER, STATE, steps_between, upwards
+
+if TYPE_CHECKING:
+    from ...dynamics.time_kind import TimeKind
 
 # Locating, in steps
 _POLISH_REACH = 1e-3  # Newton's method may move a bracketed point only this far, or it has found another one
