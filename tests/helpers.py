@@ -6,6 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import pytest
 import yaml
 from click.testing import CliRunner
 
@@ -75,3 +76,8 @@ def command_line(*arguments):
 
 def run_process(*arguments, **options):
     return subprocess.run(command_line(*arguments), capture_output=True, encoding="utf-8", timeout=200, **options)
+
+
+def slow_if(is_slow, case):
+    """A case for `parametrize`, which the README's command leaves out if it is slow."""
+    return pytest.param(case, marks=[pytest.mark.slow] if is_slow else [])

@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 
 import predprey_cli as predprey
 
-from .helpers import ANY_SIGN, as_json, found, make, reference, reference_model
+from .helpers import ANY_SIGN, as_json, found, make, reference, reference_model, slow_if
 
 REFERENCE = reference("cycles")
 
@@ -35,7 +35,11 @@ def test_reference_orbit(orbit):
         assert {name: cycle[extreme][name] for name in orbit[extreme]} == approx(orbit[extreme], rel=2e-3, abs=0)
 
 
-@pytest.mark.parametrize("case", REFERENCE["points"], ids=lambda case: case["model"])
+@pytest.mark.parametrize(
+    "case",
+    [slow_if(case["model"] == "food-chain", case) for case in REFERENCE["points"]],
+    ids=lambda case: case["model"],
+)
 def test_reference_points(case):
     result = predprey.continuation(reference_model(case["model"]), param=case["parameter"], cycles=True)
     expected = [(kind, approx(value, rel=1e-5)) for kind, value in case.get("all", case.get("some"))]

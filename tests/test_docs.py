@@ -11,7 +11,7 @@ import yaml
 
 from predprey_cli import limits
 
-from .helpers import ROOT, invoke
+from .helpers import ROOT, invoke, slow_if
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -31,7 +31,11 @@ def run_session(session):
         assert [line for line in shown if line and line.split() not in printed] == [], result.stdout
 
 
-@pytest.mark.parametrize("name", [name for name in PAGES if re.search("```(console|python)", text_of(name))])
+WITH_EXAMPLES = [name for name in PAGES if re.search("```(console|python)", text_of(name))]
+WITH_LONG_EXAMPLES = ("papers.md", "tutorial.md", "commands.md")
+
+
+@pytest.mark.parametrize("name", [slow_if(name in WITH_LONG_EXAMPLES, name) for name in WITH_EXAMPLES])
 def test_the_examples_of_a_page(name):
     for language, content in BLOCK.findall(text_of(name)):
         if language == "console":

@@ -79,6 +79,7 @@ def serial():
     return contents("serial")
 
 
+@pytest.mark.slow
 def test_a_killed_parallel_batch_leaves_no_worker_and_resumes_to_the_same_files(serial, start):
     batch = start(command_line("batch", "study.yaml", "--out", "out", "--jobs", "2", "--no-plot"))
     wait_for(lambda: len(list(Path("out").rglob(".predprey-run"))) >= 2)

@@ -79,6 +79,7 @@ def test_a_slow_spiral_is_settled_by_the_return_map():
     assert shares(predprey.phase(basins=20)) == {"coexistence": 1}
 
 
+@pytest.mark.slow
 def test_three_variables_show_a_saddle_cycle_and_more_are_projected():
     (cycle,) = predprey.phase("refuge-constant-harvest", set={"Hp": 0.3}).cycles
     assert (cycle.stable, cycle.period) == (False, approx(29.761401))

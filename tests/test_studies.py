@@ -8,7 +8,7 @@ import predprey_cli as predprey
 from predprey_cli.files.bundled import bundled_studies
 
 from .children import DYING, LAST_WORDS, install
-from .helpers import invoke, model_text
+from .helpers import invoke, model_text, slow_if
 
 STUDY = """model: holling2-harvest
 runs:
@@ -31,7 +31,7 @@ def statuses():
     return [run["status"] for run in json.loads(Path("out/summary.json").read_text(encoding="utf-8"))["runs"]]
 
 
-@pytest.mark.parametrize("name", bundled_studies())
+@pytest.mark.parametrize("name", [slow_if(name != "dzulkifli-ang", name) for name in bundled_studies()])
 def test_a_papers_study_passes_and_draws_its_figures(name):
     result = predprey.batch(name, out="out", jobs=1)
     assert result.exit_status == 0, [

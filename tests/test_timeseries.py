@@ -94,6 +94,7 @@ def test_chaos_is_named():
     assert run("food-chain", set={"b1": 3}).outcome.chaotic
 
 
+@pytest.mark.slow
 def test_the_lyapunov_exponent_agrees_with_two_nearby_runs():
     def lorenz(t, u):
         return [value for x, y, z in (u[:3], u[3:]) for value in (10 * (y - x), x * (28 - z) - y, x * y - 8 / 3 * z)]
