@@ -10,12 +10,16 @@ from predprey_cli.engines.pydstool import engine
 from predprey_cli.processes.child import ChildProcess
 
 from .children import DYING, LAST_WORDS, install
-from .helpers import as_json, found, from_text, invoke, invoke_json, make, reference, reference_model
+from .helpers import as_json, found, from_text, invoke, invoke_json, make, reference, reference_model, slow_if
 
 CASES = reference("equilibria")
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['model']}-{case['parameter']}")
+@pytest.mark.parametrize(
+    "case",
+    [slow_if(case["model"] != "holling2-harvest", case) for case in CASES],
+    ids=lambda case: f"{case['model']}-{case['parameter']}",
+)
 def test_reference_case(case):
     native, result = (
         predprey.continuation(reference_model(case["model"]), param=case["parameter"], engine=own)

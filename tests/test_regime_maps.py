@@ -7,7 +7,7 @@ from pytest import approx
 import predprey_cli as predprey
 from predprey_cli.simulation.regimes import attractor, in_order
 
-from .helpers import ANY_SIGN, as_json, make, reference
+from .helpers import ANY_SIGN, as_json, make, reference, slow_if
 
 (BAZYKIN,) = reference("two-parameter")
 WINDOWS = {
@@ -62,7 +62,7 @@ def test_the_distances_to_the_nearest_boundaries():
     )
 
 
-@pytest.mark.parametrize("name", WINDOWS)
+@pytest.mark.parametrize("name", [slow_if(name != "holling2-harvest", name) for name in WINDOWS])
 def test_the_fill_agrees_with_the_equilibria_at_200_places(name):
     result = mapped(name)
     low, high = np.array(list(WINDOWS[name].values())).T

@@ -1,12 +1,18 @@
 """Prints and saves a model that `import` or `export` has converted."""
 
-from pathlib import Path
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
 
 import click
 
 from ..errors import InputError, Place
 from .paths import ExpandedPath
 from .streams import data_stream
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 out_option = click.option(
     "--out", type=ExpandedPath(), default=".", metavar="PATH", help="The file or folder to save to.  [default: here]"
@@ -31,10 +37,10 @@ def _destination(file_name: str, out: Path) -> Path:
     """`out` is the file itself if it ends as such a file does, and otherwise its folder."""
     from ..files.file_names import clear_of_devices
 
-    name = Path(file_name)
-    if not out.is_dir() and out.suffix.lower() in (name.suffix, ".yml"):
+    stem, suffix = os.path.splitext(file_name)
+    if not out.is_dir() and out.suffix.lower() in (suffix, ".yml"):
         return out
-    return out / (clear_of_devices(name.stem) + name.suffix)
+    return out / (clear_of_devices(stem) + suffix)
 
 
 def _holds_something_else(path: Path, content: bytes) -> bool:

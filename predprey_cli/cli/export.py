@@ -1,9 +1,14 @@
-from pathlib import Path
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import click
 
 from .converted import deliver, out_option
 from .options import OptionValue, model_argument, set_option
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 
 @click.command("export", short_help="Write a model for XPPAUT or MATCONT.")

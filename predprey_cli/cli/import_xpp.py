@@ -1,9 +1,14 @@
-from pathlib import Path
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import click
 
 from .converted import deliver, out_option
 from .paths import one_input
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 
 @click.command("import", short_help="Convert an XPPAUT .ode file to a model file.")
@@ -18,6 +23,8 @@ def command(file: str, out: Path) -> None:
     Example:
       predprey import fishery.ode
     """
+    from pathlib import Path
+
     from ..dynamics.populations import load_xpp
     from ..files.yaml_writer import model_yaml
 

@@ -1,9 +1,14 @@
-from pathlib import Path
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import click
 
 from ..errors import InputError, Place
 from .paths import ExpandedPath, one_input
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 
 @click.command("init", short_help="Write a commented model file to start from.")

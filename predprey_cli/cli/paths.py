@@ -4,7 +4,6 @@ Click could do that, but it would do it to every argument, and take the formula 
 """
 
 import os
-from pathlib import Path
 
 import click
 
@@ -14,13 +13,12 @@ from . import streams
 class ExpandedPath(click.Path):
     """A path with `~` and variables expanded. Wildcards are not, since one could pick a file to overwrite."""
 
-    def __init__(self) -> None:
-        super().__init__(path_type=Path)
-
     def convert(
         self, value: str | os.PathLike[str], param: click.Parameter | None, ctx: click.Context | None
     ) -> str | bytes | os.PathLike[str]:
-        return super().convert(_expanded(os.fspath(value)), param, ctx)
+        from pathlib import Path  # here, since --help has no need of it
+
+        return Path(os.fsdecode(super().convert(_expanded(os.fspath(value)), param, ctx)))
 
 
 def one_input(ctx: click.Context, param: click.Parameter, typed: str | None) -> str | None:

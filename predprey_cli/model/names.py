@@ -11,7 +11,7 @@ GREEK = dict(zip(_SPELLED.split(), "αβγδεζηθικλμνξοπρστυφχ
 GREEK |= {name.capitalize(): letter.upper() for name, letter in GREEK.items()}
 _SPELL_OUT = str.maketrans({letter: name for name, letter in GREEK.items()} | {"ς": "sigma", "∆": "Delta"})
 _TEX_CAPITALS = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega")
-_DERIVATIVE = re.compile(r"d\s*\(?\s*(\w+)\s*\)?\s*/\s*d\s*\w+|(\w+)\s*['’′`´]|(\w+)\u0307")
+_DERIVATIVE = r"d\s*\(?\s*(\w+)\s*\)?\s*/\s*d\s*\w+|(\w+)\s*['’′`´]|(\w+)\u0307"
 
 
 def canonical(name: str) -> str:
@@ -23,8 +23,10 @@ def canonical(name: str) -> str:
 
 def differentiated_variable(key: str) -> str:
     """The variable that an equation's key names: `X`, `X'`, `dX/dt` and `X(t)'` all give `X`."""
+    if key.isascii() and key.isidentifier():
+        return key
     key = re.sub(r"\(\s*t\s*\)", "", key.strip()).replace("∕", "/").replace("⁄", "/")
-    match = _DERIVATIVE.fullmatch(key)
+    match = re.fullmatch(_DERIVATIVE, key)
     if match and match.lastindex:
         # Each way to write a derivative has one group, which holds the variable.
         return canonical(match[match.lastindex])

@@ -23,7 +23,7 @@ _SYMBOLS = {
 _RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LOWER = str.maketrans(_RAISED_DIGITS + "⁺⁻−–", "0123456789+---")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?")
-_SUPERSCRIPT = re.compile(f"[⁺⁻]?[{_RAISED_DIGITS}]+")
+_SUPERSCRIPT = f"[⁺⁻]?[{_RAISED_DIGITS}]+"  # compiled only for text that is not ASCII, since that takes a while
 _FIXES = {
     "=": "Write only the right-hand side, after the variable and a colon: X: r*X",
     "|": "Write abs(x) for an absolute value.",
@@ -78,7 +78,7 @@ def _tokens_at(text: str, at: int, operators: list[str], place: Place) -> list[T
     number = _NUMBER.match(text, at)
     if number:
         return [Token("number", number[0].translate(_LOWER), at, number.end())]
-    raised = _SUPERSCRIPT.match(text, at)
+    raised = None if character.isascii() else re.compile(_SUPERSCRIPT).match(text, at)
     if raised:
         return [Token("symbol", "^", at, at), Token("number", raised[0].translate(_LOWER), at, raised.end())]
     if text.startswith("**", at):

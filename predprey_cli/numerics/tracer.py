@@ -75,9 +75,9 @@ class Trace(Generic[C]):
         self._step = first_step
 
     def __iter__(self) -> Iterator[Arc[C]]:
-        point = self.start
-        for count in range(point.curve.max_steps):
+        for count in range(self.start.curve.max_steps):
             with np.errstate(all="ignore"):
+                point = self.last.curve.renewed(self.last) if count else self.start
                 arc = self._advance(point)
                 closing = arc and self.closing(arc, count)
             if closing:
@@ -88,8 +88,6 @@ class Trace(Generic[C]):
                 yield arc
             if self.stop or not arc:
                 return
-            with np.errstate(all="ignore"):
-                point = arc.end.curve.renewed(arc.end)
         self.stop = Stop.TOO_MANY_STEPS
 
     @property
