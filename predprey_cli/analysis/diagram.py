@@ -6,13 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
 from ..dynamics.system import System
 from ..engines.equilibria.findings import rounded_parameter
 from ..engines.equilibria.native import trace_equilibria
 from ..engines.regions import Region, find_regions
-from ..engines.slices import parameter_warnings
+from ..engines.slices import lift, parameter_warnings
 from ..engines.traced import Branch, Extent, SpecialPoint, Traced
 from ..model.model import Model
 from ..model.quantities import Interval
@@ -58,8 +56,7 @@ class Diagram(Result):
 
     def lifted(self, free: Sequence[str], states: Array, values: Array) -> Array:
         """Equilibria at these values of the diagram's parameter, as rows of state and all the `free` parameters."""
-        columns = [values if name == self.parameter else np.full(len(values), self.model.values[name]) for name in free]
-        return np.column_stack([states, *columns])
+        return lift(self.model, self.parameter, free, states, values)
 
     @property
     def varied(self) -> tuple[str, ...]:

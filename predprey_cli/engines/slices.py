@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..dynamics.system import System
+from ..model.model import Model
 from ..model.quantities import Interval
 from ..numerics.arrays import Array
 from .equilibria.native import trace_equilibria
@@ -43,9 +44,13 @@ class Slice(NamedTuple):
         return self._lifted(point.state[None], np.array([point.parameter]))[0]
 
     def _lifted(self, states: Array, values: Array) -> Array:
-        held = self.system.model.values
-        columns = [values if name == self.parameter else np.full(len(values), held[name]) for name in self.free]
-        return np.column_stack([states, *columns])
+        return lift(self.system.model, self.parameter, self.free, states, values)
+
+
+def lift(model: Model, parameter: str, free: Sequence[str], states: Array, values: Array) -> Array:
+    """Equilibria at these values of `parameter`, as rows of state and all the `free` parameters."""
+    columns = [values if name == parameter else np.full(len(values), model.values[name]) for name in free]
+    return np.column_stack([states, *columns])
 
 
 def trace_slice(system: System, parameter: str, window: Interval, through: Array) -> Slice:

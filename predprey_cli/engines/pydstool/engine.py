@@ -88,7 +88,7 @@ def _typical_rate(system: System, equilibria: Array) -> float:
 
 
 def _onto_its_face(curve: EquilibriumCurve, u: Array) -> Array:
-    is_population = np.append(curve.low[:-1] == 0, False)
+    is_population = np.append(curve.system.is_population, False)
     is_tiny = np.abs(u) < _ABSENT * curve.scale(u)
     return np.where(is_population & is_tiny, 0.0, u)
 
