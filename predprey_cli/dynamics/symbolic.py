@@ -76,6 +76,14 @@ class SymbolicModel:
         self.inputs = [*self.state, *parameters, self.time, self._natural, *sides]
         self.outputs = self._lower_outputs(structure.outputs)
 
+    def sides_for(self, switches: list[float]) -> tuple[int, ...]:
+        """The side of each kink, given the values of their switches."""
+        return tuple(1 if switch >= 0 else -1 for switch in switches)
+
+    def written_out(self, expression: Symbolic) -> Symbolic:
+        """The expression in the `inputs` alone, ready to be compiled."""
+        return expression
+
     def _lower_outputs(self, outputs: tuple[tuple[str, Expression], ...]) -> dict[str, Symbolic]:
         """An output's kinks always follow their switches."""
         for name, formula in outputs:

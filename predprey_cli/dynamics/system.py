@@ -136,7 +136,7 @@ class System:
         nudged = u.copy()
         state = nudged[: self.size]
         state[(state == 0) & self.is_population] = TINY
-        return tuple(1 if switch >= 0 else -1 for switch in self.switches.value(nudged))
+        return self.symbolic.sides_for(self.switches.value(nudged).tolist())
 
     # What happens where species are absent
 
