@@ -46,6 +46,13 @@ REFERENCE = {
     "min": min,
     "max": max,
     "heaviside": lambda a: mpmath.mpf(a >= 0),
+    "mod": lambda a, b: a - b * mpmath.floor(a / b),
+    "less": lambda a, b: mpmath.mpf(a < b),
+    "less_equal": lambda a, b: mpmath.mpf(a <= b),
+    "greater": lambda a, b: mpmath.mpf(a > b),
+    "greater_equal": lambda a, b: mpmath.mpf(a >= b),
+    "equal": lambda a, b: mpmath.mpf(a == b),
+    "not_equal": lambda a, b: mpmath.mpf(a != b),
 }
 POINTS = (-2.3, -0.4, 0.7, 1.9)
 
@@ -63,6 +70,8 @@ def precisely(node, point):
     if isinstance(node, Name):
         return +mpmath.pi if node.id == "pi" else mpmath.mpf(point[node.id])
     arguments = [precisely(argument, point) for argument in node.arguments]
+    if node.operation == "if" and arguments[0] is not None:
+        return arguments[1] if arguments[0] else arguments[2]
     if any(argument is None for argument in arguments):
         return None
     try:
@@ -126,8 +135,9 @@ def inside(low, high):
 
 @pytest.mark.parametrize("name", OPERATIONS)
 def test_a_rows_enclosure_holds_every_value_and_is_tight_at_a_point(name):
-    letters = "xy"[: OPERATIONS[name].arity]
-    node = Apply(name, tuple(map(Name, letters)))
+    arguments = "xyx"[: OPERATIONS[name].arity]
+    letters = arguments[:2]
+    node = Apply(name, tuple(map(Name, arguments)))
     exact = {
         values: precisely(node, dict(zip(letters, values, strict=True)))
         for values in itertools.product(inside(-INF, INF), repeat=len(letters))
@@ -237,7 +247,11 @@ def test_a_random_tree_is_read_back_from_its_text(tree):
 
 
 @settings(max_examples=200)
-@given(trees([name for name, row in OPERATIONS.items() if not row.piecewise and name != "log10"] + ["+", "*"]))
+@given(
+    trees(
+        [name for name, row in OPERATIONS.items() if not (row.piecewise or row.stairs or name == "log10")] + ["+", "*"]
+    )
+)
 def test_a_random_trees_derivative_is_symengines(tree):
     point = {"x": 0.37, "y": 1.61}
     box = {name: (value, value) for name, value in point.items()}

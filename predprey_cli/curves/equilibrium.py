@@ -1,20 +1,24 @@
 """The curve of equilibria on a face, and what all curves made of equilibria share."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..dynamics.face import Face
+from ..dynamics.kinks import Wall, walls
 from ..numerics.arrays import Array
 from ..numerics.curve import Curve, Point
 from ..numerics.dense_curve import DenseCurve
 from .metric import Metric
 
 _ON_THE_BOUND = 1e-7  # of a step; the corrector leaves an unknown that belongs on a bound no further from it
+_OUT_OF_REACH = 1.0  # any positive value keeps a limit from ending a curve
 
 
 class FaceCurve(DenseCurve):
     """A curve whose first `width` unknowns are the state and the free parameters.
 
-    Its limits are, in order: the lower bounds, the upper bounds, and the switch of each kink.
+    Its limits are, in order: the lower bounds, the upper bounds, and the `walls` of the cell between kinks.
     """
 
     def __init__(self, face: Face, metric: Metric) -> None:
@@ -33,27 +37,39 @@ class FaceCurve(DenseCurve):
             return super().limits(u)
         return np.concatenate([super().limits(u), self.kink_limits(u)])
 
+    @cached_property
+    def walls(self) -> list[Wall]:
+        return walls(self.system.kinks, self.system.sides)
+
     def kink_limits(self, u: Array) -> Array:
-        """Each kink's switch, with the sign that makes it positive on the side that this curve keeps to."""
+        """How far each wall's switch is from it, counted positive on the side that this curve keeps to."""
         if not self.system.kinks:
             return np.empty(0)
-        return self.system.switches.value(u[: self.width]) * self.system.sides
+        switches = self.system.switches.value(u[: self.width]).tolist()
+        distances = np.array([wall.inwards * (switches[wall.kink] - wall.level) for wall in self.walls])
+        # A switch may be infinite, or have no value in the side of an `if` that is not taken.
+        return np.where(np.isfinite(distances), distances, _OUT_OF_REACH)
 
-    def kink_limit(self, kink: int) -> int:
-        """The number of the limit that is this kink's switch."""
-        return 2 * len(self.low) + kink
+    def kink_limit(self, wall: int) -> int:
+        """The number of the limit that is the wall of this number. A kink's first wall has the kink's own number."""
+        return 2 * len(self.low) + wall
+
+    def wall_of(self, limit: int) -> Wall | None:
+        """The wall that the limit of this number is; None for a bound."""
+        number = limit - self.kink_limit(0)
+        return self.walls[number] if number >= 0 else None
 
     def kink_of(self, limit: int) -> int | None:
-        """The number of the kink that the limit of this number is; None for a bound."""
-        kink = limit - self.kink_limit(0)
-        return kink if kink >= 0 else None
+        """The number of the kink that the limit of this number belongs to; None for a bound."""
+        wall = self.wall_of(limit)
+        return None if wall is None else wall.kink
 
     def limit_gradient(self, u: Array, index: int) -> Array:
-        kink = self.kink_of(index)
-        if kink is None:
+        wall = self.wall_of(index)
+        if wall is None:
             return super().limit_gradient(u, index)
         gradient = np.zeros(len(u))
-        gradient[: self.width] = self.system.switches.linear(u[: self.width])[kink, :-1] * self.system.sides[kink]
+        gradient[: self.width] = self.system.switches.linear(u[: self.width])[wall.kink, :-1] * wall.inwards
         return gradient
 
     def snapped(self, u: Array) -> Array:

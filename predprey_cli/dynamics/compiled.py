@@ -29,6 +29,7 @@ class Kernel:
         self._filled = np.array([i for i, expression in enumerate(expressions) if expression != 0], dtype=int)
         self._sparse = self.size > SPARSE_ABOVE and 0 < len(self._filled) < self.size // 2
         compiled = [expressions[i] for i in self._filled] if self._sparse else list(expressions)
+        compiled = [model.written_out(expression) for expression in compiled]
         # Higher derivatives, which take `extra` directions, are called too seldom to repay making machine code.
         options = {"backend": "llvm", "opt_level": 0} if se.have_llvm and not extra else {"backend": "lambda"}
         try:
@@ -129,7 +130,7 @@ def code_for(model: SymbolicModel, part: str, divided: tuple[str, ...] = ()) -> 
     expressions = list(model.equations)
     for i, way in enumerate(divided):
         if way == "exactly":
-            expressions[i] = per_capita(expressions[i], model.state[i])
+            expressions[i] = per_capita(expressions[i], model.state[i], model.floors_of(model.state[i]))
         elif way == "plainly":
             expressions[i] = expressions[i] / model.state[i]
     return Code(model, expressions)

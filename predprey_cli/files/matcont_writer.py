@@ -10,12 +10,22 @@ from .file_names import clear_of_devices
 
 LONGEST_NAME = 50  # MATLAB takes 63 characters; this leaves room for a prefix
 
+# MATLAB has no conditional expression. The sides are passed as functions, so that only one is evaluated.
+_IF_THEN_ELSE = """function value = if_then_else(condition, first, second)
+if condition ~= 0
+    value = first();
+else
+    value = second();
+end"""
+
 
 def matcont_file(model: Model) -> tuple[str, str]:
     """Its name and its text."""
     # MATLAB finds a function by its file's name, so the two must agree.
     function = clear_of_devices(identifier(model.name, LONGEST_NAME))
     lines = [*_heading(model, function), "", *_equations(model), "", *_start(model)]
+    if any("if_then_else(" in line for line in lines):
+        lines += ["", _IF_THEN_ELSE]
     return f"{function}.m", "\n".join(lines) + "\n"
 
 

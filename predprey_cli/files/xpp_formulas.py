@@ -5,32 +5,27 @@ from typing import NamedTuple
 
 from .. import limits
 from ..errors import InputError, Place
-from ..model.expression import Apply, Expression, Name, Number, nodes_in, substitute
-from ..model.operations import Operation, functions
+from ..model.expression import Apply, Expression, Name, Number, is_positive_constant, nodes_in, substitute
+from ..model.operations import OPERATIONS, Operation, comparisons, functions
 from ..model.parser import Parser, parse
 from ..model.tokens import Token
 
 # What XPPAUT has and we lack, in terms of what we have. A condition is 1 where it holds and 0 elsewhere.
 _SPELLED_OUT = {
-    "sign": ("a", "heaviside(a) - heaviside(-a)"),
     "asin": ("a", "2*atan(a/(1 + sqrt(1 - a^2)))"),
     "acos": ("a", "pi/2 - 2*atan(a/(1 + sqrt(1 - a^2)))"),
-    "atan2": ("ab", "atan(a/b) + pi*(1 - heaviside(b))*(2*heaviside(a) - 1)"),
-    "mod": ("ab", "b*(0.5 + atan(tan(pi*(a/b - 0.5)))/pi)"),
-    "flr": ("a", "a - 0.5 - atan(tan(pi*(a - 0.5)))/pi"),
-    "not": ("a", "heaviside(a)*heaviside(-a)"),
-    "if": ("abc", "a*b + (1 - a)*c"),
-    ">=": ("ab", "heaviside(a - b)"),
-    "<=": ("ab", "heaviside(b - a)"),
-    ">": ("ab", "1 - heaviside(b - a)"),
-    "<": ("ab", "1 - heaviside(a - b)"),
-    "==": ("ab", "heaviside(a - b)*heaviside(b - a)"),
-    "!=": ("ab", "1 - heaviside(a - b)*heaviside(b - a)"),
-    "&": ("ab", "a*b"),
-    "|": ("ab", "max(a, b)"),
+    # By half angles, so that each side's formula stays smooth across the axes.
+    "atan2": (
+        "ab",
+        "if(b < 0, pi*(2*heaviside(a) - 1) - 2*atan(a/(sqrt(a^2 + b^2) - b)),"
+        " if((a == 0)*(b == 0), 0, 2*atan(a/(sqrt(a^2 + b^2) + b))))",
+    ),
+    # XPPAUT adds the divisor to a negative remainder, whatever its sign: mod(1, -3) is 1, and mod(-1, -3) is -4.
+    "mod": ("ab", "mod(a, abs(b)) + if((a < 0)*(b < 0), 2*b*(mod(a, abs(b)) > 0), 0)"),
+    "not": ("a", "a == 0"),
+    "&": ("ab", "if(a, b, 0)"),
+    "|": ("ab", "if(a, 1, b)"),
 }
-_COMPARISONS = (">=", "<=", "==", "!=", ">", "<")
-_TESTED_ARGUMENTS = {"if": 1, "&": 2, "|": 2}  # how many of the first arguments are conditions
 UNSUPPORTED_FUNCTIONS = {
     "delay": "delays",
     "del_shft": "delays",
@@ -58,6 +53,7 @@ class Scope:
     def __init__(self) -> None:
         self.names: dict[str, Expression] = {"pi": Name("pi"), "t": Name("t")}
         self.functions: dict[str, UserFunction] = {}
+        self.constants: dict[str, float] = {}  # by the name as it was declared
         self.terms = 0
 
     def spend(self, terms: int, place: Place) -> None:
@@ -79,10 +75,20 @@ def _without_place(node: Apply, arguments: list[Expression]) -> Expression:
     return Apply(node.operation, tuple(arguments))
 
 
-class XppParser(Parser):
-    """Precedence is XPPAUT's own: comparisons bind like ^, and from the left; & binds like *, and | like +."""
+def _as_condition(node: Expression) -> Expression:
+    """1 for any value but zero."""
+    if isinstance(node, Apply) and node.operation in {row.name for row in comparisons().values()}:
+        return node
+    return Apply("not_equal", (node, Number(0.0)))
 
-    operators = (*_COMPARISONS, "&", "|")
+
+class XppParser(Parser):
+    """Precedence is XPPAUT's own: comparisons bind like ^, and from the left; & binds like *, and | like +.
+
+    `not` binds like a minus sign, so not(a)<b is not(a<b).
+    """
+
+    operators = ("&", "|")
 
     def __init__(
         self,
@@ -96,7 +102,6 @@ class XppParser(Parser):
         self.scope = scope
         self.arguments = arguments or {}
         self.calling = calling
-        self._conditions: list[Expression] = []
         super().__init__(text, place, [*scope.names, *self.arguments])
         scope.spend(len(self.tokens), place)
 
@@ -104,20 +109,15 @@ class XppParser(Parser):
         letters, text = _SPELLED_OUT[name]
         if len(arguments) != len(letters):
             raise InputError(f"{name} takes {len(letters)} arguments", self.at(token))
-        given = dict(zip(letters, arguments, strict=True))
-        for letter in letters[: _TESTED_ARGUMENTS.get(name, 0)]:
-            given[letter] = self.as_condition(given[letter], token)
-        result = substitute(parse(text), given, _without_place)
+        result = substitute(parse(text), dict(zip(letters, arguments, strict=True)), _without_place)
         self.scope.spend(len(nodes_in(result)), self.at(token))
-        if name in ("not", *self.operators):
-            self._conditions.append(result)
         return result
 
-    def as_condition(self, node: Expression, token: Token) -> Expression:
-        """Any value but zero is true."""
-        if any(node is known for known in self._conditions):
-            return node
-        return self.spelled_out("!=", [node, Number(0.0)], token)
+    def joined(self, left: Expression, sign: Token, right: Expression) -> Expression:
+        if sign.text in self.operators:
+            return self.spelled_out(sign.text, [left, _as_condition(right)], sign)
+        name = "^" if sign.text == "^" else self.comparisons[sign.text].name
+        return Apply(name, (left, right), self.at(sign))
 
     def chain(
         self,
@@ -131,11 +131,7 @@ class XppParser(Parser):
             token = self.take(*symbols)
             if token is None:
                 return left
-            right = operand()
-            if token.text == "^":
-                left = Apply("^", (left, right), self.at(token))
-            else:
-                left = self.spelled_out(token.text, [left, right], token)
+            left = self.joined(left, token, operand())
             if go_on:
                 left = go_on(left)
         raise self.too_deep()
@@ -147,10 +143,14 @@ class XppParser(Parser):
         return self.chain(super().product(), ("&",), self.signed, super().product)
 
     def power(self) -> Expression:
-        return self.chain(self.atom(), ("^", *_COMPARISONS), self.exponent)
+        token = self.next
+        if token.text.lower() == "not" and "not" not in self.scope.functions and "not" not in self.known:
+            self.index += 1
+            return self.spelled_out("not", [self.signed()], token)
+        return self.chain(self.atom(), ("^", *self.comparisons), self.exponent)
 
     def exponent(self) -> Expression:
-        return self.signed() if self.next.text in ("-", "+") else self.atom()
+        return self.signed() if self.next.text.lower() in ("-", "+", "not") else self.atom()
 
     def atom(self) -> Expression:
         token = self.next
@@ -174,7 +174,9 @@ class XppParser(Parser):
         if word in self.scope.functions:
             return self.user_function(word, self.bracketed(opener), name)
         if word == "if":
-            return self.spelled_out(word, [*self.bracketed(opener), *self.branch("then"), *self.branch("else")], name)
+            return self.choice(name, opener)
+        if word == "mod":
+            return self.remainder(name, opener)
         function = _own_function(word)
         if function:
             return self.call_of(function, name, opener)
@@ -183,6 +185,19 @@ class XppParser(Parser):
         if word in UNSUPPORTED_FUNCTIONS:
             raise unsupported(UNSUPPORTED_FUNCTIONS[word], word, self.at(name))
         raise self.not_a_function(name)
+
+    def choice(self, name: Token, opener: Token) -> Expression:
+        arguments = [*self.bracketed(opener), *self.branch("then"), *self.branch("else")]
+        if len(arguments) != OPERATIONS["if"].arity:
+            raise InputError("if, then and else take one argument each", self.at(name))
+        return Apply("if", tuple(arguments), self.at(name))
+
+    def remainder(self, name: Token, opener: Token) -> Expression:
+        """XPPAUT's mod is ours if the divisor is positive."""
+        arguments = self.bracketed(opener)
+        if len(arguments) == OPERATIONS["mod"].arity and is_positive_constant(arguments[1], self.scope.constants):
+            return Apply("mod", tuple(arguments), self.at(name))
+        return self.spelled_out("mod", arguments, name)
 
     def branch(self, keyword: str) -> list[Expression]:
         if self.next.text.lower() != keyword or self.tokens[self.index + 1].text != "(":

@@ -139,7 +139,9 @@ class _Reader:
         if word.startswith(("p", "n")):  # parameter, number
             for name, value, at in _assignments(place, start):
                 self.declare(name, at)
-                self.parameters.append(Parameter(name, _number(value, at), place=at))
+                number = _number(value, at)
+                self.parameters.append(Parameter(name, number, place=at))
+                self.scope.constants[name] = number.value
         elif word.startswith("i"):  # init
             for name, value, at in _assignments(place, start):
                 self.initial[name.lower()] = _number(value, at), at

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from .. import progress
 from ..errors import InputError
 from ..model.decimals import number_text
-from ..model.expression import Expression, Name, names_in
+from ..model.expression import Apply, Expression, Name, is_positive_constant, names_in, substitute, with_arguments
 from ..model.model import Model
 from ..model.operations import OPERATIONS
+from ..model.parser import parse
 from ..model.printer import Dialect, to_text
 from ..model.quantities import Parameter
 from .export_parts import Names, comment, following_parameters, independent_parameters
@@ -88,7 +89,7 @@ class _Writer:
         for parameter in following_parameters(self.model):
             name = self.spellings[parameter.name]
             if room > 0 and self.can_be_derived(parameter):
-                self.body.append(f"!{name}={self.text(parameter.expression)}")
+                self.body.append(f"!{name}={self.text(self.in_xppauts_terms(parameter.expression))}")
                 room -= 1
             else:
                 self.fixed_parameters.add(parameter.name)
@@ -110,7 +111,7 @@ class _Writer:
         if any(name.id in self.fixed_parameters for name in names_in(parameter.expression)):
             return False
         left_side = f"!{self.spellings[parameter.name]}="
-        return self.fits(parameter.expression, len(left_side), DERIVED_CELLS)
+        return self.fits(self.in_xppauts_terms(parameter.expression), len(left_side), DERIVED_CELLS)
 
     def add_dynamics(self) -> None:
         model = self.model
@@ -128,9 +129,20 @@ class _Writer:
             self.add_formula(f"aux {name}", output.expression)
 
     def add_formula(self, left: str, formula: Expression) -> None:
+        formula = self.in_xppauts_terms(formula)
         if not self.fits(formula, len(f"{left}=")):
             formula = shortened(formula, self.fits, self.add_part)
         self.add_quantity(f"{left}={self.text(formula)}")
+
+    def in_xppauts_terms(self, formula: Expression) -> Expression:
+        """Its mod is ours only if the divisor is positive."""
+
+        def rebuilt(node: Apply, arguments: list[Expression]) -> Expression:
+            if node.operation != "mod" or is_positive_constant(arguments[1], self.model.values):
+                return with_arguments(node, arguments)
+            return substitute(parse("a - b*floor(a/b)"), dict(zip("ab", arguments, strict=True)))
+
+        return substitute(formula, {}, rebuilt)
 
     def add_part(self, part: Expression) -> Name:
         self.parts += 1

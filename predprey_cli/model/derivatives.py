@@ -36,6 +36,9 @@ def _chain_rule(operation: str, arguments: Sequence[Expression], slopes: Sequenc
     if all(slope == ZERO for slope in slopes):
         return ZERO
     row = OPERATIONS[operation]
+    if row.chooses:
+        # A sum over both sides would have no value wherever one of them has none.
+        return Apply(operation, (arguments[0], *slopes[1:]))
     if row.chains and len(arguments) != row.arity:
         return _by_halves(operation, arguments, slopes)
     letters = dict(zip(ascii_lowercase, arguments, strict=False))

@@ -4,7 +4,7 @@ This module imports mpmath, so import it only where it is used.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import reduce
 
 from . import intervals
@@ -40,7 +40,7 @@ def _of_number(number: Number) -> Enclosure:
     value = number.value
     below = math.nextafter(value, -math.inf)
     above = math.nextafter(value, math.inf)
-    ratio = as_ratio(number.text)
+    ratio = as_ratio(number.text) if math.isfinite(value) else None
     if ratio is None:
         around = Enclosure(below, above)
         return around.within(-math.inf, 0.0) if number.text.startswith("-") else around.within(0.0, math.inf)
@@ -51,13 +51,15 @@ def _of_number(number: Number) -> Enclosure:
 
 
 def _of_operation(node: Apply, arguments: list[Enclosure]) -> Enclosure:
+    operation = OPERATIONS[node.operation]
+    function: Callable[..., Enclosure] = operation.function(intervals)
+    if operation.chooses:
+        return function(*arguments)
     if any(argument.is_empty for argument in arguments):
         return EMPTY
-    operation = OPERATIONS[node.operation]
-    function = operation.function(intervals)
 
     def applied(*operands: Enclosure) -> Enclosure:
-        result: Enclosure = function(*operands)
+        result = function(*operands)
         defined = all(operand.defined for operand in operands)
         smooth = all(operand.smooth for operand in operands)
         return result.flagged(defined=defined, smooth=smooth)

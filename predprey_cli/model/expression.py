@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from typing import Final, TypeVar
+from typing import Final, NamedTuple, TypeVar
 
 from ..errors import Place
 from .decimals import number_text, says_more
@@ -140,24 +140,34 @@ def substitute(
     return fold(expression, lambda number: number, lambda name: replacements.get(name.id, name), rebuild)
 
 
+class _Value(NamedTuple):
+    number: float
+    divisor: float | None = None  # the a of 1/a
+
+
 def evaluate(expression: Expression, values: Mapping[str, float]) -> float:
     """The value as a float: NaN where it is undefined, infinite where it overflows."""
+    if isinstance(expression, Number):
+        return expression.value
 
-    def value_of(name: Name) -> float:
-        return values.get("pi", math.pi) if name.id == "pi" else values[name.id]
+    def value_of(name: Name) -> _Value:
+        return _Value(values.get("pi", math.pi) if name.id == "pi" else values[name.id])
 
-    return fold(expression, lambda number: number.value, value_of, _applied)
+    return fold(expression, lambda number: _Value(number.value), value_of, _applied).number
 
 
-def _applied(node: Apply, operands: list[float]) -> float:
+def _applied(node: Apply, operands: list[_Value]) -> _Value:
+    numbers = [operand.number for operand in operands]
     if node.operation != "*":
-        return OPERATIONS[node.operation].at(operands)
+        return _Value(OPERATIONS[node.operation].at(numbers), numbers[0] if node.operation == "inv" else None)
     product = 1.0
-    for argument, operand in zip(node.arguments, operands, strict=True):
-        divisor = operand_of(argument, "inv")
-        if isinstance(divisor, Number) and math.isfinite(operand) and operand != 0:
-            # Dividing, and not multiplying by the inverse, makes 3/10 the same number as 0.3.
-            product /= divisor.value
-        else:
-            product *= operand
-    return product
+    for number, divisor in operands:
+        # Dividing, and not multiplying by the inverse, makes 3/10 the same number as 0.3, and 49/49 whole.
+        product = product / divisor if divisor else product * number
+    return _Value(product)
+
+
+def is_positive_constant(expression: Expression, values: Mapping[str, float]) -> bool:
+    """Whether these values alone decide the expression, and make it positive."""
+    is_constant = all(name.id in values or name.id == "pi" for name in names_in(expression))
+    return is_constant and evaluate(expression, values) > 0

@@ -1,7 +1,7 @@
 """Interval arithmetic with outward rounding, for the rows of the table of operations.
 
 mpmath computes each operation with more bits than a float has. The ends are then rounded outwards to floats,
-so that no tower of exponentials can grow without bound. No function here is given an empty interval.
+so that no tower of exponentials can grow without bound. Only `chosen` is given empty intervals.
 """
 
 import math
@@ -146,6 +146,55 @@ def maximum(a: Enclosure, b: Enclosure) -> Enclosure:
 def step(a: Enclosure) -> Enclosure:
     """0 below zero, and 1 from zero on."""
     return Enclosure(float(a.low >= 0), float(a.high >= 0), smooth=not a.holds(0))
+
+
+def sign(a: Enclosure) -> Enclosure:
+    signs = _possible_signs(a, _ZERO)
+    return Enclosure(float(min(signs)), float(max(signs)), smooth=0 not in signs)
+
+
+def compared(a: Enclosure, b: Enclosure, true_signs: tuple[int, ...]) -> Enclosure:
+    """1 where a - b has one of these signs, and 0 elsewhere."""
+    signs = _possible_signs(a, b)
+    values = [float(sign in true_signs) for sign in signs]
+    return Enclosure(min(values), max(values), smooth=0 not in signs)
+
+
+def _possible_signs(a: Enclosure, b: Enclosure) -> list[int]:
+    """Those of a - b, found without rounding."""
+    possible = {-1: a.low < b.high, 0: not _are_apart(a, b), 1: a.high > b.low}
+    return [sign for sign, is_possible in possible.items() if is_possible]
+
+
+def floor(a: Enclosure) -> Enclosure:
+    low, high = (float(math.floor(end)) if math.isfinite(end) else end for end in (a.low, a.high))
+    return Enclosure(low, high, smooth=not _holds_a_whole_number(a))
+
+
+def remainder(a: Enclosure, b: Enclosure) -> Enclosure:
+    """a - b*floor(a/b), which lies between zero and b."""
+    if _is_zero(b):
+        return EMPTY
+    between = Enclosure(min(b.low, 0.0), max(b.high, 0.0))
+    if b.holds(0):
+        return between.flagged(defined=False)
+    whole = floor(_outward(_interval(a) / _interval(b)))
+    return add(a, negative(multiply(b, whole))).within(between.low, between.high).flagged(smooth=whole.smooth)
+
+
+def chosen(condition: Enclosure, a: Enclosure, b: Enclosure) -> Enclosure:
+    """a where the condition is not zero, and else b. Either may be empty, and one that is never chosen is ignored.
+
+    A side is bounded over the whole box, and not just where it is chosen.
+    """
+    if condition.is_empty:
+        return EMPTY
+    if _is_zero(condition):
+        return b.flagged(defined=condition.defined, smooth=condition.smooth)
+    if not condition.holds(0):
+        return a.flagged(defined=condition.defined, smooth=condition.smooth)
+    either = _hull([side for side in (a, b) if not side.is_empty])
+    return either.flagged(defined=condition.defined and a.defined and b.defined, smooth=False)
 
 
 def from_mpmath(function: str, a: Enclosure) -> Enclosure:

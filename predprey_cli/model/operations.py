@@ -29,11 +29,12 @@ class Operator(NamedTuple):
 
 
 class Cases(NamedTuple):
-    """The value is `above` where `switch` is zero or more, and `below` elsewhere."""
+    """The value is `above` where `switch` is positive, `below` where it is negative, and `on` where it is zero."""
 
     switch: Term
     above: Term
     below: Term
+    on: Term = None  # by default the same as `above`
 
 
 class Piecewise(NamedTuple):
@@ -42,6 +43,14 @@ class Piecewise(NamedTuple):
     cases: Callable[..., Cases]
     copies: int  # how often an argument stands in the cases
     jumps: bool = False
+
+
+class Stairs(NamedTuple):
+    """How an operation follows from the floor of a quotient."""
+
+    quotient: Callable[..., tuple[Term, Term]]  # the dividend and the divisor
+    value: Callable[..., Term]  # of that floor, and then the arguments
+    copies: int  # how often an argument stands in the two
 
 
 class Operation(NamedTuple):
@@ -55,6 +64,8 @@ class Operation(NamedTuple):
     synonyms: tuple[str, ...] = ()
     operator: Operator | None = None  # without one, it is written as a call
     piecewise: Piecewise | None = None  # SymEngine builds such an operation from its cases
+    stairs: Stairs | None = None  # or from a floor
+    chooses: bool = False  # the first argument says which one of the others counts; the rest may have no value
     # In other languages: a function's name, or a text with {} for each argument.
     xpp: str = ""
     matlab: str = ""
@@ -68,6 +79,10 @@ class Operation(NamedTuple):
     def arity(self) -> int:
         """The number of arguments; the least number, if it `chains`."""
         return len(self.derivatives)
+
+    @property
+    def jumps(self) -> bool:
+        return bool(self.stairs or (self.piecewise and self.piecewise.jumps))
 
     def function(self, library: ModuleType) -> Callable[..., Term]:
         """This operation in the module symengine, sympy, numpy or intervals. The last two take chains in pairs."""
@@ -83,6 +98,53 @@ class Operation(NamedTuple):
             return math.inf
         except (ValueError, ZeroDivisionError):
             return math.nan
+
+
+def _floor(a: float) -> float:
+    return float(math.floor(a)) if math.isfinite(a) else a
+
+
+def _mod(a: float, b: float) -> float:
+    remainder = a - b * _floor(a / b)
+    # The quotient may have been rounded up to a whole number.
+    return remainder + b if remainder / b < 0 else remainder
+
+
+def _sign(a: float) -> float:
+    return a if math.isnan(a) else float((a > 0) - (a < 0))
+
+
+def _chosen(condition: float, a: float, b: float) -> float:
+    if math.isnan(condition):
+        return condition
+    return a if condition else b
+
+
+def _comparison(name: str, symbol: str, signs: tuple[int, ...], relation: str, xpp: str = "") -> Operation:
+    """It is 1 where a - b has one of the `signs`, and 0 elsewhere. `relation` is SymPy's name for it."""
+    below, on, above = (int(sign in signs) for sign in (-1, 0, 1))
+
+    def value(a: float, b: float) -> float:
+        if math.isnan(a) or math.isnan(b):
+            return math.nan
+        return float((a > b) - (a < b) in signs)
+
+    def cases(a: Term, b: Term) -> Cases:
+        # An undefined switch counts as negative, and so a < b must have the switch b - a to be false there.
+        return Cases(b - a, below, above, on) if below > above else Cases(a - b, above, below, on)
+
+    return Operation(
+        name,
+        value=value,
+        derivatives=("0", "0"),
+        intervals=lambda iv, a, b: iv.compared(a, b, signs),
+        operator=Operator(f" {symbol} ", COMPARISON, first=SUM, others=SUM),
+        piecewise=Piecewise(cases, copies=1 if on in (above, below) else 2, jumps=True),
+        xpp=xpp or f"(({{}}){symbol}({{}}))",
+        matlab=f"double(({{}}) {symbol.replace('!', '~')} ({{}}))",
+        sympy=lambda sp, a, b: sp.Piecewise((1, getattr(sp, relation)(a, b)), (0, True)),
+        numpy=lambda np, a, b: 1.0 * getattr(np, name)(a, b),
+    )
 
 
 _ROWS = (
@@ -195,8 +257,60 @@ _ROWS = (
         piecewise=Piecewise(lambda a: Cases(switch=a, above=1, below=0), copies=1, jumps=True),
         xpp="heav",
         matlab="(({}) >= 0)",
-        sympy="Heaviside",
+        sympy=lambda sp, a: sp.Heaviside(a, 1),
         numpy=lambda np, a: np.heaviside(a, 1.0),
+    ),
+    Operation(
+        "sign",
+        value=_sign,
+        derivatives=("0",),
+        intervals="sign",
+        piecewise=Piecewise(lambda a: Cases(switch=a, above=1, below=-1, on=0), copies=2, jumps=True),
+    ),
+    Operation(
+        "floor",
+        value=_floor,
+        derivatives=("0",),
+        intervals="floor",
+        stairs=Stairs(lambda a: (a, 1), lambda whole, a: whole, copies=3),
+        xpp="flr",
+        mathml="<mrow><mo>⌊</mo>{}<mo>⌋</mo></mrow>",
+    ),
+    Operation(
+        "ceil",
+        value=lambda a: 0.0 - _floor(-a),
+        derivatives=("0",),
+        intervals=lambda iv, a: iv.negative(iv.floor(iv.negative(a))),
+        stairs=Stairs(lambda a: (-a, 1), lambda whole, a: -whole, copies=3),
+        xpp="(-flr(-({})))",  # XPPAUT reserves the word ceil, but cannot compile it
+        mathml="<mrow><mo>⌈</mo>{}<mo>⌉</mo></mrow>",
+        sympy="ceiling",
+    ),
+    Operation(
+        "mod",
+        value=_mod,
+        derivatives=("1", "-floor(a/b)"),
+        intervals="remainder",
+        stairs=Stairs(lambda a, b: (a, b), lambda whole, a, b: a - b * whole, copies=4),
+        sympy=lambda sp, a, b: a - b * sp.floor(a / b),
+    ),
+    _comparison("less", "<", (-1,), "Lt"),
+    _comparison("less_equal", "<=", (-1, 0), "Le"),
+    _comparison("greater", ">", (1,), "Gt"),
+    _comparison("greater_equal", ">=", (0, 1), "Ge"),
+    _comparison("equal", "==", (0,), "Eq"),
+    _comparison("not_equal", "!=", (-1, 1), "Ne", xpp="(1-(({})==({})))"),  # XPPAUT cannot compile !=
+    Operation(
+        "if",
+        value=_chosen,
+        derivatives=("0", "a != 0", "a == 0"),
+        intervals="chosen",
+        piecewise=Piecewise(lambda a, b, c: Cases(switch=a, above=b, below=b, on=c), copies=1, jumps=True),
+        chooses=True,
+        xpp="(if({})then({})else({}))",
+        matlab="if_then_else({}, @() {}, @() {})",
+        sympy=lambda sp, a, b, c: sp.Piecewise((b, sp.Ne(a, 0)), (c, True)),
+        numpy="where",
     ),
 )
 OPERATIONS = {row.name: row for row in _ROWS}

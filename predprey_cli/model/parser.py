@@ -13,6 +13,10 @@ LONGEST_PRODUCT = 60  # letters of a word that is tried as names run together; t
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _PREFIXES = {"-": "neg", "√": "sqrt"}
+_LOGICAL_WORDS = {
+    "and": "Write (a > b)*(c > d) for both of two conditions.",
+    "or": "Write max(a > b, c > d) for either of two conditions.",
+} | dict.fromkeys(("if", "then", "else"), "Write if(condition, a, b).")
 
 
 def parse(text: str, place: Place | None = None, known: Collection[str] = ()) -> Expression:
@@ -69,7 +73,11 @@ class Parser:
         sign = self.take(*self.comparisons)
         if sign is None:
             return left
-        return Apply(self.comparisons[sign.text].name, (left, self.sum()), self.at(sign))
+        right = self.sum()
+        if second := self.take(*self.comparisons):
+            fix = f"For both conditions, write (a {sign.text} b)*(b {second.text} c)."
+            raise InputError("comparisons cannot be chained", self.at(second), fix)
+        return Apply(self.comparisons[sign.text].name, (left, right), self.at(sign))
 
     def sum(self, parsed: Expression | None = None) -> Expression:
         """`parsed` is the first term, if that has been read already."""
@@ -176,7 +184,11 @@ class Parser:
             return self.stray_comma(before, token, self.tokens[self.index + 1])
         if token.text in _CLOSERS.values():
             return InputError(f"this '{token.text}' closes nothing", self.at(token), "Remove it, or add its opener.")
-        if before.text in functions() and before.text not in self.known:
+        if token.text in _LOGICAL_WORDS and token.text not in self.known:
+            fix = _LOGICAL_WORDS[token.text]
+        elif before.text == "if" and before.text not in self.known:
+            fix = _LOGICAL_WORDS["if"]
+        elif before.text in functions() and before.text not in self.known:
             fix = f"A function's argument goes in brackets: {before.text}({token.text})"
         else:
             fix = f"For a product, write {before.text}*{as_product(token.text, self.known) or token.text}"

@@ -17,6 +17,7 @@ class _Size(NamedTuple):
     depth: int = 1
     exponent: float = 1.0  # the highest power, with those of nested powers multiplied
     constant: float | None = None  # the value, if no parameter or variable can change it
+    fault: InputError | None = None  # a constant without a value, which counts unless an `if` passes it by
 
 
 _LEAF = _Size()
@@ -43,17 +44,24 @@ def _require_few(kind: str, declared: Sequence[Quantity], limit: int) -> None:
 
 
 def _measure(expression: Expression, sizes: Mapping[str, _Size]) -> _Size:
-    return fold(expression, lambda number: _Size(constant=number.value), lambda name: sizes.get(name.id, _LEAF), _size)
+    size = fold(expression, lambda number: _Size(constant=number.value), lambda name: sizes.get(name.id, _LEAF), _size)
+    if size.fault:
+        raise size.fault
+    return size
 
 
 def _size(node: Apply, parts: list[_Size]) -> _Size:
-    terms, depths, exponents, constants = zip(*parts, strict=True)
+    terms, depths, exponents, constants, _ = zip(*parts, strict=True)
+    constant = None if None in constants else OPERATIONS[node.operation].at(list(constants))
     size = _Size(
         1 + _copies(node) * sum(terms),
         1 + max(depths),
         _raised(*parts) if node.operation == "^" else max(exponents),
-        None if None in constants else _constant(node, list(constants)),
+        constant,
+        _inherited_fault(node, parts) or _own_fault(node, constant),
     )
+    if size.fault and size.exponent > limits.EXPONENT:
+        raise size.fault
     if size.exponent > limits.EXPONENT:
         raise InputError(f"this exponent passes the limit of {limits.EXPONENT:,}", node.place)
     if size.terms > limits.EXPANDED_TERMS or size.depth > limits.EXPANDED_DEPTH:
@@ -65,6 +73,8 @@ def _size(node: Apply, parts: list[_Size]) -> _Size:
 def _copies(node: Apply) -> int:
     """How often an argument is repeated when the operation is written as cases, a chain pair by pair."""
     operation = OPERATIONS[node.operation]
+    if operation.stairs:
+        return operation.stairs.copies
     if operation.piecewise is None:
         return 1
     switches = len(node.arguments) - 1 if operation.chains else 1
@@ -78,10 +88,17 @@ def _raised(base: _Size, exponent: _Size) -> float:
     return base.exponent * max(1.0, abs(exponent.constant))
 
 
-def _constant(node: Apply, constants: list[float]) -> float:
-    value = OPERATIONS[node.operation].at(constants)
-    if math.isnan(value):
-        raise InputError("this has no real value", node.place)
-    if math.isinf(value):
-        raise InputError("this number is too large: the limit is 1e308", node.place)
-    return value
+def _inherited_fault(node: Apply, parts: list[_Size]) -> InputError | None:
+    if not OPERATIONS[node.operation].chooses:
+        return next((part.fault for part in parts if part.fault), None)
+    condition, a, b = parts
+    if condition.constant is None:
+        return condition.fault or (a.fault if b.fault else None)
+    return condition.fault or (a if condition.constant else b).fault
+
+
+def _own_fault(node: Apply, constant: float | None) -> InputError | None:
+    if constant is None or math.isfinite(constant):
+        return None
+    cause = "this has no real value" if math.isnan(constant) else "this number is too large: the limit is 1e308"
+    return InputError(cause, node.place)

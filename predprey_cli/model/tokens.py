@@ -17,6 +17,7 @@ _SYMBOLS = {
     for plain, forms in {
         "+": "+＋", "-": "-−–—‐‑‒－", "*": "*×·⋅∙•∗", "/": "/÷∕⁄", "^": "^ˆ",
         "(": "(（", ")": ")）", "[": "[", "]": "]", "{": "{", "}": "}", ",": ",", "√": "√",
+        "<=": "≤⩽≦", ">=": "≥⩾≧", "!=": "≠",
     }.items()
     for typed in forms
 }  # fmt: skip
@@ -25,11 +26,12 @@ _LOWER = str.maketrans(_RAISED_DIGITS + "⁺⁻−–", "0123456789+---")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?")
 _SUPERSCRIPT = f"[⁺⁻]?[{_RAISED_DIGITS}]+"  # compiled only for text that is not ASCII, since that takes a while
 _FIXES = {
-    "=": "Write only the right-hand side, after the variable and a colon: X: r*X",
-    "|": "Write abs(x) for an absolute value.",
-    "%": "Write a fraction: 0.05 for 5%.",
-    "<": "Write heaviside(b - a) for the condition a < b.",
-    ">": "Write heaviside(a - b) for the condition a > b.",
+    "=": "Write only the right-hand side, after the variable and a colon: X: r*X. Comparisons are ==, <= and >=.",
+    "|": "Write abs(x) for an absolute value, and max(a > b, c > d) for either of two conditions.",
+    "&": "Write (a > b)*(c > d) for both of two conditions.",
+    "%": "Write a fraction: 0.05 for 5%. A remainder is mod(a, b).",
+    "?": "Write if(condition, a, b).",
+    "~": "Write != for MATLAB's ~=.",
     "\\": "Write plain mathematics, not LaTeX: alpha*x/(1 + x).",
     ".": "MATLAB's .*, ./ and .^ are written *, / and ^.",
     ";": "Remove it: each line holds one expression.",

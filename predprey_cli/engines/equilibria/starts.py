@@ -6,7 +6,7 @@ import numpy as np
 
 from ...dynamics.face import Face, FaceKey
 from ...dynamics.system import System
-from ...numerics.arrays import Array, Mask
+from ...numerics.arrays import Array
 from ..traced import Branch, SpecialPoint
 from .search import Search
 from .unknowns import PARAMETER
@@ -81,10 +81,10 @@ def grouped_by_face(system: System, starts: Array) -> list[tuple[Face, Array]]:
     return [(face, starts[members[face.key]]) for face in ordered]
 
 
-def _patterns(system: System, starts: Array) -> Mask:
-    """All that decides each start's face: which variables are not zero, and which switches are positive."""
-    nonzero = starts[:, : system.size] != 0
+def _patterns(system: System, starts: Array) -> Array:
+    """All that decides each start's face: which variables are not zero, and the side of each kink."""
+    nonzero = (starts[:, : system.size] != 0).astype(float)
     if not system.kinks:
         return nonzero
-    sides = np.array([system.sides_at(u) for u in starts]).reshape(len(starts), len(system.kinks))
-    return np.hstack([nonzero, sides > 0])
+    sides = np.array([system.sides_at(u) for u in starts], dtype=float).reshape(len(starts), len(system.kinks))
+    return np.hstack([nonzero, sides])

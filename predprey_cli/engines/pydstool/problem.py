@@ -43,7 +43,7 @@ class Problem:
         w = [se.Symbol(f"w{i:03}") for i in range(system.size)]
         inputs = self._inputs(system, w)
         equations = [
-            rate.subs(inputs) / (float(self.rate * floor) * se.cosh(own))
+            system.symbolic.written_out(rate).subs(inputs) / (float(self.rate * floor) * se.cosh(own))
             for rate, floor, own in zip(system.symbolic.equations, self.floors, w, strict=True)
         ]
         jacobian = [[_text(equation.diff(own)) for own in w] for equation in equations]

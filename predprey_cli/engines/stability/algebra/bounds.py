@@ -6,7 +6,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..answers import Bound
-from .exact_model import ExactModel, Expr
+from .exact_model import ExactModel, Expr, jumps_with
 from .terms import largest, positive_roots, rounded_up, signed_terms, variables_in
 from .typesetting import formula, tidy
 from .weighted_total import WeightedTotal, weighted_total
@@ -102,7 +102,7 @@ def _comparison(model: ExactModel, i: int, bounds: Mapping[Expr, Expr]) -> _Comp
     rate = sp.Integer(0)
     always = True
     for term in terms:
-        if variables_in(model, term.shape) <= {x} and term.shape.is_polynomial(x):
+        if variables_in(model, term.shape) <= {x} and term.shape.is_polynomial(x) and not jumps_with(term.shape, x):
             rate += term.coefficient * term.shape
         elif term.value > 0:
             monomial = _monomial_above(model, term.shape, x, bounds)

@@ -9,7 +9,7 @@ import sympy as sp
 from ....numerics.arrays import NEVER_ZERO
 from ..answers import FeasibilityCondition, Linearization
 from . import elimination
-from .exact_model import ExactModel, Expr
+from .exact_model import ExactModel, Expr, slope_between_jumps
 from .typesetting import Valuation, formula, tidy
 
 _BALANCED = 1e-9  # at a true equilibrium a rate's terms cancel to rounding error, well within this share of their sizes
@@ -141,7 +141,7 @@ def _jacobian_at(model: ExactModel, state: Sequence[Expr], factored: Sequence[bo
     for i, coordinate in enumerate(state):
         if factored[i] and coordinate != 0:
             # A present species' per-capita rate is zero at an equilibrium, which shortens its row.
-            rows.append([model.state[i] * model.per_capita(i).diff(x) for x in model.state])
+            rows.append([model.state[i] * slope_between_jumps(model.per_capita(i), x) for x in model.state])
         else:
             rows.append(list(model.jacobian[i, :]))
     matrix = sp.Matrix(rows).subs(dict(zip(model.state, state, strict=True)), simultaneous=True)

@@ -4,6 +4,7 @@ from fractions import Fraction
 from functools import cached_property
 
 import sympy as sp
+from sympy.core.relational import Relational
 
 from ....model.decimals import as_ratio
 from ....model.expression import Apply, Expression, Number, fold
@@ -15,6 +16,8 @@ VALUE_BITS = 10_000  # of a parameter's exact value: within the 4,300 digits tha
 DIGITS = 20  # a few more than a float has, so that the last of those is right
 
 Expr = Term
+
+_STEPS = (sp.Heaviside, sp.sign, sp.floor, sp.ceiling)
 
 
 def exact(value: float) -> Expr:
@@ -46,9 +49,8 @@ def _fraction(node: Apply, arguments: list[Expr | None]) -> Expr | None:
     """An operation on fractions; None unless the result is a fraction of at most VALUE_BITS."""
     if any(argument is None for argument in arguments):
         return None
-    piecewise = OPERATIONS[node.operation].piecewise
-    if piecewise and piecewise.jumps:
-        # SymPy's step has another value than ours at the jump itself.
+    if OPERATIONS[node.operation].jumps:
+        # Rounding can put the float on the other side of the jump, and the algebra must be of the same model.
         return None
     if _bits_at_most(node, arguments) > VALUE_BITS:
         return None
@@ -62,6 +64,21 @@ def _bits_at_most(node: Apply, fractions: list[Expr]) -> int:
     if node.operation == "^":
         return bits[0] * abs(fractions[1].p)
     return sum(bits)
+
+
+def jumps_in(e: Expr) -> set[Expr]:
+    """The steps, and the conditions between cases."""
+    return set(e.atoms(*_STEPS, Relational))
+
+
+def jumps_with(e: Expr, x: Expr) -> bool:
+    return any(jump.has(x) for jump in jumps_in(e))
+
+
+def slope_between_jumps(e: Expr, x: Expr) -> Expr:
+    """SymPy would leave a step's derivative unevaluated, or write an impulse."""
+    held = {step: sp.Dummy(real=True) for step in e.atoms(*_STEPS)}
+    return e.xreplace(held).diff(x).xreplace({symbol: step for step, symbol in held.items()})
 
 
 def _signed_symbol(name: str, value: Expr) -> Expr:
@@ -88,16 +105,21 @@ class ExactModel:
             self._scope[definition.name] = self.convert(definition.expression)
         self.rates = [self.convert(equation) for equation in model.equations]
         self.is_population = [variable.range[0] >= 0 for variable in model.variables]
-        self.positive = {
-            x: sp.Symbol(x.name, positive=True) for x, own in zip(self.state, self.is_population, strict=True) if own
-        }
+        populations = [x for x, own in zip(self.state, self.is_population, strict=True) if own]
+        self.positive = {x: self._positive_symbol(x) for x in populations}
+
+    def _positive_symbol(self, x: Expr) -> Expr:
+        """What holds for positive x holds at zero too, unless a rate jumps."""
+        if any(jumps_with(rate, x) for rate in self.rates):
+            return sp.Symbol(x.name, nonnegative=True)
+        return sp.Symbol(x.name, positive=True)
 
     def convert(self, expression: Expression) -> Expr:
         return fold(expression, _of_number, lambda name: self._scope[name.id], _of_operation)
 
     @cached_property
     def jacobian(self) -> Expr:
-        return sp.Matrix(self.rates).jacobian(self.state)
+        return sp.Matrix([[slope_between_jumps(rate, x) for x in self.state] for rate in self.rates])
 
     @cached_property
     def terms(self) -> list[list[Expr]]:

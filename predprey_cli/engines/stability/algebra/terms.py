@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from .exact_model import ExactModel, Expr
+from .exact_model import ExactModel, Expr, jumps_with
 
 _PEAK_DIGITS = 30  # to which a peak's place is found: far more than its rounded height keeps
 _BOUND_DIGITS = 7  # that are kept of an irrational bound
@@ -47,6 +47,9 @@ def largest(model: ExactModel, shape: Expr, bounds: Mapping[Expr, Expr]) -> Expr
 
 def _largest_over(model: ExactModel, shape: Expr, x: Expr, bound: Expr | None) -> Expr | None:
     """Removes x from a shape that is monotone in it, or that has no other variable."""
+    if jumps_with(shape, x):
+        # The slope says nothing of the jumps.
+        return None
     slope = sp.factor(shape.diff(x).subs(model.values).subs(model.positive))
     if slope.is_nonpositive:
         return shape.subs(x, 0)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import sympy as sp
+from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from ....model.names import tex_name
@@ -26,6 +27,43 @@ class _Text(StrPrinter):
     def _print_Heaviside(self, e: Expr) -> str:
         return f"heaviside({self._print(e.args[0])})"
 
+    def _print_ceiling(self, e: Expr) -> str:
+        return f"ceil({self._print(e.args[0])})"
+
+    def _print_Piecewise(self, e: Expr) -> str:
+        *cases, (otherwise, _) = e.args
+        text: str = self._print(otherwise)
+        for value, condition in reversed(cases):
+            text = f"if({self._print(condition)}, {self._print(value)}, {text})"
+        return text
+
+    def _print_Relational(self, e: Expr) -> str:
+        return f"{self._print(e.lhs)} {e.rel_op} {self._print(e.rhs)}"
+
+    def _print_And(self, e: Expr) -> str:
+        return "*".join(f"({self._print(condition)})" for condition in e.args)
+
+    def _print_Or(self, e: Expr) -> str:
+        return f"max({', '.join(map(self._print, e.args))})"
+
+    def _print_Not(self, e: Expr) -> str:
+        return f"({self._print(e.args[0])}) == 0"
+
+    def _print_ITE(self, e: Expr) -> str:
+        return f"if({', '.join(map(self._print, e.args))})"
+
+    def _print_BooleanTrue(self, e: Expr) -> str:
+        return "1"
+
+    def _print_BooleanFalse(self, e: Expr) -> str:
+        return "0"
+
+
+class _Latex(LatexPrinter):
+    def _print_Heaviside(self, e: Expr, exp: str | None = None) -> str:
+        """Without the value at zero, which SymPy would show as a second argument."""
+        return str(super()._print_Heaviside(sp.Heaviside(e.args[0]), exp))
+
 
 def formula(e: Expr) -> Formula | None:
     """None if it is too long to read."""
@@ -33,7 +71,7 @@ def formula(e: Expr) -> Formula | None:
     if len(text) > _LONGEST_TEXT:
         return None
     names = {symbol: tex_name(symbol.name) for symbol in e.free_symbols}
-    return Formula(text=text, latex=sp.latex(e, symbol_names=names, ln_notation=True))
+    return Formula(text=text, latex=_Latex({"symbol_names": names, "ln_notation": True}).doprint(e))
 
 
 def tidy(e: Expr, value: Valuation) -> Expr:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from .exact_model import ExactModel, Expr
+from .exact_model import ExactModel, Expr, jumps_in
 from .terms import largest, peak, signed_terms
 
 _CROWDING_POWERS = (2, 3, 4)  # a loss in one of these powers of a variable outgrows its linear gains
@@ -100,7 +100,8 @@ def _bounded_total(table: Table, eta: Expr, tops: Mapping[Expr, Expr], crowded: 
 
 
 def _is_power_of_one(shape: Expr, variables: set[Expr]) -> bool:
-    return len(shape.free_symbols) == 1 and shape.free_symbols <= variables and shape.is_polynomial()
+    is_polynomial = shape.is_polynomial() and not jumps_in(shape)
+    return len(shape.free_symbols) == 1 and shape.free_symbols <= variables and is_polynomial
 
 
 def _weighted_sum(weights: Sequence[Expr], row: Row) -> Expr:
