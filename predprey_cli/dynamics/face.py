@@ -21,8 +21,8 @@ _SAME_LIMIT = 1e-4  # of the largest entry; x^0.1 is within that of its limit at
 def closure(system: System, present: Mask) -> Mask:
     """The smallest face with these variables on it: whatever they feed is present too."""
     present = present | ~system.is_population
-    while (~present & ~system.factored).any():
-        fed = ~present & ~system.vanishes(~present)
+    while (may_be_fed := ~present & ~system.factored).any():
+        fed = may_be_fed & ~system.invariance.vanishing(may_be_fed, ~present)
         if not fed.any():
             break
         present = present | fed

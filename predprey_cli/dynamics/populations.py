@@ -13,7 +13,7 @@ NAMES_SHOWN = 8  # so that the note on a large model stays a line or two
 
 
 def load_xpp(path: Path) -> Model:
-    """A variable that starts nonnegative and can never become negative is taken for a population."""
+    """A variable that starts nonnegative and is proved never to become negative is taken for a population."""
     model, given_ranges = read_xpp(path)
     undecided = [name for name in model.names if name.lower() not in given_ranges]
     starts = dict(zip(model.names, model.initial, strict=True))

@@ -1,4 +1,4 @@
-"""Generic feasible points, at which a model's compiled functions show which of their terms can be nonzero."""
+"""Generic feasible points, at which a model's compiled functions show their usual sizes and signs."""
 
 import numpy as np
 

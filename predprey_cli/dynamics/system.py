@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from copy import copy
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,7 +18,9 @@ from .compiled import TINY, Code, code_for
 from .continuous_time import ContinuousTime
 from .field import Field
 from .probes import Probes, near, usual_size
-from .symbolic import Structure, symbolic_model
+from .proofs.graph import Graph
+from .proofs.invariance import invariance_of
+from .symbolic import KEPT_MODELS, Structure, SymbolicModel, symbolic_model
 
 if TYPE_CHECKING:
     from .time_kind import TimeKind
@@ -28,7 +30,7 @@ Sides = tuple[int, ...]
 _TRIM = 1e-6  # of a parameter's range: too little to show in a diagram, and enough to keep x/K finite
 _END_PROBES = 4  # an end at which the equations are undefined is so at any state, so a few probes tell
 _ENDS_OVER_MAGNITUDE = 10  # with no initial value to go by, a variable is guessed to be a decade below its range's end
-_VANISHING_LIMIT = 1e-20  # of its usual size; a rate that is smaller just above zero tends to zero, as x*log(x) does
+_CLEARLY_NEGATIVE = 1e-10  # of the size of its terms; a rate that is nearer to zero may be rounding error
 _PER_CAPITA_ERROR = 1e-7  # relative; a per-capita form that misses the rate by more has lost half its digits
 _DENSITY_REACH = 1e8  # a species is tried alone from this factor below its magnitude to this factor above
 _DENSITIES = 400  # 25 to a decade, so that a narrow window of growth, as above an Allee threshold, is seen
@@ -53,7 +55,9 @@ class System:
         self._probes = Probes(self.magnitudes, self.low, self.high)
         self.undefined_ends = self._trim_undefined_ends()
         self._usual_rates = self._checked_sizes_of_rates()
-        self.factored = self._invariant_axes()
+        ranges = list(zip(self.low.tolist(), self.high.tolist(), strict=True))
+        self.invariance = invariance_of(self._graph, ranges, model.values)
+        self.factored = self.invariance.axes(self.is_population)
         self.growth = self._per_capita_rates()
 
     def _set_bounds(self, free: Mapping[str, Interval]) -> None:
@@ -69,7 +73,7 @@ class System:
     def _compile(self) -> None:
         structure = Structure.of(self.model, self.free)
         residuals = map(self.time.residual, structure.equations, map(Name, self.model.names))
-        self.symbolic = symbolic_model(structure._replace(equations=tuple(residuals)))
+        self.symbolic, self._graph = _forms_of(structure._replace(equations=tuple(residuals)))
         self.kinks = self.symbolic.kinks
         self.sides: Sides = ()
         self._frozen: dict[Sides, System] = {}
@@ -143,51 +147,51 @@ class System:
     def _alone(self, variable: int) -> Mask:
         return np.arange(self.size) == variable
 
-    def _invariant_axes(self) -> Mask:
-        vanishes_at_zero = [self.vanishes(self._alone(i))[i] for i in range(self.size)]
-        return np.array(vanishes_at_zero) & self.is_population
-
     def vanishes(self, absent: Mask) -> Mask:
-        """Which equations are zero, whatever the other variables are, while the `absent` ones are zero."""
-        values = self._rates_without(absent)
-        is_zero = values == 0
-        return (is_zero | np.isnan(values)).all(axis=0) & is_zero.any(axis=0)
-
-    def _rates_without(self, absent: Mask) -> Array:
-        """The rates at the probes. A limit such as x*log(x) is taken just above zero, and counts as zero if tiny."""
-        probes = self._probes.without(absent)
-        values = self.rates.raw_value(probes, self._probes.times)
-        if np.isfinite(values).all():
-            return values
-        limits = self.rates.value(probes, self._probes.times)
-        limits = np.where(np.abs(limits) <= _VANISHING_LIMIT * self._usual_rates, 0, limits)
-        return np.where(np.isfinite(values), values, limits)
+        """Which equations are proved to be zero, whatever the other variables are, while the `absent` ones are zero."""
+        return self.invariance.vanishing(np.ones(self.size, dtype=bool), absent)
 
     @cached_property
     def can_leave(self) -> Mask:
-        """Which variables can be driven through their lower bound, as a population can under a constant harvest."""
+        """Which variables may be driven through their lower bound, as a population can under a constant harvest.
+
+        Doubt counts as yes. That is safe: a run then only watches the bound, and no range is inferred from it.
+        """
         leaves = ~self.is_population
         for i in np.flatnonzero(self.is_population & ~self.factored).tolist():
-            # Others that feed it may be absent too.
-            for absent in (self._alone(i), self.is_population):
-                leaves[i] |= (self._rates_without(absent)[:, i] < 0).any()
+            leaves[i] = not all(self.invariance.is_never_negative(i, absent) for absent in self._ways_to_be_zero(i))
         return leaves
+
+    def has_negative_rate_at_zero(self, variable: int) -> bool:
+        """Whether that is certain, by the formula's sign or at a probe."""
+        for absent in self._ways_to_be_zero(variable):
+            probes = self._probes.without(absent)
+            linear = self.rates.linear(probes, self._probes.times)[:, variable]
+            terms = np.nansum(np.abs(linear[:, :-1] * probes), axis=1) + self._usual_rates[variable]
+            if (linear[:, -1] < -_CLEARLY_NEGATIVE * terms).any() or self.invariance.is_negative(variable, absent):
+                return True
+        return False
+
+    def _ways_to_be_zero(self, variable: int) -> tuple[Mask, Mask]:
+        """Others that feed it may be absent too, and x/(x + y) has another limit then."""
+        return self._alone(variable), self.is_population
 
     def couplings(self, absent: Mask) -> Mask:
         """Which entries of the Jacobian can be nonzero while the `absent` variables are zero."""
-        jacobians = self.rates.jacobian(self._probes.without(absent))
-        return np.asarray((np.abs(jacobians) > 0).any(axis=0))
+        return self.invariance.couplings(absent)
 
     def never_balanced(self, present: Mask) -> bool:
         """Whether a present species grows or declines at a rate that nothing on this face changes.
 
-        A predator without its prey is the usual case. Only a rate that is the same at every probe counts.
+        A predator without its prey is the usual case. The probes rule most rates out quickly, and the formulas decide.
         """
         if self.kinks:
             return False
-        rates = self.growth.value(self._probes.without(~present))[:, present]
-        is_constant = (rates == rates[0]).all(axis=0)
-        return bool((is_constant & (rates[0] != 0)).any())
+        absent = ~present
+        rates = self.growth.value(self._probes.without(absent))
+        seems_constant = present & (rates == rates[0]).all(axis=0) & (rates[0] != 0)
+        candidates = np.flatnonzero(seems_constant).tolist()
+        return any(self.invariance.is_constant(i, absent, per_capita=self.factored[i]) for i in candidates)
 
     def seems_doomed(self, present: Mask) -> bool:
         """Whether a present species declines by itself at every density tried, and no other present one helps it."""
@@ -259,6 +263,12 @@ class System:
             errors = np.abs(growth.linear(probes, times)[..., -1] * probes[:, : self.size] - rates)
             agrees = errors <= _PER_CAPITA_ERROR * (np.abs(rates) + self._usual_rates)
         return np.asarray((~agrees & np.isfinite(rates)).any(axis=0))
+
+
+@lru_cache(maxsize=KEPT_MODELS)
+def _forms_of(structure: Structure) -> tuple[SymbolicModel, Graph]:
+    """One look-up serves for both, since hashing the formulas takes much of the time that a new system needs."""
+    return symbolic_model(structure), Graph(structure)
 
 
 def describe_place(system: System, u: Array) -> str:

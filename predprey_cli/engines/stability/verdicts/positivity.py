@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ....numerics.arrays import Indices
+from ....dynamics.system import System
 from ..evidence import Evidence
+from ..trials import Witness
 from .verdict import NO_POPULATIONS, Verdict, observed
 
 
@@ -12,19 +13,32 @@ def positivity(evidence: Evidence) -> Verdict:
     populations = system.is_population
     if not populations.any():
         return NO_POPULATIONS
-    leaving = np.flatnonzero(system.can_leave & populations)
-    if len(leaving):
+    in_doubt = np.flatnonzero(system.can_leave & populations).tolist()
+    leaving = [i for i in in_doubt if system.has_negative_rate_at_zero(i)]
+    if leaving:
         return _refuted(evidence, leaving)
     if evidence.nonnegative[populations].all():
         why = "vanishes" if system.factored[populations].all() else "is nonnegative"
         return Verdict("proved", f"Each population's rate {why} where that population is zero.")
+    witness = _collapse(evidence) if in_doubt and _ends_only_at_zero(system) else None
+    if witness:
+        return Verdict("refuted", witness.story, start=witness.start)
     return observed(evidence.trials, lambda fate: fate.kind != "collapse", "No population became negative")
 
 
-def _refuted(evidence: Evidence, leaving: Indices) -> Verdict:
+def _ends_only_at_zero(system: System) -> bool:
+    """A run also collapses at any other end of a range, which says nothing about positivity."""
+    return bool(np.isinf(system.state_high).all() and np.isinf(system.state_low[~system.is_population]).all())
+
+
+def _collapse(evidence: Evidence) -> Witness | None:
+    return evidence.trials.witness(lambda fate: fate.kind == "collapse")
+
+
+def _refuted(evidence: Evidence, leaving: list[int]) -> Verdict:
     names = " and ".join(evidence.system.model.names[i] for i in leaving)
     reason = f"The rate of {names} can be negative at zero."
-    witness = evidence.trials.witness(lambda fate: fate.kind == "collapse")
+    witness = _collapse(evidence)
     if witness:
         return Verdict("refuted", f"{reason} {witness.story}", start=witness.start)
     return Verdict("refuted", reason)
