@@ -53,6 +53,6 @@ class KinkCurve(LimitCurve):
 
     label = "kink"
 
-    def __init__(self, face: Face, metric: Metric, kink: int) -> None:
+    def __init__(self, face: Face, metric: Metric, wall: int) -> None:
         super().__init__(face, metric)
-        self.limit = self.kink_limit(kink)
+        self.limit = self.kink_limit(wall)

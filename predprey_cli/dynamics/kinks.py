@@ -38,6 +38,10 @@ class Kink(NamedTuple):
         return (int(level), int(level) - 1) if self.stairs else (1, -1)
 
 
+def with_side(sides: tuple[int, ...], kink: int, side: int) -> tuple[int, ...]:
+    return (*sides[:kink], side, *sides[kink + 1 :])
+
+
 class Wall(NamedTuple):
     """One end of a cell: within it, `inwards` * (the switch of the kink of this number - `level`) is not negative."""
 

@@ -11,7 +11,7 @@ from ..errors import InputError, Place, suggestion
 from ..model.expression import Expression, Number, names_in
 from ..model.model import Model
 from ..model.names import canonical, differentiated_variable
-from ..model.parser import parse
+from ..model.parser import parse, parse_value
 from ..model.quantities import Interval, Parameter, Quantity, Variable
 from ..model.values import interval, number
 from .bundled import find_model
@@ -160,7 +160,7 @@ def _formula(entry: _Entry, key: str, known: Collection[str]) -> Expression:
     text = scalar.text
     if not text.isascii():
         text = re.sub(r"^[“‘„](.*)[”’“]$", r" \1", text)
-    return parse(text, scalar.place, known)
+    return (parse_value if key == "value" else parse)(text, scalar.place, known)
 
 
 def _variable(name: str, entry: _Entry, known: Collection[str]) -> Variable:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from .. import limits
+from .. import limits, progress
 from ..errors import InputError, Place
 from ..model.expression import Apply, Expression, Name, Number, is_positive_constant, nodes_in, substitute
 from ..model.operations import OPERATIONS, Operation, comparisons, functions
@@ -145,6 +145,8 @@ class XppParser(Parser):
     def power(self) -> Expression:
         token = self.next
         if token.text.lower() == "not" and "not" not in self.scope.functions and "not" not in self.known:
+            if self.index and self.tokens[self.index - 1].text not in ("(", ",", "+", "-", "|"):
+                progress.note(f"{self.at(token)}: this `not` is read as written. XPPAUT needs brackets: (not(...)).")
             self.index += 1
             return self.spelled_out("not", [self.signed()], token)
         return self.chain(self.atom(), ("^", *self.comparisons), self.exponent)

@@ -1,20 +1,18 @@
 """The statements of an XPPAUT file: comments dropped, continued lines joined and arrays written out."""
 
-import math
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .. import limits
 from ..errors import InputError, Place
-from ..model.expression import evaluate, names_in
-from ..model.parser import parse
 from .xpp_formulas import UNSUPPORTED_FUNCTIONS, unsupported
 
-LARGEST_INDEX = 1e9  # a range's ends have at most nine digits, and so may any index
-
-_RANGE = re.compile(r"\[\s*(\d{1,9})\s*\.\.\s*(\d{1,9})\s*\]")
+_RANGE = re.compile(r"\[\s*(-?\d{1,9})\s*\.\.\s*(-?\d{1,9})\s*\]")
 _INDEX = re.compile(r"\[([^\[\]]*)\]")
+# XPPAUT reads no other forms, and takes part of one for the whole: [2*j] is 2 there, and [j/2] is j.
+_FIXED_INDEX = re.compile(r"\s*-?\d{1,9}\s*")
+_RUNNING_INDEX = re.compile(r"j\s*(?:([-+*])\s*(\d{1,9})\s*)?")
 
 
 def statements(text: str, source: str) -> Iterator[Place]:
@@ -22,7 +20,7 @@ def statements(text: str, source: str) -> Iterator[Place]:
     characters = 0
     for indices, lines, place in _arrays(_statements_as_written(text, source)):
         if indices is None:
-            yield _at_index(place, 0)
+            yield _at_index(place, None)
             continue
         characters += len(indices) * sum(len(line.text) for line in lines)
         if characters > limits.FILE_BYTES or len(indices) > limits.PARAMETERS:
@@ -46,7 +44,7 @@ def _arrays(places: Iterable[Place]) -> Iterator[_Array]:
     block: _Array | None = None
     for place in places:
         found = _RANGE.search(place.text)
-        indices = range(int(found[1]), int(found[2]) + 1) if found else None
+        indices = _from_to(int(found[1]), int(found[2])) if found else None
         if place.text.startswith("%"):
             if block:
                 yield block._replace(place=place)
@@ -55,18 +53,36 @@ def _arrays(places: Iterable[Place]) -> Iterator[_Array]:
             block.lines.append(place)
         else:
             yield _Array(indices, [place._replace(text=_RANGE.sub("[j]", place.text, 1))], place)
+    if block:
+        yield block
 
 
-def _at_index(place: Place, j: int) -> Place:
+def _from_to(first: int, last: int) -> range:
+    step = 1 if first <= last else -1
+    return range(first, last + step, step)
+
+
+def _at_index(place: Place, j: int | None) -> Place:
     def written_out(match: re.Match[str]) -> str:
-        expression = parse(match[1].lower(), place.shifted(match.start(1)))
-        uses_only_j = all(name.id == "j" for name in names_in(expression))
-        index = evaluate(expression, {"j": j}) if uses_only_j else math.nan
-        if not abs(index) < LARGEST_INDEX:
-            raise InputError("an array's index may use only j and whole numbers", place.shifted(match.start()))
-        return str(int(index))
+        return str(_index(match[1], j, place.shifted(match.start())))
 
     return place._replace(text=_INDEX.sub(written_out, place.text))
+
+
+def _index(text: str, j: int | None, place: Place) -> int:
+    """`j` is None outside an array."""
+    if _FIXED_INDEX.fullmatch(text):
+        return int(text)
+    running = _RUNNING_INDEX.fullmatch(text)
+    if not running:
+        fix = "XPPAUT misreads any other. Keep the rest outside the brackets, as in 2*[j]."
+        raise InputError("an array's index is n, j, j+n, j-n or j*n, with a whole number n", place, fix)
+    if j is None:
+        raise InputError("the index j is used outside an array", place, "Give a range first, as in x[1..9]'=...")
+    sign, digits = running.groups()
+    if sign == "*":
+        return j * int(digits)
+    return j + int(sign + digits) if sign else j
 
 
 def _statements_as_written(text: str, source: str) -> Iterator[Place]:

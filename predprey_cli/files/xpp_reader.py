@@ -7,8 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from .. import progress
 from ..errors import InputError, Place
-from ..model.expression import Apply, Expression, Name, Number
+from ..model.expression import Apply, Expression, Name, Number, evaluate, is_positive_constant
 from ..model.model import Model
 from ..model.names import canonical
 from ..model.quantities import Interval, Parameter, Quantity, Variable
@@ -40,6 +41,8 @@ _REFUSED = {
 }
 _IGNORED = ("b", "se", "o")  # boundary conditions, named sets, and options for display
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_INFINITY = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
+_FLOW_METHODS = tuple("emragvbqsc582y")  # XPPAUT knows a method by its first letter, and takes any other for discrete
 _ASSIGNMENT = re.compile(r"([^\s,=]+)(?:\s*=\s*([^\s,]+))?")
 _KEYWORD = re.compile(r"([A-Za-z]+)\s+(?![=(/'\s])")
 
@@ -74,9 +77,15 @@ def _is_range(low: str, high: str) -> bool:
     return all(_NUMBER.fullmatch(end) or end in ("inf", "-inf") for end in (low, high)) and float(low) < float(high)
 
 
-def _number(text: str, place: Place) -> Number:
+def _number(text: str, place: Place, infinite: bool = False) -> Number:
     literal = text.strip()
-    if not _NUMBER.fullmatch(literal) or not math.isfinite(float(literal)):
+    if infinite and _INFINITY.fullmatch(literal):
+        return Number(float(literal))
+    if ";" in literal:
+        raise InputError("XPPAUT ignores a starting value that is written so with a ';'", place, "Remove the ';'.")
+    if _INFINITY.fullmatch(literal) or (_NUMBER.fullmatch(literal) and math.isinf(float(literal))):
+        raise InputError("expected a finite number, at most 1e308", place, "Only a parameter may be inf.")
+    if not _NUMBER.fullmatch(literal):
         fix = "XPPAUT would read only its first digits. Use !name=... for a formula."
         raise InputError(f"expected a plain number, not '{literal}'", place, fix)
     return Number(float(literal), literal)
@@ -86,9 +95,14 @@ def _assignments(place: Place, start: int) -> Iterator[_Assignment]:
     for match in _ASSIGNMENT.finditer(place.text, start):
         name = canonical(match[1])
         at = place.shifted(match.start())
+        if name == ";":
+            continue
         if not name.isidentifier() and not place.text.startswith("@"):
             raise InputError(f"'{match[1]}' is not a name", at, "Write name=value, with decimal points.")
-        yield _Assignment(name, match[2] or "0", at)
+        value, _, ignored = (match[2] or "0").partition(";")
+        if ignored.strip(";"):
+            progress.note(f"{at}: '{ignored}' is ignored, as in XPPAUT, because no space follows the ';'.")
+        yield _Assignment(name, value, at)
 
 
 def _aux(place: Place, start: int) -> _Assignment:
@@ -130,6 +144,9 @@ class _Reader:
                 self.options[name.lower()] = _Assignment(name, value.lower(), at)
         elif re.match(r"0\s*=", place.text):
             raise unsupported("algebraic equations", "0=", place)
+        elif place.text.isdecimal():
+            fix = "Remove this count, and write each equation as x'=... in place of its `variable` and `ode` lines."
+            raise InputError("XPPAUT's old format, which starts with the number of equations, is not read", place, fix)
         elif keyword:
             self.add_keyword(keyword[1].lower(), place, keyword.end())
         else:
@@ -139,7 +156,7 @@ class _Reader:
         if word.startswith(("p", "n")):  # parameter, number
             for name, value, at in _assignments(place, start):
                 self.declare(name, at)
-                number = _number(value, at)
+                number = _number(value, at, infinite=True)
                 self.parameters.append(Parameter(name, number, place=at))
                 self.scope.constants[name] = number.value
         elif word.startswith("i"):  # init
@@ -178,6 +195,8 @@ class _Reader:
         start = self.option("t0")
         if start and start.value != 0:
             self.scope.names["t"] = Apply("+", (Name("t"), start))
+        parameters = self.all_parameters(ranges)
+        definitions = tuple(self.parsed("fixed"))
         equations = self.parsed("equation")
         if not equations:
             fix = "Write one as x'=... or dx/dt=..."
@@ -185,19 +204,22 @@ class _Reader:
         return Model(
             name=path.stem,
             variables=self.variables(equations, ranges),
-            parameters=self.all_parameters(ranges),
+            parameters=parameters,
             equations=tuple(equation.expression for equation in equations),
             outputs=self.outputs(),
-            definitions=tuple(self.parsed("fixed")),
+            definitions=definitions,
             title=title,
             files=(path,),
         )
 
     def parsed(self, kind: str) -> list[Quantity]:
-        return [
-            Quantity(name, XppParser(text, at, self.scope).whole(), place=at._replace(column=0))
-            for name, text, at in self.formulas[kind]
-        ]
+        quantities = []
+        for name, text, at in self.formulas[kind]:
+            formula = XppParser(text, at, self.scope).whole()
+            quantities.append(Quantity(name, formula, place=at._replace(column=0)))
+            if kind in ("derived", "fixed") and is_positive_constant(formula, self.scope.constants):
+                self.scope.constants[name] = evaluate(formula, self.scope.constants)
+        return quantities
 
     def option(self, name: str) -> Number | None:
         option = self.options.get(name)
@@ -205,9 +227,10 @@ class _Reader:
 
     def refuse_discrete_time(self) -> None:
         for name, (_, method, place) in self.options.items():
-            is_discrete = method == "0" or (method.startswith("d") and not method.startswith("dp"))
-            if name.startswith("meth") and is_discrete:
-                raise unsupported("difference equations", f"meth={method}", place)
+            if name.startswith("meth") and not method.startswith(_FLOW_METHODS):
+                refusal = unsupported("difference equations", f"meth={method}", place)
+                fix = "XPPAUT goes by a method's first letter, and iterates this one. For Dormand-Prince, write 5dp."
+                raise refusal if "discrete".startswith(method) else InputError(refusal.cause, place, fix)
 
     def variables(self, equations: list[Quantity], ranges: dict[str, Interval]) -> tuple[Variable, ...]:
         names = {equation.name.lower() for equation in equations}

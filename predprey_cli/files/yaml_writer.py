@@ -4,6 +4,7 @@ import json
 import math
 
 from ..model.decimals import number_text
+from ..model.expression import Number
 from ..model.model import Model
 from ..model.printer import to_text
 from ..model.quantities import Interval, Quantity
@@ -26,7 +27,8 @@ def _end(end: float) -> str:
 
 
 def _entry(quantity: Quantity, value_key: str, interval: Interval | None) -> str:
-    value = to_text(quantity.expression)
+    formula = quantity.expression
+    value = _end(formula.value) if isinstance(formula, Number) and math.isinf(formula.value) else to_text(formula)
     more = []
     if interval:
         more.append(f"range: [{', '.join(map(_end, interval))}]")

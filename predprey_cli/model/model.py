@@ -10,7 +10,7 @@ from ..errors import InputError, Place, suggestion
 from .checks import Declarations, Dependencies, Q, check_names
 from .expression import Expression, Number, evaluate, names_in
 from .names import canonical
-from .parser import parse
+from .parser import parse_value
 from .quantities import Parameter, Quantity, Variable
 from .size import check_size
 
@@ -51,10 +51,12 @@ class Model:
 
     @cached_property
     def values(self) -> dict[str, float]:
-        """Every parameter's value, in the file's order."""
+        """Every parameter's value, in the file's order. It may be infinite, as the end of a season that has none."""
         known: dict[str, float] = {}
         for parameter in self.dependencies.parameters:
-            known[parameter.name] = _require_finite(parameter, evaluate(parameter.expression, known))
+            value = evaluate(parameter.expression, known)
+            is_meant = math.isinf(value) and _holds_infinity(parameter.expression, known)
+            known[parameter.name] = value if is_meant else _require_finite(parameter, value)
         return {parameter.name: known[parameter.name] for parameter in self.parameters}
 
     @cached_property
@@ -115,7 +117,7 @@ class Model:
     def _new_value(self, name: str, value: Value, place: Place) -> Expression:
         if not isinstance(value, str):
             return Number(float(value))
-        expression = parse(value, place, self.values)
+        expression = parse_value(value, place, self.values)
         used = {other.id for other in names_in(expression)}
         if name in used and used <= self.values.keys():
             # `k=2*k` means twice the file's value.
@@ -134,6 +136,13 @@ def _with_expressions(quantities: tuple[Q, ...], changed: Mapping[str, Expressio
         replace(quantity, expression=changed[quantity.name], place=place) if quantity.name in changed else quantity
         for quantity in quantities
     )
+
+
+def _holds_infinity(expression: Expression, values: Mapping[str, float]) -> bool:
+    """An infinite value that comes from no infinite one is an overflow."""
+    if isinstance(expression, Number):
+        return math.isinf(expression.value)
+    return any(math.isinf(values.get(name.id, 0)) for name in names_in(expression))
 
 
 def _require_finite(quantity: Quantity, value: float) -> float:

@@ -11,6 +11,7 @@ from .tokens import Token, tokenize
 
 LONGEST_PRODUCT = 60  # letters of a word that is tried as names run together; the work grows with the square
 
+_INFINITY = (".inf", "inf", "infinity", "∞")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _PREFIXES = {"-": "neg", "√": "sqrt"}
 _LOGICAL_WORDS = {
@@ -22,6 +23,20 @@ _LOGICAL_WORDS = {
 def parse(text: str, place: Place | None = None, known: Collection[str] = ()) -> Expression:
     """The tree of `text`, which starts at `place`. The `known` names only sharpen error messages."""
     return Parser(text, place or Place("expression", text=text), known).whole()
+
+
+def parse_value(text: str, place: Place, known: Collection[str]) -> Expression:
+    """A parameter's value: an expression, or a word for infinity that is none of the `known` names."""
+    infinite = None if text.strip().lstrip("+-−") in known else infinity_in(text)
+    return parse(text, place, known) if infinite is None else Number(infinite)
+
+
+def infinity_in(text: str) -> float | None:
+    """Plus or minus infinity, if that is all that the text says."""
+    word = text.strip().lower()
+    if word.lstrip("+-−") not in _INFINITY:
+        return None
+    return -math.inf if word[0] in "-−" else math.inf
 
 
 def as_product(word: str, known: Collection[str]) -> str | None:

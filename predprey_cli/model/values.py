@@ -6,18 +6,15 @@ from collections.abc import Sequence
 from ..errors import InputError, Place
 from .expression import evaluate, names_in
 from .model import Value
-from .parser import parse
+from .parser import infinity_in, parse
 from .quantities import Interval, Parameter
-
-_INFINITY = (".inf", "inf", "infinity", "∞")
 
 
 def number(value: Value, place: Place, infinite: bool = False) -> float:
     """A number, or the value of an expression without names such as `8/3`."""
     if isinstance(value, str):
-        word = value.strip().lower()
-        if infinite and word.lstrip("+-−") in _INFINITY:
-            return -math.inf if word[0] in "-−" else math.inf
+        if infinite and (endless := infinity_in(value)):
+            return endless
         expression = parse(value, place if place.text else place._replace(text=value))
         for name in names_in(expression):
             if name.id != "pi":

@@ -1,11 +1,14 @@
 """Numbers and displayed formulas in LaTeX."""
 
+import math
 import re
 
 WIDEST_DISPLAY = 55  # symbols; about as many as fit on a line of an article
 
 
 def tex_number(value: float) -> str:
+    if math.isinf(value):
+        return r"\infty" if value > 0 else r"-\infty"
     # Adding zero turns -0 into 0.
     return re.sub(r"e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", f"{value + 0.0:.6g}")
 

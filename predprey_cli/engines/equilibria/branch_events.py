@@ -30,7 +30,9 @@ class BranchEvents:
     A position is an arc's number plus the fraction along it. A `singular` branch has no Jacobian, and so no tests.
     """
 
-    def __init__(self, curve: EquilibriumCurve, arcs: list[Arc[EquilibriumCurve]], ends: tuple[End, End]) -> None:
+    def __init__(
+        self, curve: EquilibriumCurve, arcs: list[Arc[EquilibriumCurve]], ends: tuple[End, End], on_a_jump: bool
+    ) -> None:
         self.curve = curve
         self.arcs = arcs
         self.points: list[SpecialPoint] = []
@@ -39,7 +41,7 @@ class BranchEvents:
         self.zeros_at_range_ends: list[Zero[EquilibriumCurve]] = []
         self.singular_ends: list[Array] = []
         self._middle = arcs[len(arcs) // 2].start.u
-        self.singular = not curve.face.is_smooth(self._middle)
+        self.singular = on_a_jump or not curve.face.is_smooth(self._middle)
         if self.singular:
             advice = "It is marked unstable, but it may attract some starts: try `predprey phase --basins`."
             self.warnings.append(f"The equations have no Jacobian on the {self._name}. {advice}")

@@ -8,9 +8,10 @@ from ...dynamics.equilibrium import CONTINUUM, SINGULAR, Equilibrium, equilibriu
 from ...dynamics.face import Face
 from ...dynamics.system import System, describe_place
 from ...numerics.arrays import Array, Indices, Mask
-from .findings import caveats_of_none
+from .findings import caveat_of_jump
+from .jumps import is_on_jump, on_kinks, state_jumps
 from .roots import generic_move, sort_out
-from .search import Search
+from .search import TOO_MANY_CELLS, Search
 from .starts import grouped_by_face
 
 # Searching
@@ -39,13 +40,15 @@ def take_census(system: System) -> Census:
     found.sort(key=_fewest_species_first)
     caveats = [_caveat(system, equilibrium) for equilibrium in found]
     warnings = [caveat for caveat in caveats if caveat]
-    if not found:
-        warnings += caveats_of_none(system)
+    warnings += map(caveat_of_jump, state_jumps(system))
     if not search.exhaustive:
         warnings.append(search.extent.warning)
     if not settled:
         warnings.append("Each new search found more equilibria, so others may still be missing.")
-    return Census(tuple(found), tuple(warnings), complete=settled and not search.cut_short)
+    if search.too_many_cells:
+        warnings.append(TOO_MANY_CELLS)
+    complete = settled and not (search.cut_short or search.too_many_cells)
+    return Census(tuple(found), tuple(warnings), complete)
 
 
 def _search_until_settled(search: Search) -> tuple[list[Equilibrium], bool]:
@@ -60,7 +63,7 @@ def _search_until_settled(search: Search) -> tuple[list[Equilibrium], bool]:
         found = []
         for face, states in grouped_by_face(search.system, roots):
             found += _on_face(search, face, states)
-        if search.cut_short or len(found) == known:
+        if search.cut_short or search.too_many_cells or len(found) == known:
             return found, True
         known = len(found)
     return found, False
@@ -75,10 +78,10 @@ def _fewest_species_first(equilibrium: Equilibrium) -> tuple[int, list[bool], li
 
 def _on_face(search: Search, face: Face, states: Array) -> list[Equilibrium]:
     isolated, continuum = sort_out(search, face, states)
-    found = [_described(face, root.state, root.error) for root in isolated]
+    found = [_described(search.system, face, root.state, root.error) for root in isolated]
     if continuum:
         middle = sorted(continuum, key=tuple)[len(continuum) // 2]
-        found.append(_described(face, middle, np.zeros(len(middle)), on_continuum=True))
+        found.append(_described(search.system, face, middle, np.zeros(len(middle)), on_continuum=True))
     return [equilibrium for equilibrium in found if not _is_on_smaller_face(face, equilibrium, search.magnitudes)]
 
 
@@ -102,9 +105,9 @@ def _can_stay_absent(face: Face, species: Mask) -> bool:
     return bool(face.system.vanishes(species | ~face.present)[species].all())
 
 
-def _described(face: Face, state: Array, error: Array, on_continuum: bool = False) -> Equilibrium:
-    outputs = {name: float(value) for name, value in face.system.outputs(state).items()}
-    if not face.is_smooth(state) or _is_on_kink(face.system, state):
+def _described(system: System, face: Face, state: Array, error: Array, on_continuum: bool = False) -> Equilibrium:
+    outputs = {name: float(value) for name, value in system.outputs(state).items()}
+    if not face.is_smooth(state) or _is_on_kink(system, state):
         return Equilibrium(
             state,
             eigenvalues=np.empty(0, dtype=complex),
@@ -148,13 +151,9 @@ def _least_stable_first(eigenvalues: Array, instability: Array) -> Indices:
 
 
 def _is_on_kink(system: System, state: Array) -> bool:
-    """A kink on the edge of the feasible range has only one side, and does not count."""
     if not system.kinks:
         return False
-    rows = system.switches.linear(state)
-    sizes = np.where(system.state_low < 0, system.magnitudes, state)
-    terms = np.abs(rows[:, :-1] * sizes).sum(axis=1)
-    return bool((np.abs(rows[:, -1]) < _ROUNDING * terms).any())
+    return bool(on_kinks(system, state, _ROUNDING).any()) or is_on_jump(system, state)
 
 
 def _caveat(system: System, equilibrium: Equilibrium) -> str | None:

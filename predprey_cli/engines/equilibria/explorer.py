@@ -15,18 +15,20 @@ from ...curves.branch_point import stepping_off
 from ...curves.equilibrium import EquilibriumCurve
 from ...curves.metric import Metric
 from ...dynamics.face import Face, FaceKey
-from ...dynamics.system import Sides, System, describe_place
+from ...dynamics.kinks import Kink, Wall
+from ...dynamics.system import System, describe_place
 from ...numerics.arrays import Array, Mask
 from ...numerics.coverage import Coverage
 from ...numerics.curve import Arc, Point, correct
 from ...numerics.tracer import Stop, Trace, trace_both_ways
-from ..endings import ending, kink_reached
+from ..endings import ending
 from ..traced import End, Extent, Traced
 from .bad_starts import BadStarts
 from .branch_events import BranchEvents
-from .findings import Findings, caveats_of_none
+from .findings import Findings, caveat_of_jump
+from .jumps import entry_beyond, has_jumps, have_same_rates, is_on_jump, sides_beyond, state_jumps, true_sides
 from .layout import lay_out
-from .search import Search
+from .search import TOO_MANY_CELLS, Search
 from .special_points import joined_face, point_vector, special_point
 from .starts import audit_starts, first_starts, grouped_by_face
 from .unknowns import PARAMETER, STATE, is_at_range_end, steps_between, upwards
@@ -42,8 +44,8 @@ _NOISE = 1e-9  # what Newton's method leaves beyond a bound, or of no change at 
 _MOVED = 1e-5  # a start that the corrector moves further may have fallen onto a branch that is known
 _SHORTEST_BRANCH = 1e-3  # a shorter trace has only touched the feasible range, or has failed at once
 _NEAR_ZERO = 1e-3  # a trace stops a little short of a singular boundary
-_SWITCHING_TOO = 1e-7  # a kink this near to the one that was reached is at the same place
 
+_WITHIN_AN_ARC = 0.4371  # irregular, so that the place is no round number, at which formulas may agree by chance
 _FEWEST_ARCS_OF_A_CONTINUUM = 3  # the ends of fewer can share one value by symmetry, as around a fold
 
 # At a branch point, by their distance from the stationary root
@@ -63,6 +65,7 @@ class Explorer(ABC):
         self._bad_starts = BadStarts(self._search, self.metric)
         self._covered: dict[FaceKey, list[Coverage]] = defaultdict(list)
         self._queue: list[tuple[Face, Array]] = []  # faces, each with rows of starts that are still to be tried
+        self._crossed: set[Kink] = set()  # the jumps at which a branch has ended
         self._work = 0.0
 
     @abstractmethod
@@ -78,6 +81,10 @@ class Explorer(ABC):
     ) -> BranchEvents:
         """The special points on a traced branch. `traces` found its first and its last end."""
 
+    def lies_on_a_jump(self, arcs: list[Arc[EquilibriumCurve]]) -> bool:
+        """Whether a branch runs along a jump, and does not just end at one."""
+        return has_jumps(self.system) and is_on_jump(self.system, _inner_place(arcs))
+
     def ending(self, trace: Trace[EquilibriumCurve]) -> End:
         return ending(trace)
 
@@ -88,9 +95,9 @@ class Explorer(ABC):
         self._explore(self.starts)
         self._audit()
         self._judge_bad_starts()
-        if not self.findings.branches:
-            for caveat in caveats_of_none(self.system):
-                self.findings.warn(caveat)
+        for kink in state_jumps(self.system):
+            if kink not in self._crossed:
+                self.findings.warn(caveat_of_jump(kink))
         return self.findings.traced(self._declare_extent())
 
     @property
@@ -101,7 +108,7 @@ class Explorer(ABC):
         """The regimes found so far show where to look again: a missed branch would make some regime's count wrong."""
         findings = self.findings
         for _ in range(_MOST_AUDITS):
-            if self._is_over_budget or self._search.cut_short:
+            if self._is_over_budget or self._search.cut_short or self._search.too_many_cells:
                 return
             known = len(findings.branches)
             self._explore(audit_starts(self._search, findings.branches, findings.points))
@@ -121,6 +128,8 @@ class Explorer(ABC):
         if self._is_over_budget:
             count = len(self.findings.branches)
             self.findings.fail(f"The search for branches was cut short after {count} of them; more exist.")
+        if self._search.too_many_cells:
+            self.findings.fail(TOO_MANY_CELLS)
         if not extent.exhaustive:
             self.findings.warn(extent.warning)
         return replace(extent, cut_short=True) if self._is_over_budget else extent
@@ -162,20 +171,31 @@ class Explorer(ABC):
         if sum(arc.length for arc in arcs) < _SHORTEST_BRANCH:
             self._note_failures(curve.face, u, traces)
             return None
+        if not self._has_true_formulas(curve, arcs):
+            # At the start two formulas agreed by chance, as if(y > 0, p, 0) does at p = 0.
+            return None
         branch = Coverage(arcs, self.metric)
         self._covered[curve.face.key].append(branch)
         self._record(curve, arcs, traces)
         return branch
 
+    def _has_true_formulas(self, curve: EquilibriumCurve, arcs: list[Arc[EquilibriumCurve]]) -> bool:
+        if not has_jumps(self.system):
+            return True
+        u = _inner_place(arcs)
+        return have_same_rates(curve.system, self.system.on_sides(true_sides(self.system, u)), u)
+
     def _new_start(self, curve: EquilibriumCurve, u: Array) -> Point[EquilibriumCurve] | None:
         tangent = curve.null_vector(u)
         start = None if tangent is None else correct(curve, u, upwards(tangent), curve.scale(u))
         if not start:
-            complaint = f"No branch could be started from the equilibrium at {describe_place(self.system, u)}."
-            self._bad_starts.note(curve.face, u, complaint)
+            self._bad_starts.note(curve.face, u, _no_branch(self.system, u))
             return None
         has_moved = steps_between(start.u, u, start.scale) > _MOVED
         if has_moved and not len(self._uncovered(curve, start.u[None])):
+            return None
+        if has_moved and (curve.kink_limits(start.u) < 0).any():
+            self._bad_starts.note(curve.face, u, _no_branch(self.system, u))
             return None
         return start
 
@@ -222,11 +242,11 @@ class Explorer(ABC):
 
     def _go_beyond(self, trace: Trace[EquilibriumCurve], end: End) -> None:
         """Carries on from the end of a branch: over a kink, or onto the smaller face that it ran into."""
-        kink = kink_reached(trace)
+        wall = None if trace.limit is None else trace.last.curve.wall_of(trace.limit)
         if end.failed:
             self.findings.fail(f"A branch {end.message}.")
-        elif kink is not None:
-            self._cross_kink(trace.last, kink, end)
+        elif wall is not None:
+            self._cross_kink(trace.last, wall, end)
         elif end.reason == "boundary":
             self._enter_smaller_face(trace.last.curve.face, _on_the_boundary(trace))
 
@@ -235,19 +255,35 @@ class Explorer(ABC):
         lost = face.present & ~smaller.present
         if not lost.any():
             return
-        if smaller.is_smooth(u):
+        if smaller.is_smooth(u) and not is_on_jump(self.system, u):
             self._queue.append((smaller, u[None]))
             self.joined(smaller, lost, u)
         elif not is_at_range_end(self.metric, u):
             self.findings.warn(f"A branch ends at {describe_place(self.system, u)}, where the equations are singular.")
 
-    def _cross_kink(self, point: Point[EquilibriumCurve], number: int, end: End) -> None:
-        kink = self.system.kinks[number]
+    def _cross_kink(self, point: Point[EquilibriumCurve], wall: Wall, end: End) -> None:
+        kink = self.system.kinks[wall.kink]
         self.findings.kinks.append(special_point(end.reason, point.u, {"function": kink.text}))
-        beyond = Face(self.system.on_sides(_sides_beyond(point)), point.curve.face.present)
+        beyond = Face(self.system.on_sides(sides_beyond(point, wall)), point.curve.face.present)
         self._step_off(beyond, point.u)
-        if kink.jumps:
-            self.findings.warn(f"The equations jump at {kink.text}. States that slide along the jump are not traced.")
+        sides = zip(self.system.kinks, point.curve.system.sides, beyond.system.sides, strict=True)
+        jumps = [own for own, before, after in sides if own.jumps and before != after]
+        if jumps and (entry := entry_beyond(beyond, wall, point)) is not None:
+            self._step_off(beyond, entry)
+        for jump in jumps:
+            self._crossed.add(jump)
+            self.findings.warn(f"The equations jump at {jump.text}. States that slide along the jump are not traced.")
+
+
+def _no_branch(system: System, u: Array) -> str:
+    return f"No branch could be started from the equilibrium at {describe_place(system, u)}."
+
+
+def _inner_place(arcs: list[Arc[EquilibriumCurve]]) -> Array:
+    """A point of the branch that is clear of its ends."""
+    longest = max(arcs, key=lambda arc: arc.length)
+    point = longest.at(_WITHIN_AN_ARC)
+    return longest.start.curve.snapped(point.u if point else longest.estimate(_WITHIN_AN_ARC)[0])
 
 
 def _stays_at_one_value(arcs: list[Arc[EquilibriumCurve]]) -> bool:
@@ -271,12 +307,3 @@ def _on_the_boundary(trace: Trace[EquilibriumCurve]) -> Array:
         is_near_zero = np.abs(u) < _NEAR_ZERO * last.scale
         u[STATE][is_near_zero[STATE] & last.curve.system.is_population] = 0
     return u
-
-
-def _sides_beyond(point: Point[EquilibriumCurve]) -> Sides:
-    """Several kinks can switch at one place, as abs(x - a) and max(2*x - 2*a, 0) do."""
-    system = point.curve.system
-    rows = system.switches.linear(point.u)
-    change_in_a_step = np.abs(rows[:, :-1] * point.scale).sum(axis=1)
-    switching = np.abs(rows[:, -1]) <= _SWITCHING_TOO * change_in_a_step
-    return tuple(-side if switches else side for side, switches in zip(system.sides, switching, strict=True))

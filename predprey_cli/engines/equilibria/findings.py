@@ -7,6 +7,7 @@ import numpy as np
 
 from ...curves.equilibrium import EquilibriumCurve
 from ...curves.metric import Metric
+from ...dynamics.kinks import Kink
 from ...dynamics.system import System, describe_place
 from ...numerics.arrays import Array
 from ...numerics.zeros import Zero
@@ -137,7 +138,6 @@ def _have_one_frequency(point: SpecialPoint, other: SpecialPoint) -> bool:
     return math.isclose(point.details["omega"], other.details["omega"], rel_tol=_SAME_FREQUENCY)
 
 
-def caveats_of_none(system: System) -> list[str]:
-    """Having no equilibrium does not keep a state from resting where the rates on both sides point at a jump."""
-    jumps = [kink.text for kink in system.kinks if kink.jumps]
-    return [f"The equations jump at {jump}. A state may rest on the jump; none was looked for." for jump in jumps]
+def caveat_of_jump(kink: Kink) -> str:
+    """The search does not find a state that rests where the rates on both sides point at a jump."""
+    return f"The equations jump at {kink.text}. A state may rest on the jump; none was looked for."

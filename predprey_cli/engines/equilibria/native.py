@@ -41,7 +41,7 @@ class NativeExplorer(Explorer):
         traces: list[Trace[EquilibriumCurve]],
         ends: tuple[End, End],
     ) -> BranchEvents:
-        events = BranchEvents(curve, arcs, ends)
+        events = BranchEvents(curve, arcs, ends, self.lies_on_a_jump(arcs))
         if events.singular:
             return events
         self._add_flips(events)

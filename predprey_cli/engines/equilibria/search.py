@@ -1,19 +1,22 @@
 """Finds equilibria with no starting point, by Newton's method from scattered starts on every face."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
 from ... import progress
 from ...dynamics.settling import Settler
-from ...dynamics.system import System
+from ...dynamics.system import Sides, System
 from ...numerics.arrays import Array, Mask, first_of_each
 from ..traced import Extent
+from .jumps import cell_of, neighbouring_sides, on_kinks, state_jumps
 from .scatter import Scatter, Starts
 
 # How much is searched
 ALL_FACES_LIMIT = 256  # eight species' combinations; each further species doubles the work
 FACE_BUDGET = 15_000  # faces searched, times the number of variables; it bounds the time that a large model takes
+MOST_CELLS = 300  # between jumps, tried in one search; a floor can make endlessly many
 _MOST_WEIGHT = 4  # a face gets starts for each of its variables up to this many, since large faces are dear
 _BATCH_ENTRIES = 1_000_000  # of the Jacobians that are solved at once, which keeps each array near 8 MB
 
@@ -23,6 +26,8 @@ _SIGNED_FLOOR = 1e-2  # any other variable's zero is computed as noise of either
 _CELLS_PER_UNIT = 1e6  # roots that agree to six digits share a cell; Newton's method gives more even at a double root
 _CELL_OFFSET = 0.137  # irregular, so that no cell's edge falls on a round number
 _SIGNED_NOISE = 1e-8  # of its first magnitude; a smaller value of such a variable is a zero, and no hint of its size
+
+TOO_MANY_CELLS = f"The search stopped after {MOST_CELLS} pieces between jumps, so equilibria may be missing."
 
 
 class Search(Settler):
@@ -39,6 +44,7 @@ class Search(Settler):
         self.faces = self._all_faces()
         self.exhaustive = len(self.faces) <= ALL_FACES_LIMIT
         self.cut_short = False
+        self.too_many_cells = False
         if not self.exhaustive:
             nobody = np.zeros(system.size, dtype=bool)
             self.faces = [self.closure(nobody), self.closure(~nobody)]
@@ -62,6 +68,8 @@ class Search(Settler):
             found.append(self._roots_on(faces, scatter, starts, roaming))
             faces = self._widen(found[-1])
         roots = self.distinct(np.concatenate(found))
+        if state_jumps(self.system):
+            roots = self._with_those_across_jumps(roots, slices)
         self._found = np.concatenate([self._found, roots])
         self.magnitudes = self._learnt_magnitudes()
         return roots
@@ -72,6 +80,40 @@ class Search(Settler):
         floors = np.concatenate([state_floors, self.widths])
         cells = np.round(np.arcsinh(roots / floors) * _CELLS_PER_UNIT + _CELL_OFFSET)
         return roots[first_of_each(cells + 0.0)]  # the sum has no negative zeros, whose bytes would differ
+
+    def _with_those_across_jumps(self, roots: Array, slices: Array) -> Array:
+        """Spreads from cell to cell for as long as they hold equilibria: scattered starts can miss a narrow one."""
+        cells: set[Sides] = set()
+        initial = np.tile(self.system.model.initial, (len(slices), 1))
+        fresh = np.concatenate([roots, np.hstack([initial, slices])])
+        while len(fresh):
+            starts: dict[Sides, list[Array]] = defaultdict(list)
+            for u in fresh:
+                for sides in neighbouring_sides(self.system, cell_of(self.system, u)):
+                    starts[sides].append(u)
+            cells |= starts.keys()
+            if len(cells) > MOST_CELLS:
+                self.too_many_cells = True
+                break
+            known = len(roots)
+            found = [self._roots_in_cell(sides, np.array(own)) for sides, own in starts.items()]
+            roots = self.distinct(np.concatenate([roots, *found]))
+            fresh = roots[known:]
+        return roots
+
+    def _roots_in_cell(self, sides: Sides, starts: Array) -> Array:
+        """The true equilibria that the roots of these sides' formulas lead to."""
+        size = self.system.size
+        frozen = Settler(self.system.on_sides(sides))
+        frozen.magnitudes = self.magnitudes
+        present = np.array([self.closure(state != 0) for state in starts[:, :size]])
+        roots, origins = frozen.settle(starts, present)
+        if not len(roots):
+            return roots
+        # On the cell's own wall, Newton's method would fail with the formulas that follow their switches.
+        is_inside = np.array([cell_of(self.system, u) == sides for u in roots])
+        on_a_wall = roots[is_inside & [on_kinks(self.system, u).any() for u in roots]]
+        return np.concatenate([self.settle(roots, present[origins])[0], on_a_wall])
 
     def _learnt_magnitudes(self) -> Array:
         """Each variable's median size over the equilibria at which it is not zero."""

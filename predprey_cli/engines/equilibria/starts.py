@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...dynamics.face import Face, FaceKey
+from ...dynamics.face import Face, FaceKey, closure
 from ...dynamics.system import System
 from ...numerics.arrays import Array
 from ..traced import Branch, SpecialPoint
+from .jumps import has_jumps, true_sides
 from .search import Search
 from .unknowns import PARAMETER
 
@@ -50,7 +51,9 @@ def audit_starts(search: Search, branches: Sequence[Branch], points: Sequence[Sp
     cuts = _cuts(search.system, branches, points)
     widths = np.diff(cuts)
     stretches = np.flatnonzero(widths > _NO_STRETCH * search.widths[PARAMETER])
-    evenly = np.linspace(0, len(stretches) - 1, min(len(stretches), _MOST_STRETCHES)).astype(int)
+    # Between jumps a branch may have no link to any other, so no stretch can stand for its neighbours.
+    most = len(stretches) if has_jumps(search.system) else _MOST_STRETCHES
+    evenly = np.linspace(0, len(stretches) - 1, min(len(stretches), most)).astype(int)
     chosen = stretches[evenly]
     shares = _ONE_SLICE if len(chosen) > _FEW_STRETCHES else _TWO_SLICES
     values = np.concatenate([cuts[chosen] + share * widths[chosen] for share in shares])
@@ -73,7 +76,8 @@ def grouped_by_face(system: System, starts: Array) -> list[tuple[Face, Array]]:
     for number, pattern in enumerate(_patterns(system, starts)):
         key = pattern.tobytes()
         if key not in by_pattern:
-            by_pattern[key] = Face.holding(system, starts[number])
+            u = starts[number]
+            by_pattern[key] = Face(system.on_sides(true_sides(system, u)), closure(system, u[: system.size] != 0))
         face = by_pattern[key]
         faces.setdefault(face.key, face)
         members.setdefault(face.key, []).append(number)
@@ -86,5 +90,5 @@ def _patterns(system: System, starts: Array) -> Array:
     nonzero = (starts[:, : system.size] != 0).astype(float)
     if not system.kinks:
         return nonzero
-    sides = np.array([system.sides_at(u) for u in starts], dtype=float).reshape(len(starts), len(system.kinks))
+    sides = np.array([true_sides(system, u) for u in starts], dtype=float).reshape(len(starts), len(system.kinks))
     return np.hstack([nonzero, sides])

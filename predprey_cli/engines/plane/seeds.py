@@ -12,6 +12,7 @@ from ...curves.limit import BoundCurve, KinkCurve
 from ...curves.locus import Locus, RootLocus
 from ...curves.metric import Metric
 from ...dynamics.face import Face
+from ...dynamics.kinks import Kink, walls, with_side
 from ...dynamics.system import System
 from ...numerics.arrays import NEVER_ZERO, Array, Indices, Mask
 from ...numerics.curve import Point, correct
@@ -66,12 +67,14 @@ class Seeder:
         face = Face.holding(self.system, u)
         switches = self.system.switches.linear(u)
         changes_in_a_step = np.abs(switches[:, :-1] * self.metric(u)).sum(axis=1)
-        kink = int(np.argmin(np.abs(switches[:, -1]) / changes_in_a_step))
-        sides = list(face.system.sides)
-        for side in (1, -1):
-            sides[kink] = side
-            one_sided = Face(self.system.on_sides(tuple(sides)), face.present)
-            yield Seed(KinkCurve(one_sided, self.metric, kink), u)
+        values = switches[:, -1]
+        levels = list(map(Kink.nearest_level, self.system.kinks, values.tolist()))
+        # A switch that is constant or undefined here is never the nearest.
+        kink = int(np.argmin(np.nan_to_num(np.abs(values - levels) / changes_in_a_step, nan=np.inf)))
+        for side in self.system.kinks[kink].sides_around(levels[kink]):
+            one_sided = Face(self.system.on_sides(with_side(face.system.sides, kink, side)), face.present)
+            places = [(wall.kink, wall.level) for wall in walls(self.system.kinks, one_sided.system.sides)]
+            yield Seed(KinkCurve(one_sided, self.metric, places.index((kink, levels[kink]))), u)
 
     def leaving(self, point: PlanePoint, found_on: Face) -> Iterator[Seed]:
         """Seeds just beside a point of codimension two, on each curve that may pass through it."""

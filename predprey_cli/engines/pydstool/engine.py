@@ -58,7 +58,7 @@ class PyContExplorer(Explorer):
         traces: list[Trace[EquilibriumCurve]],
         ends: tuple[End, End],
     ) -> BranchEvents:
-        events = BranchEvents(curve, arcs, ends)
+        events = BranchEvents(curve, arcs, ends, self.lies_on_a_jump(arcs))
         for trace in dict.fromkeys(traces):
             assert isinstance(trace, PyContTrace)
             for kind, u in trace.found:

@@ -54,7 +54,7 @@ class Problem:
         symbolic = system.symbolic
         fixed = system.rates.inputs(np.zeros(system.size)).tolist()
         inputs = {
-            symbol: se.RealDouble(value) if value % 1 else se.Integer(int(value))
+            symbol: se.Integer(int(value)) if value.is_integer() else se.RealDouble(value)
             for symbol, value in zip(symbolic.inputs, fixed, strict=True)
         }
         for x, floor, own in zip(symbolic.state, self.floors, w, strict=True):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from .exact_model import ExactModel, Expr
+from .exact_model import ExactModel, Expr, jumps_with
 from .typesetting import tidy
 
 Assignment = tuple[Expr, Expr]  # an unknown and its formula, which may hold unknowns that were assigned before it
@@ -56,15 +56,19 @@ def _easiest_linear(equations: list[Expr], unknowns: list[Expr]) -> tuple[Expr, 
         may_vanish = coefficient.has(*unknowns)
         return may_vanish, len(equation.free_symbols & set(unknowns)), sp.count_ops(coefficient)
 
-    choices = [(e, x) for e in equations for x in unknowns if e.has(x) and not e.diff(x).has(x)]
+    choices = [(e, x) for e in equations for x in unknowns if _is_linear(e, x)]
     return min(choices, key=awkwardness, default=None)
+
+
+def _is_linear(e: Expr, x: Expr) -> bool:
+    return e.has(x) and not jumps_with(e, x) and not e.diff(x).has(x)
 
 
 def _solve_reduced(model: ExactModel, reduced: _Reduced) -> tuple[list[dict[Expr, Expr]], Expr]:
     equations, unknowns, _ = reduced
     if not unknowns:
         return [{}], sp.Integer(1)
-    if len(unknowns) == 1 and equations[0].is_polynomial(unknowns[0]):
+    if len(unknowns) == 1 and equations[0].is_polynomial(unknowns[0]) and not jumps_with(equations[0], unknowns[0]):
         roots, unsolved = _roots(model, equations[0], unknowns[0])
         return [{unknowns[0]: root} for root in roots], unsolved
     solutions = sp.solve(equations, unknowns, dict=True, check=False, simplify=False, cubics=False, quartics=False)

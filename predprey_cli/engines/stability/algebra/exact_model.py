@@ -1,5 +1,6 @@
 """A model as SymPy expressions with exact numbers."""
 
+import math
 from fractions import Fraction
 from functools import cached_property
 
@@ -22,6 +23,8 @@ _STEPS = (sp.Heaviside, sp.sign, sp.floor, sp.ceiling)
 
 def exact(value: float) -> Expr:
     """The simple fraction that a float was computed as, such as 5/3, or else its shortest decimal."""
+    if math.isinf(value):
+        return sp.oo if value > 0 else -sp.oo
     simple = Fraction(value).limit_denominator(SIMPLE_DENOMINATOR)
     return sp.Rational(simple) if float(simple) == value else sp.Rational(repr(float(value)))
 
@@ -47,7 +50,7 @@ def _parameter_values(model: Model) -> dict[str, Expr]:
 
 def _fraction(node: Apply, arguments: list[Expr | None]) -> Expr | None:
     """An operation on fractions; None unless the result is a fraction of at most VALUE_BITS."""
-    if any(argument is None for argument in arguments):
+    if not all(argument is not None and argument.is_Rational for argument in arguments):
         return None
     if OPERATIONS[node.operation].jumps:
         # Rounding can put the float on the other side of the jump, and the algebra must be of the same model.
@@ -98,7 +101,11 @@ class ExactModel:
         self._scope: dict[str, Expr] = {"pi": sp.pi} | dict(zip(model.names, self.state, strict=True))
         self.values: dict[Expr, Expr] = {}
         fractions = _parameter_values(model)
-        for name in model.values:
+        for name, value in model.values.items():
+            if math.isinf(value):
+                # No symbol stands for it, since SymPy takes a positive one to be finite.
+                self._scope[name] = fractions[name]
+                continue
             self._scope[name] = _signed_symbol(name, fractions[name])
             self.values[self._scope[name]] = fractions[name]
         for definition in model.dependencies.definitions:

@@ -1,0 +1,118 @@
+"""Equilibria where the equations jump: those on a jump, and those that lie beyond one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...curves.equilibrium import EquilibriumCurve
+from ...dynamics.face import Face
+from ...dynamics.kinks import Kink, Wall, with_side
+from ...dynamics.system import Sides, System
+from ...numerics.arrays import Array, Mask
+from ...numerics.curve import Point
+from ...numerics.newton import Failure, solve_square
+
+_SAME_RATE = 1e-9  # of its usual size; two formulas that differ by less agree but for rounding error
+_ON_THE_SWITCH = 1e-9  # of the terms of a switch; above the error of a traced point
+_SWITCHING_TOO = 1e-7  # steps; a kink this near to the one that was reached is at the same place
+
+
+def has_jumps(system: System) -> bool:
+    return any(kink.jumps for kink in system.kinks)
+
+
+def state_jumps(system: System) -> list[Kink]:
+    """The jumps that a change of state can pass."""
+    symbolic = system.symbolic
+    jumps = (kink for kink in system.kinks if kink.jumps)
+    return [kink for kink in jumps if not symbolic.symbols_behind(kink.switch).isdisjoint(symbolic.state)]
+
+
+def true_sides(system: System, u: Array) -> Sides:
+    """The sides whose formulas hold at u. An absent species counts as slightly positive, unless a rate jumps there."""
+    sides = system.sides_at(u)
+    if not has_jumps(system):
+        return sides
+    if have_same_rates(system.on_sides(sides), system, u):
+        return cell_of(system, u)
+    return system.symbolic.sides_for(system.switches.value(u).tolist())
+
+
+def have_same_rates(one: System, other: System, u: Array) -> bool:
+    gaps = np.abs(one.rates.value(u) - other.rates.value(u))
+    sizes = one.usual_growth * np.where(one.factored, one.magnitudes, 1)
+    return not (gaps > _SAME_RATE * sizes).any()
+
+
+def is_on_jump(system: System, u: Array) -> bool:
+    """Whether the rates at u jump for the slightest feasible change of state."""
+    if not has_jumps(system):
+        return False
+    sides = system.sides_at(u)
+    switches = system.switches.value(u).tolist()
+    nearby = [sides]
+    for number in np.flatnonzero(on_kinks(system, u)).tolist():
+        kink = system.kinks[number]
+        if kink.jumps:
+            level = kink.nearest_level(switches[number])
+            nearby += [with_side(sides, number, side) for side in kink.sides_around(level)]
+    return not all(have_same_rates(system.on_sides(own), system, u) for own in nearby)
+
+
+def on_kinks(system: System, u: Array, share: float = _ON_THE_SWITCH) -> Mask:
+    """Which switches are within this share of their terms. One on the edge of the feasible range does not count."""
+    rows = system.switches.linear(u)
+    sizes = np.where(system.state_low < 0, system.magnitudes, u[: system.size])
+    terms = np.abs(rows[:, : system.size] * sizes).sum(axis=1)
+    switches = rows[:, -1]
+    levels = list(map(Kink.nearest_level, system.kinks, switches.tolist()))
+    return np.asarray(np.abs(switches - levels) < share * terms)
+
+
+def cell_of(system: System, u: Array) -> Sides:
+    """The sides at u, with a switch that it is within rounding error of taken to be exactly on its level."""
+    switches = system.switches.value(u).tolist()
+    is_on = on_kinks(system, u)
+    kinks = zip(system.kinks, switches, is_on, system.sides_at(u), strict=True)
+    return tuple(kink.side_for(kink.nearest_level(switch)) if on else side for kink, switch, on, side in kinks)
+
+
+def neighbouring_sides(system: System, sides: Sides) -> Iterator[Sides]:
+    """Those across one jump that a change of state can pass."""
+    jumps = state_jumps(system)
+    for number, (kink, side) in enumerate(zip(system.kinks, sides, strict=True)):
+        if kink in jumps:
+            others = {side - 1, side + 1} if kink.stairs else {-1, kink.side_for(0), 1} - {side}
+            yield from (with_side(sides, number, other) for other in sorted(others))
+
+
+def sides_beyond(point: Point[EquilibriumCurve], wall: Wall) -> Sides:
+    """Several kinks can switch at one place, as abs(x) and max(2*x, 0) do, and a jump moves later switches."""
+    system = point.curve.system
+    sides = system.sides
+    for number, kink in enumerate(system.kinks):
+        row = system.on_sides(sides).switches.linear(point.u)[number]
+        gradient, switch = row[:-1], float(row[-1])
+        level = kink.nearest_level(switch)
+        above, below = kink.sides_around(level)
+        if number == wall.kink:
+            side = above if wall.inwards < 0 else below
+        elif abs(switch - level) < _SWITCHING_TOO * np.abs(gradient * point.scale).sum():
+            rise = gradient @ point.tangent
+            side = kink.side_for(level) if rise == 0 else above if rise > 0 else below
+        else:
+            side = kink.side_for(switch)
+        sides = with_side(sides, number, side)
+    return sides
+
+
+def entry_beyond(face: Face, wall: Wall, point: Point[EquilibriumCurve]) -> Array | None:
+    """Where a branch of the face beyond a jump meets the wall at which `point` ended its own."""
+
+    def linear(u: Array) -> Array:
+        on_the_wall = face.system.switches.linear(u)[wall.kink]
+        on_the_wall[-1] -= wall.level
+        return np.vstack([face.linear(u), on_the_wall])
+
+    entry = solve_square(linear, point.u, point.scale)
+    return None if isinstance(entry, Failure) else entry
