@@ -19,7 +19,7 @@ _NO_PIVOT = 1e-7  # of a normal's largest weight; less is left of a row that dep
 def steady_normals(jacobian: Array, rates: Array, start: Array) -> list[Array]:
     """For each eigenvalue that has any, the normals of the planes that the motion follows at the start."""
     roots, vectors = np.linalg.eig(jacobian.T)
-    terms = np.abs(jacobian) @ np.abs(start) + np.abs(rates)
+    terms = _sizes_of_terms(jacobian, rates, start)
     speeds = rates @ vectors
     crosses = np.abs(speeds) > _ORTHOGONAL * (terms @ np.abs(vectors)) + ROUNDING * terms.max()
     sizes = np.abs(roots)
@@ -63,8 +63,19 @@ def echelon(normals: Array) -> Array:
 
 
 def equal_pairs(start: Array) -> Iterator[tuple[int, int]]:
-    """Enough pairs to link all the variables that start alike, as those of symmetric patches do."""
-    order = np.argsort(start, kind="stable").tolist()
-    for one, other in zip(order, order[1:], strict=False):
-        if start[other] - start[one] <= ROUNDING * abs(start[other]):
-            yield one, other
+    """Each variable with the last of those that start as it does, as in symmetric patches."""
+    order = np.argsort(start)
+    values = start[order]
+    breaks = np.flatnonzero(np.diff(values) > ROUNDING * np.abs(values[1:]))
+    for group in np.split(order, breaks + 1):
+        *others, last = sorted(group.tolist())
+        yield from ((other, last) for other in others)
+
+
+def keeps_total(jacobian: Array, rates: Array, start: Array) -> bool:
+    """Whether the sum of all variables is steady. A repeated root can hide that among its eigenvectors."""
+    return bool(abs(rates.sum()) <= _ORTHOGONAL * _sizes_of_terms(jacobian, rates, start).sum())
+
+
+def _sizes_of_terms(jacobian: Array, rates: Array, start: Array) -> Array:
+    return np.abs(jacobian) @ np.abs(start) + np.abs(rates)

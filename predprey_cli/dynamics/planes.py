@@ -7,15 +7,17 @@ import numpy as np
 
 from ..numerics.arrays import Array, Mask
 from .face import closure
-from .plane_guesses import ROUNDING, echelon, equal_pairs, steady_normals
+from .plane_guesses import ROUNDING, echelon, equal_pairs, keeps_total, steady_normals
 from .proofs.facts import number
 from .proofs.flats import LEVEL, Flat, Plane, crossings
 from .proofs.invariance import bits_of
 from .proofs.residues import PRIME, ratio_with, residue_of, simple_ratio
 from .system import System
 
-_WORK = 15_000  # nodes read and weights handled for one start, which is about 0.05 s
-_LEAST_READINGS = 3  # of the equations, however long they are: enough to mend one guess and to confirm it
+_WORK = 10_000  # nodes read and weights handled for one start, which is about 0.05 s
+_LEAST_READINGS = 6  # of the equations, however long they are: enough to mend a guess or two, and confirm them
+_GUESS_WORK = 50  # an echelon form takes as long as reading this many nodes
+_WEIGHTS_PER_NODE = 4  # and one more for this many of its weights
 _WEIGHT_ERROR = 1e-9  # relative; an eigenvector is seldom less accurate
 _SIMPLE_WEIGHT = 10**7  # numerator times denominator; one float in a hundred is within that error of such a fraction
 _SIMPLE_START = 10**9  # the same for a variable's start, of which one in ten thousand is within rounding of one
@@ -51,11 +53,12 @@ def invariant_planes(system: System, start: Array) -> Planes:
     linear = system.rates.linear(start)[inner]
     jacobian = linear[:, inner]
     rates = linear[:, -1]
-    is_smooth = np.isfinite(jacobian).all() and np.isfinite(rates).all()
-    groups = steady_normals(jacobian, rates, start[inner]) if is_smooth and len(inner) else []
-    if not groups and is_smooth:
+    if not (np.isfinite(jacobian).all() and np.isfinite(rates).all()):
+        return _Search(system, start, present).confirmed([], try_total=True)
+    groups = steady_normals(jacobian, rates, start[inner]) if len(inner) else []
+    if not groups:
         return Planes(np.empty((0, system.size)), np.empty(0))
-    return _Search(system, start, present).confirmed(groups)
+    return _Search(system, start, present).confirmed(groups, keeps_total(jacobian, rates, start[inner]))
 
 
 def is_invariant(system: System, planes: Planes, present: Mask | None = None) -> bool:
@@ -98,13 +101,13 @@ class _Search:
         self._reading_work = len(system.invariance.graph.nodes)
         self._work = max(_WORK, _LEAST_READINGS * self._reading_work)
 
-    def confirmed(self, groups: list[Array]) -> Planes:
+    def confirmed(self, groups: list[Array], try_total: bool) -> Planes:
         """`groups` are the normals that the Jacobian suggests, over the present variables."""
         size = self._system.size
         known = Flat()
         found = Planes(np.empty((0, size)), np.empty(0))
         suggested = sum(map(len, groups)) or size
-        for guess in self._guesses(groups):
+        for guess in self._guesses(groups, try_total):
             flat = self._invariant_part(known, guess)
             planes = _in_floats(flat, size) if flat else None
             if flat and planes and self._passes_through_start(planes):
@@ -117,41 +120,38 @@ class _Search:
         """Widens the flat until the motion stays within it. None if nothing new is left, or the work runs out."""
         if not guess:
             return None
+        # Half of the work is kept for later guesses.
+        reserve = self._work // 2
         flat = Flat([*known.planes.values(), *guess])
-        self._work -= sum(map(len, flat.planes.values()))
-        while len(flat.planes) > len(known.planes) and self._work > 0:
+        self._work -= len(guess)
+        while len(flat.planes) > len(known.planes) and self._work > reserve:
             self._work -= self._reading_work
             crossed = crossings(self._system.invariance, flat, self._absent)
             if not crossed:
                 return flat
             flat.widen(crossed)
-            self._work -= sum(map(len, flat.planes.values()))
+            self._work -= sum(len(flat.planes.get(first, ())) for first in crossed)
         return None
 
     def _passes_through_start(self, planes: Planes) -> bool:
         terms = np.abs(planes.normals) @ np.abs(self._start)
         return bool((np.abs(planes.normals @ self._start - planes.levels) <= ROUNDING * terms).all())
 
-    def _guesses(self, groups: list[Array]) -> Iterator[list[Plane]]:
+    def _guesses(self, groups: list[Array], try_total: bool) -> Iterator[list[Plane]]:
         """The simple ones come first, since they fix the exact levels that a rounded start only suggests."""
         inner = self._inner
-        pairs = [{inner[one]: 1, inner[other]: PRIME - 1} for one, other in equal_pairs(self._start[inner])]
-        # Where half of the directions are steady, as between twin patches, one guess may settle them all.
-        is_symmetric = 2 * sum(map(len, groups)) >= len(inner)
-        if is_symmetric:
-            yield pairs
+        if try_total:
+            yield self._simple_planes(np.ones((1, len(inner))))
+        yield [{inner[one]: 1, inner[other]: PRIME - 1} for one, other in equal_pairs(self._start[inner])]
         for normals in groups:
             yield self._simple_planes(normals)
         if len(groups) > 1:
             yield self._simple_planes(np.vstack(groups))
-        yield self._simple_planes(np.ones((1, len(inner))))
-        if not is_symmetric:
-            yield pairs
         yield self._point()
 
     def _simple_planes(self, normals: Array) -> list[Plane]:
         """The rows of the echelon form whose weights are simple fractions, as planes through the start."""
-        self._work -= len(self._inner)
+        self._work -= _GUESS_WORK + normals.size // _WEIGHTS_PER_NODE
         planes = map(self._simple_plane, echelon(normals))
         return [plane for plane in planes if plane]
 

@@ -76,7 +76,8 @@ class _OnFlat(Reading):
         super().__init__(invariance.graph, self._input)
         self._invariance = invariance
         self._planes = flat.planes
-        self._point = fresh()
+        # A flat that was widened by the motion at one point must be tried at another.
+        self._point = len(flat.planes)
 
     def _input(self, index: int) -> Fact:
         given = self._invariance.given(index, self._point)
