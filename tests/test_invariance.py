@@ -91,6 +91,7 @@ NOT_VANISHING = [
     "x*exp(-log(x))",
     "x*exp(1/x)",
     "x^x",
+    "(x == 0) + x^2/(x + floor(t))",
     "sin(1/x) - sin(1 + 1/x)",
     "x*log(x) + floor(-x) + w",
 ]
@@ -159,6 +160,7 @@ STAYING = [
     "tanh((t - 5)/w) + tanh((6 - t)/w)",
     "1/(1 + exp(-(t - 5)/w)) - 1/(1 + exp(-(t - 6)/w))",
     PULSES,
+    " + ".join(f"(t > {k}) - (t > {k}.5)" for k in range(12)),
     "heaviside(t - 5) - heaviside(t - 6)",
     "(mod(t, 10) > 1) - (mod(t, 10) > 2)",
     "0.1*(v + 40)/(1 - exp(-(v + 40)/10))*(1 - x)",

@@ -14,7 +14,7 @@ from ...model.parser import parse
 from .facts import ONE, UNDEFINED, ZERO, Fact, derived, inverse, jump, kink, number, power, product, total
 from .residues import PRIME, generic, whole_number
 
-INCREASING = frozenset({"exp", "log", "log10", "sinh", "tanh", "atan", "floor", "min", "max"})  # in each argument
+INCREASING = frozenset({"exp", "log", "log10", "sinh", "tanh", "atan", "floor", "heaviside", "min", "max"})
 ODD = frozenset({"sin", "tan", "sinh", "tanh", "atan"})
 LOGARITHMS = frozenset({"log", "log10"})
 _EVEN = frozenset({"cos", "cosh", "abs"})

@@ -183,10 +183,14 @@ def _in_cases(piecewise: Piecewise, arguments: Sequence[Asymptote]) -> Asymptote
         return steady(UNDEFINED)
     if switch.rest is None and switch.base is ZERO:
         return on
-    leading = switch.leading.coefficient
-    if leading.low > 0 or leading.high < 0 or (leading.sign and (switch.base is ZERO or not piecewise.jumps)):
-        return above if leading.sign > 0 else below
-    return _any_of(_any_of(above, below), on) if cases.on is not None else _any_of(above, below)
+    leading, order = switch.leading
+    is_apart = leading.low > 0 or leading.high < 0
+    if not is_apart and not (leading.sign and (switch.base is ZERO or not piecewise.jumps)):
+        return _any_of(_any_of(above, below), on) if cases.on is not None else _any_of(above, below)
+    side = above if leading.sign > 0 else below
+    # The formula may have a value on part of the face after all, and there the switch is exactly zero.
+    may_be_on = piecewise.jumps and order is not ZERO and order.high >= 0
+    return _any_of(side, on) if may_be_on and side is not on else side
 
 
 def _any_of(one: Asymptote, other: Asymptote) -> Asymptote:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from .facts import Fact
 from .functions import ODD, applied
-from .residues import meant_by, whole_number
+from .residues import generic, meant_by, whole_number
 
 Monomial = tuple[int, ...]  # the atoms' residues in order, each as often as its power
 Polynomial = dict[Monomial, Fraction]  # with no coefficient of zero
@@ -99,11 +99,18 @@ class Expander:
             return constant(1 / parts[0][()])
         if fact.is_number and math.isfinite(fact.low):
             return constant(fact.low)
+        if fact.operation == "jump" and not any(parts[1]) and not any(parts[2]):
+            return self._step(fact.arguments[0], *parts[1:])
         if fact.operation in ODD and parts[0] and parts[0][max(parts[0])] < 0:
             # So that tanh(6 - t) can be compared with tanh(t - 5).
             mirrored = applied(fact.operation, [-fact.arguments[0]])
             return scaled(self.expanded(mirrored), -1)
         return self.atom(fact)
+
+    def _step(self, switch: Fact, above: Polynomial, below: Polynomial) -> Polynomial:
+        """A jump between two numbers, in terms of a unit step, which can be compared with other steps."""
+        step = self.atom(Fact(generic("side", switch.residue), 0.0, 1.0, operation="heaviside", arguments=[switch]))
+        return self.total([below, self.times(step, self.total([above, scaled(below, -1)]))])
 
     def _product(self, fact: Fact, parts: list[Polynomial]) -> Polynomial:
         result = constant(1.0)

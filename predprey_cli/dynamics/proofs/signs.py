@@ -9,7 +9,7 @@ from .facts import SMALLEST, UNDEFINED, Fact, jump, kink, unknown
 from .functions import INCREASING, applied
 from .polynomials import Expander, Monomial, OutOfWork, Polynomial, by_powers, constant, scaled
 
-_WORK = 20_000  # terms handled for one formula, which is under 0.1 s and enough for a train of a dozen pulses
+_WORK = 20_000  # terms handled for one formula, which is about 0.1 s and enough for a train of a dozen pulses
 _MOST_CASES_DEEP = 24  # more signs than this are hardly ever tied to one another
 
 _CHOICES = {"jump": jump, "kink": kink}
@@ -105,6 +105,7 @@ class _Prover:
         return polynomial
 
     def _is_above(self, one: Fact, other: Fact) -> bool:
+        """Whether the argument of one function is never below that of the other."""
         upper, lower = (self._algebra.expanded(fact.arguments[0]) for fact in (one, other))
         return self._by_coefficients(self._algebra.total([upper, scaled(lower, -1)]))
 
