@@ -205,6 +205,11 @@ def test_an_xppaut_variable_is_a_population_only_if_it_is_proved_to_stay_one():
     assert [variable.range[0] for variable in model.variables] == [0, -np.inf]
 
 
+@pytest.mark.parametrize(("rate", "expected"), [("heav(t-k)-x", True), ("heav(k-t)-x", False), ("1/k-x", True)])
+def test_an_infinite_parameter_is_never_reached(rate, expected):
+    assert System(from_text(f"par k=inf\nx'={rate}\ninit x=1\ndone\n", ".ode")).factored[0] == expected
+
+
 def test_a_narrow_source_feeds_its_species():
     result = predprey.equilibria(DATA / "faults" / "narrow-source.yaml")
     assert np.array(sorted(one.state.tolist() for one in result.equilibria)) == approx(np.array([[0, 0], [10, 0.01]]))

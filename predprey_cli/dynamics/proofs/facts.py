@@ -117,6 +117,10 @@ def total(terms: Sequence[Fact]) -> Fact:
         residue += term.residue
         low += term.low
         high += term.high
+    # An infinite parameter outweighs any variable, whose infinite end is no value.
+    infinite = {term.low for term in terms if term.is_number and math.isinf(term.low)}
+    if len(infinite) == 1:
+        low = high = infinite.pop()
     signs = {(term.low >= 0) - (term.high <= 0) for term in terms}
     nonzero = signs in ({1}, {-1}) and any(term.nonzero for term in terms)
     return derived("+", terms, residue % PRIME, low, high, nonzero)
