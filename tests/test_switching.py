@@ -192,6 +192,13 @@ def test_other_languages_conditions_get_a_fix(formula, message):
         make({"x": formula})
 
 
+def test_a_formula_with_commas_needs_quotes_between_braces():
+    text = "variables: {x: 1}\nparameters:\n  a: {value: FORMULA, range: [0, 3]}\nequations: {x: a}"
+    assert from_text(text.replace("FORMULA", '"if(1 > 0, 2, 3)"')).values == {"a": 2}
+    with pytest.raises(predprey.InputError, match="line 3: between { and }, a comma ends the formula"):
+        from_text(text.replace("FORMULA", "if(1 > 0, 2, 3)"))
+
+
 def test_typographic_comparisons_and_mathml():
     assert parse("(x ≤ 1) + (x ≥ 2) + (x ≠ 3)") == parse("(x <= 1) + (x >= 2) + (x != 3)")
     assert "<mo>⌊</mo><mi>x</mi><mo>⌋</mo><" in markup(parse("floor(x)"))

@@ -95,8 +95,11 @@ def keyed(node: Node, what: str, spelling: Callable[[str], str] = str.strip) -> 
         fix = "Remove the leading '- '." if isinstance(node, Items) else ""
         raise InputError(f"{what} must hold `name: value` entries", node.place, f"{_NO_SPACE_FIX} {fix}".strip())
     found: dict[str, tuple[Scalar, Node]] = {}
-    for key, value in node.pairs:
+    for (key, value), later in zip(node.pairs, [*node.pairs[1:], None], strict=False):
         name = spelling(key.text)
+        if later and is_empty(later[1]) and later[0].place.line == key.place.line and _leaves_a_bracket_open(value):
+            fix = 'Put the formula in quotes, as in "mod(a, b)".'
+            raise InputError("between { and }, a comma ends the formula", value.place, fix)
         if is_empty(value) and re.fullmatch(r"[0-9]+(e.*)?", name):
             raise InputError("a comma in a number is ambiguous", key.place.shifted(-1), "Write a decimal point.")
         if name in found:
@@ -104,6 +107,10 @@ def keyed(node: Node, what: str, spelling: Callable[[str], str] = str.strip) -> 
             raise InputError(f"'{name}' is repeated in {what}", key.place, fix)
         found[name] = (key, value)
     return found
+
+
+def _leaves_a_bracket_open(node: Node) -> bool:
+    return isinstance(node, Scalar) and node.text.count("(") > node.text.count(")")
 
 
 def fields(node: Node, what: str, allowed: Collection[str]) -> dict[str, Node]:

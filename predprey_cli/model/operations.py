@@ -111,7 +111,7 @@ def _mod(a: float, b: float) -> float:
 
 
 def _sign(a: float) -> float:
-    return a if math.isnan(a) else float((a > 0) - (a < 0))
+    return a if math.isnan(a) else float(a > 0) - float(a < 0)
 
 
 def _chosen(condition: float, a: float, b: float) -> float:
@@ -127,7 +127,7 @@ def _comparison(name: str, symbol: str, signs: tuple[int, ...], relation: str, x
     def value(a: float, b: float) -> float:
         if math.isnan(a) or math.isnan(b):
             return math.nan
-        return float((a > b) - (a < b) in signs)
+        return float(int(a > b) - int(a < b) in signs)
 
     def cases(a: Term, b: Term) -> Cases:
         # An undefined switch counts as negative, and so a < b must have the switch b - a to be false there.
