@@ -49,6 +49,17 @@ def test_a_branch_ends_at_each_jump_and_goes_on_beyond_it(rate, ends, expected):
     assert any("jump" in warning for warning in result.warnings)
 
 
+def test_a_short_branch_that_no_other_leads_to():
+    """x = 1 + p solves it until p = 1.002, but only from x = 2 on. Below that, x = p/2 is never near the jump."""
+    result = diagram({"x": "if((x >= 2)*(p < 1.002), 1 + p, p/2) - x"}, (0, 3))
+    assert result.complete and pieces(result)[1] == approx([1, 1.002, 2, 2.002])
+
+
+def test_a_branch_that_only_just_starts_before_a_jump():
+    result = diagram({"x": "p - 1.99 - x - 5*floor(p/2)"}, (0, 3))
+    assert pieces(result) == approx(np.array([(1.99, 2, 0, 0.01)]), abs=1e-9)
+
+
 @pytest.mark.parametrize("engine", ["native", slow_if(True, "pydstool")])
 @pytest.mark.parametrize(("flag", "slope"), [(0, 2), (1, 1), (2, 2)])
 def test_a_flag_and_an_infinite_parameter_choose_the_formula(engine, flag, slope):

@@ -24,9 +24,18 @@ from ...numerics.tracer import Stop, Trace, trace_both_ways
 from ..endings import ending
 from ..traced import End, Extent, Traced
 from .bad_starts import BadStarts
-from .branch_events import BranchEvents
+from .branch_events import BranchEvents, joints_of
 from .findings import Findings, caveat_of_jump
-from .jumps import entry_beyond, has_jumps, have_same_rates, is_on_jump, sides_beyond, state_jumps, true_sides
+from .jumps import (
+    entries_beyond,
+    face_beyond,
+    has_jumps,
+    have_same_rates,
+    is_in_cell,
+    is_on_jump,
+    state_jumps,
+    true_sides,
+)
 from .layout import lay_out
 from .search import TOO_MANY_CELLS, Search
 from .special_points import joined_face, point_vector, special_point
@@ -223,6 +232,9 @@ class Explorer(ABC):
                 self._switch_branch(curve.face, point_vector(point))
         for trace, end in zip(traces, ends, strict=True):
             self._go_beyond(trace, end)
+        if has_jumps(self.system):
+            for face, entry in entries_beyond(curve, np.array([joint.u for joint in joints_of(arcs)])):
+                self._enter_beyond(face, entry)
 
     # Finding the starts that a branch leads to
 
@@ -239,6 +251,13 @@ class Explorer(ABC):
         starts = [curve.snapped(near) for near in stepping_off(face, self.metric, u) if _is_on_its_side(curve, near)]
         if starts:
             self._queue += grouped_by_face(self.system, np.array(starts))
+
+    def _enter_beyond(self, face: Face, entry: Array) -> None:
+        """A branch may be shorter than the step off its entry, and is then started on the wall itself."""
+        queued = len(self._queue)
+        self._step_off(face, entry)
+        if len(self._queue) == queued and is_in_cell(EquilibriumCurve(face, self.metric), entry):
+            self._queue.append((face, entry[None]))
 
     def _go_beyond(self, trace: Trace[EquilibriumCurve], end: End) -> None:
         """Carries on from the end of a branch: over a kink, or onto the smaller face that it ran into."""
@@ -264,12 +283,10 @@ class Explorer(ABC):
     def _cross_kink(self, point: Point[EquilibriumCurve], wall: Wall, end: End) -> None:
         kink = self.system.kinks[wall.kink]
         self.findings.kinks.append(special_point(end.reason, point.u, {"function": kink.text}))
-        beyond = Face(self.system.on_sides(sides_beyond(point, wall)), point.curve.face.present)
+        beyond = face_beyond(point.curve.face, wall, point.u, point.scale)
         self._step_off(beyond, point.u)
         sides = zip(self.system.kinks, point.curve.system.sides, beyond.system.sides, strict=True)
         jumps = [own for own, before, after in sides if own.jumps and before != after]
-        if jumps and (entry := entry_beyond(beyond, wall, point)) is not None:
-            self._step_off(beyond, entry)
         for jump in jumps:
             self._crossed.add(jump)
             self.findings.warn(f"The equations jump at {jump.text}. States that slide along the jump are not traced.")

@@ -1,6 +1,7 @@
 """Equilibria where the equations jump: those on a jump, and those that lie beyond one."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -8,13 +9,13 @@ from ...curves.equilibrium import EquilibriumCurve
 from ...dynamics.face import Face
 from ...dynamics.kinks import Kink, Wall, with_side
 from ...dynamics.system import Sides, System
-from ...numerics.arrays import Array, Mask
-from ...numerics.curve import Point
+from ...numerics.arrays import Array, Mask, finite_or_zero
 from ...numerics.newton import Failure, solve_square
 
 _SAME_RATE = 1e-9  # of its usual size; two formulas that differ by less agree but for rounding error
 _ON_THE_SWITCH = 1e-9  # of the terms of a switch; above the error of a traced point
 _SWITCHING_TOO = 1e-7  # steps; a kink this near to the one that was reached is at the same place
+_ENTRY_ROUNDS = 2  # the first entry may lie across further kinks, and the second takes their sides
 
 
 def has_jumps(system: System) -> bool:
@@ -86,33 +87,58 @@ def neighbouring_sides(system: System, sides: Sides) -> Iterator[Sides]:
             yield from (with_side(sides, number, other) for other in sorted(others))
 
 
-def sides_beyond(point: Point[EquilibriumCurve], wall: Wall) -> Sides:
-    """Several kinks can switch at one place, as abs(x) and max(2*x, 0) do, and a jump moves later switches."""
-    system = point.curve.system
+def face_beyond(face: Face, wall: Wall, u: Array, scale: Array) -> Face:
+    """The face across a wall that u lies on.
+
+    Several kinks can switch at one place, as abs(x) and max(2*x, 0) do, and a jump moves the later switches.
+    """
+    system = face.system
     sides = system.sides
+    outwards = -wall.inwards * system.switches.linear(u)[wall.kink, :-1] * scale**2
     for number, kink in enumerate(system.kinks):
-        row = system.on_sides(sides).switches.linear(point.u)[number]
+        row = system.on_sides(sides).switches.linear(u)[number]
         gradient, switch = row[:-1], float(row[-1])
-        level = kink.nearest_level(switch)
+        level = wall.level if number == wall.kink else kink.nearest_level(switch)
         above, below = kink.sides_around(level)
         if number == wall.kink:
             side = above if wall.inwards < 0 else below
-        elif abs(switch - level) < _SWITCHING_TOO * np.abs(gradient * point.scale).sum():
-            rise = gradient @ point.tangent
+        elif abs(switch - level) < _SWITCHING_TOO * np.abs(gradient * scale).sum():
+            rise = gradient @ outwards
             side = kink.side_for(level) if rise == 0 else above if rise > 0 else below
         else:
             side = kink.side_for(switch)
         sides = with_side(sides, number, side)
-    return sides
+    return Face(system.on_sides(sides), face.present)
 
 
-def entry_beyond(face: Face, wall: Wall, point: Point[EquilibriumCurve]) -> Array | None:
-    """Where a branch of the face beyond a jump meets the wall at which `point` ended its own."""
+def entries_beyond(curve: EquilibriumCurve, places: Array) -> Iterator[tuple[Face, Array]]:
+    """Where branches may start beyond each jump around the cell of a branch through these places.
 
-    def linear(u: Array) -> Array:
-        on_the_wall = face.system.switches.linear(u)[wall.kink]
-        on_the_wall[-1] -= wall.level
-        return np.vstack([face.linear(u), on_the_wall])
+    A branch beyond a jump is not joined to this one, and may start at a wall that this one never reaches.
+    """
+    distances = np.array([curve.kink_limits(u) for u in places])
+    for wall, nearest in zip(curve.walls, distances.argmin(axis=0), strict=True):
+        if not curve.system.kinks[wall.kink].jumps:
+            continue
+        u = places[nearest]
+        for _ in range(_ENTRY_ROUNDS):
+            beyond = face_beyond(curve.face, wall, u, curve.scale(u))
+            entry = solve_square(partial(_on_wall, beyond, wall), u, curve.scale(u))
+            if isinstance(entry, Failure):
+                break
+            u = entry
+            yield beyond, u
 
-    entry = solve_square(linear, point.u, point.scale)
-    return None if isinstance(entry, Failure) else entry
+
+def is_in_cell(curve: EquilibriumCurve, u: Array) -> bool:
+    """Whether u lies within the curve's walls, or on them."""
+    changes_in_a_step = np.abs(curve.system.switches.linear(u)[:, :-1] * curve.scale(u)).sum(axis=1)
+    slack = _SWITCHING_TOO * finite_or_zero(changes_in_a_step)[[wall.kink for wall in curve.walls]]
+    return bool((curve.kink_limits(u) >= -slack).all())
+
+
+def _on_wall(face: Face, wall: Wall, u: Array) -> Array:
+    """The Jacobian and value of the equations of an equilibrium that lies on a wall."""
+    own_row = face.system.switches.linear(u)[wall.kink]
+    own_row[-1] -= wall.level
+    return np.vstack([face.linear(u), own_row])
