@@ -13,9 +13,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import predprey_cli as predprey
-from predprey_cli.dynamics.flow import Flow
 from predprey_cli.dynamics.system import System
-from predprey_cli.dynamics.vectorized import VectorizedRate
 from predprey_cli.engines.stability.algebra.exact_model import ExactModel
 from predprey_cli.model.derivatives import differentiate
 from predprey_cli.model.enclosures import enclose
@@ -112,7 +110,6 @@ def test_a_row_in_symengine_sympy_numpy_and_an_xppaut_file(name):
     compiled = System(model).rates
     algebra = ExactModel(model)
     read_back = from_text(predprey.export(model, to="xpp").text, ".ode")
-    in_numpy = OPERATIONS[name].function(np)
     for point in points:
         values = list(point.values())
         expected = float(precisely(node, point))
@@ -120,9 +117,6 @@ def test_a_row_in_symengine_sympy_numpy_and_an_xppaut_file(name):
         assert compiled.linear(np.array(values))[0] == approx([*slopes, expected], rel=1e-13)
         assert float(algebra.rates[0].subs(zip(algebra.state, values, strict=True))) == approx(expected, rel=1e-13)
         assert evaluate(read_back.equations[0], point) == approx(expected, rel=1e-13)
-        if OPERATIONS[name].chains:
-            values = [in_numpy(*values[:2]), values[2]]
-        assert in_numpy(*values) == approx(expected, rel=1e-13)
 
 
 ENDS = (-INF, -800.0, -2.0, -0.3, 0.0, 1e-40, 0.5, 1.0, 3.0, 800.0, INF)
@@ -291,7 +285,6 @@ def test_a_new_function_is_one_row(monkeypatch):
         intervals=lambda iv, a: iv.increasing("asinh", a),
         synonyms=("arsinh",),
         xpp="ln(({0})+sqrt(1+({0})^2))",
-        numpy="arcsinh",
     )
     monkeypatch.setitem(OPERATIONS, row.name, row)
     model = make({"x": "1 + arsinh(2*x)"}, {"x": ANY_SIGN})
@@ -302,10 +295,6 @@ def test_a_new_function_is_one_row(monkeypatch):
     assert evaluate(differentiate(rate, "x"), {"x": 0.375}) == approx(1.6)
     assert enclose(rate, {"x": (0, 0.375)}) == approx((1, value, True, True))
     assert System(model).rates.linear(np.array([0.375]))[0] == approx([1.6, value])
-    flow = Flow(System(model), present=np.array([True]))
-    rates = np.empty((1, 1))
-    VectorizedRate(flow)(np.array([[0.375]]) / flow.units, rates)
-    assert rates * flow.units == approx(value)
     algebra = ExactModel(model)
     assert algebra.rates == [1 + sp.asinh(2 * algebra.state[0])]
     assert "dydt(1) = 1 + asinh(2*state(1));" in predprey.export(model, to="matcont").text

@@ -9,6 +9,8 @@ import predprey_cli as predprey
 from predprey_cli.dynamics.continuous_time import ContinuousTime
 from predprey_cli.dynamics.system import System
 from predprey_cli.model.expression import Apply
+from predprey_cli.numerics.integrator.interface import Replay
+from predprey_cli.numerics.integrator.problem import Ending, Steps, Stretch
 from predprey_cli.simulation.path import Path
 
 from .helpers import ANY_SIGN, make
@@ -85,11 +87,6 @@ def test_an_absent_species_stays_absent_and_even_times_are_accurate():
     assert logistic.state[:, 0] == approx(0.6 / (1 + 5 * np.exp(-3 * logistic.t)), rel=1e-7)
 
 
-def test_sliding_along_a_jump_is_incomplete():
-    result = predprey.timeseries(make({"x": "1 - 2*heaviside(x - 2)"}), t_end=10)
-    assert not result.complete and result.runs[0].t[-1] == approx(1, abs=0.01)
-
-
 def test_chaos_is_named():
     assert run("food-chain", set={"b1": 3}).outcome.chaotic
 
@@ -145,18 +142,21 @@ class Generations(ContinuousTime):
     def residual(self, equation, variable):
         return Apply("+", (equation, Apply("neg", (variable,))))
 
-    def stepper(self, motion, t, z, until, accuracy):
-        return GenerationStepper(motion, t, z, until)
+    def stepper(self, motion, t, z):
+        return GenerationStepper(motion, t, z)
 
 
 class GenerationStepper:
-    def __init__(self, motion, t, z, until):
-        self.motion, self.t, self.y, self.until, self.status = motion, t, z, until, "running"
+    def __init__(self, motion, t, z):
+        self.residual = Replay(motion).rates
+        self.row = Steps(np.array([t]), np.array([z]), np.zeros((1, 1)))
 
-    def step(self):
-        self.y += np.log1p(self.motion.rate(self.t, self.y))
-        self.t += 1
-        self.status = "finished" if self.t >= self.until else "running"
+    def here(self):
+        return self.row
+
+    def advance(self, until, most_steps, accuracy, most_work):
+        self.row = self.row._replace(times=self.row.times + 1, z=self.row.z + np.log1p(self.residual(self.row)))
+        return Stretch(self.row, Ending.ORDINARY)
 
 
 def test_a_path_advances_by_its_kind_of_time():

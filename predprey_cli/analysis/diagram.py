@@ -31,7 +31,7 @@ class CycleOptions(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Diagram(Result):
-    """`kinks` are where a branch meets a switch of abs, min, max or heaviside; they are not special points."""
+    """`kinks` are where a branch meets a switch, as of max or heaviside; they are not special points."""
 
     kind = "diagram"
     parameter: str

@@ -83,8 +83,7 @@ def _combinations(vary: Mapping[str, Sequence[Value]]) -> list[dict[str, float]]
 
 
 def _run(model: Model, varied: dict[str, float], t_end: float | None, samples: int | None) -> Run:
-    system = System(model)
-    series = simulate(system, feasible_start(model), t_end, samples)
+    series = simulate(System(model), feasible_start(model), t_end, samples)
     warnings = [
         f"{model.names[variable]} reaches zero in finite time, at t = {time:.6g}."
         for variable, time in series.extinctions
@@ -96,7 +95,7 @@ def _run(model: Model, varied: dict[str, float], t_end: float | None, samples: i
         varied=varied,
         t=series.times,
         state=series.states,
-        outputs=system.outputs(series.states, series.times),
+        outputs=series.outputs,
         outcome=series.outcome,
         warnings=tuple(warnings),
         complete=series.complete,

@@ -42,7 +42,7 @@ class CycleSpace:
 
     @classmethod
     def on(cls, face: Face, magnitudes: Array, parameter_step: Callable[[float], float] | None = None) -> CycleSpace:
-        flow = Flow(face.system, face.present, magnitudes, all_positive=True)
+        flow = Flow(face.system, face.present, magnitudes, logged=face.system.is_population)
         return cls(face, flow, flow.coordinates(magnitudes), parameter_step)
 
     @cached_property

@@ -33,21 +33,26 @@ class Kernel:
         # Higher derivatives, which take `extra` directions, are called too seldom to repay making machine code.
         options = {"backend": "llvm", "opt_level": 0} if se.have_llvm and not extra else {"backend": "lambda"}
         try:
-            self._function = se.Lambdify([*model.inputs, *extra], compiled, cse=True, **options)
+            self.function = se.Lambdify([*model.inputs, *extra], compiled, cse=True, **options)
         except RuntimeError:
             fix = "Look for a division by zero, or a root, logarithm or power of a negative number."
             raise InputError("the equations have no real value", fix=fix) from None
+
+    @property
+    def positions(self) -> Array:
+        """For each result of `function`, the number of its expression."""
+        return self._filled if self._sparse else np.arange(self.size)
 
     def raw(self, inputs: Array) -> Array:
         """The values for one row of inputs or a stack of rows, NaN where a formula is undefined."""
         width = len(self._filled) if self._sparse else self.size
         if inputs.ndim == 1:
             values = np.empty(width)
-            self._function.unsafe_real(inputs, values)
+            self.function.unsafe_real(inputs, values)
         else:
             values = np.empty((*inputs.shape[:-1], width))
             if values.size:
-                self._function(inputs.reshape(-1), out=values.reshape(-1, width))
+                self.function(inputs.reshape(-1), out=values.reshape(-1, width))
         if not self._sparse:
             return values
         full = np.zeros((*inputs.shape[:-1], self.size))

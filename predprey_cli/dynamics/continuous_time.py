@@ -12,7 +12,8 @@ from ..numerics.arrays import Array, Indices
 from .field import Field
 
 if TYPE_CHECKING:
-    from .time_kind import Accuracy, Motion, Stepper
+    from ..numerics.integrator.problem import Motion
+    from .time_kind import Stepper
 
 
 class ContinuousTime:
@@ -40,20 +41,10 @@ class ContinuousTime:
     def on_boundary(self, roots: Array) -> Array:
         return 1j * roots.imag
 
-    def stepper(self, motion: Motion, t: float, z: Array, until: float, accuracy: Accuracy) -> Stepper:
-        """LSODA, which turns to a stiff method by itself."""
-        from scipy.integrate import LSODA
+    def stepper(self, motion: Motion, t: float, z: Array) -> Stepper:
+        from ..numerics.integrator.interface import Integrator
 
-        return LSODA(
-            motion.rate,
-            t,
-            z,
-            until,
-            rtol=accuracy.relative,
-            atol=accuracy.absolute,
-            max_step=accuracy.max_step,
-            jac=motion.jacobian,
-        )
+        return Integrator(motion, t, z)
 
 
 def _eigenvalues(jacobian: Array, block: Indices) -> Array:

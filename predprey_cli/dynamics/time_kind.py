@@ -4,44 +4,23 @@ Flows, maps and delay equations differ in what a steady state solves, in its spe
 spectrum is unstable, and in how a run advances. Each kind is one file with one class that has these methods.
 """
 
-from collections.abc import Callable, Sequence
-from typing import Literal, NamedTuple, Protocol
+from collections.abc import Sequence
+from typing import Protocol
 
 from ..model.expression import Expression, Name
-from ..numerics.arrays import Array, Indices, Mask
+from ..numerics.arrays import Array, Indices
+from ..numerics.integrator.problem import Accuracy, Motion, Steps, Stretch
 from .field import Field
 
 
-class Motion(NamedTuple):
-    """The residual of a steady state in a run's coordinates z, and its Jacobian, as functions of (t, z).
-
-    A `logged` coordinate is the logarithm of its variable, and its residual is per capita.
-    """
-
-    rate: Callable[[float, Array], Array]
-    jacobian: Callable[[float, Array], Array]
-    logged: Mask
-
-
-class Accuracy(NamedTuple):
-    """The error allowed in each coordinate in one step, and the longest step."""
-
-    relative: Array
-    absolute: Array
-    max_step: float
-
-
 class Stepper(Protocol):
-    """A run in progress, which is at the coordinates `y` at the time `t`. SciPy's solvers have this form."""
+    """A run in progress."""
 
-    t: float
-    y: Array
-    status: Literal["running", "finished", "failed"]
+    def here(self) -> Steps:
+        """Where it stands, as one row."""
 
-    def step(self) -> object: ...
-
-    def dense_output(self) -> Callable[[float], Array]:
-        """The coordinates at any time within the last step."""
+    def advance(self, until: float, most_steps: int, accuracy: Accuracy, most_work: float) -> Stretch:
+        """Some steps towards the time `until`, with a row for each."""
 
 
 class TimeKind(Protocol):
@@ -65,5 +44,5 @@ class TimeKind(Protocol):
     def on_boundary(self, roots: Array) -> Array:
         """The nearest roots whose `instability` is exactly zero."""
 
-    def stepper(self, motion: Motion, t: float, z: Array, until: float, accuracy: Accuracy) -> Stepper:
-        """A run from the coordinates z at the time t, which is finished at the time `until`."""
+    def stepper(self, motion: Motion, t: float, z: Array) -> Stepper:
+        """A run from the coordinates z at the time t. The motion's rates are the residual of a steady state."""

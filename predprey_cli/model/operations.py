@@ -9,7 +9,7 @@ from functools import partial
 from types import ModuleType
 from typing import Any, NamedTuple
 
-Term = Any  # a value of SymEngine, SymPy, NumPy or our intervals; the first two ship no type information
+Term = Any  # a value of SymEngine, SymPy or our intervals; the first two ship no type information
 # A function of a library: its name there, or else a function of the library and the arguments.
 Recipe = str | Callable[..., Term]
 
@@ -73,7 +73,6 @@ class Operation(NamedTuple):
     mathml: str = ""
     symengine: Recipe = ""
     sympy: Recipe = ""
-    numpy: Recipe = ""
 
     @property
     def arity(self) -> int:
@@ -85,7 +84,7 @@ class Operation(NamedTuple):
         return bool(self.stairs or (self.piecewise and self.piecewise.jumps))
 
     def function(self, library: ModuleType) -> Callable[..., Term]:
-        """This operation in the module symengine, sympy, numpy or intervals. The last two take chains in pairs."""
+        """This operation in the module symengine, sympy or intervals. The last takes chains in pairs."""
         field = library.__name__.rpartition(".")[2]
         recipe: Recipe = getattr(self, field) or self.name
         return getattr(library, recipe) if isinstance(recipe, str) else partial(recipe, library)
@@ -143,7 +142,6 @@ def _comparison(name: str, symbol: str, signs: tuple[int, ...], relation: str, x
         xpp=xpp or f"(({{}}){symbol}({{}}))",
         matlab=f"double(({{}}) {symbol.replace('!', '~')} ({{}}))",
         sympy=lambda sp, a, b: sp.Piecewise((1, getattr(sp, relation)(a, b)), (0, True)),
-        numpy=lambda np, a, b: 1.0 * getattr(np, name)(a, b),
     )
 
 
@@ -157,7 +155,6 @@ _ROWS = (
         operator=Operator(" + ", SUM, first=SUM, others=PRODUCT, inverse="neg", inverse_symbol=" - "),
         symengine="Add",
         sympy="Add",
-        numpy="add",
     ),
     Operation(
         "*",
@@ -168,7 +165,6 @@ _ROWS = (
         operator=Operator("*", PRODUCT, first=PRODUCT, others=POWER, inverse="inv", inverse_symbol="/"),
         symengine="Mul",
         sympy="Mul",
-        numpy="multiply",
     ),
     Operation(
         "neg",
@@ -178,7 +174,6 @@ _ROWS = (
         operator=Operator("-", SUM, first=PRODUCT),
         symengine=lambda se, a: -a,
         sympy=lambda sp, a: -a,
-        numpy="negative",
     ),
     Operation(
         "inv",
@@ -189,7 +184,6 @@ _ROWS = (
         mathml="<mfrac><mn>1</mn>{}</mfrac>",
         symengine=lambda se, a: 1 / a,
         sympy=lambda sp, a: 1 / a,
-        numpy=lambda np, a: 1 / a,
     ),
     Operation(
         "^",
@@ -201,7 +195,6 @@ _ROWS = (
         pydstool="pow",
         symengine="Pow",
         sympy="Pow",
-        numpy=lambda np, a, b: a**b,
     ),
     Operation("exp", math.exp, ("exp(a)",), lambda iv, a: iv.increasing("exp", a)),
     Operation("log", math.log, ("1/a",), lambda iv, a: iv.logarithm("log", a), synonyms=("ln",), xpp="ln"),
@@ -230,7 +223,6 @@ _ROWS = (
         chains=True,
         piecewise=Piecewise(lambda a, b: Cases(switch=a - b, above=b, below=a), copies=2),
         sympy="Min",
-        numpy="minimum",
     ),
     Operation(
         "max",
@@ -240,7 +232,6 @@ _ROWS = (
         chains=True,
         piecewise=Piecewise(lambda a, b: Cases(switch=a - b, above=a, below=b), copies=2),
         sympy="Max",
-        numpy="maximum",
     ),
     Operation("sin", math.sin, ("cos(a)",), lambda iv, a: iv.from_mpmath("sin", a)),
     Operation("cos", math.cos, ("-sin(a)",), lambda iv, a: iv.from_mpmath("cos", a)),
@@ -248,7 +239,7 @@ _ROWS = (
     Operation("sinh", math.sinh, ("cosh(a)",), lambda iv, a: iv.increasing("sinh", a)),
     Operation("cosh", math.cosh, ("sinh(a)",), lambda iv, a: iv.even("cosh", a)),
     Operation("tanh", math.tanh, ("1/cosh(a)^2",), lambda iv, a: iv.increasing("tanh", a).within(-1.0, 1.0)),
-    Operation("atan", math.atan, ("1/(1 + a^2)",), lambda iv, a: iv.increasing("atan", a), numpy="arctan"),
+    Operation("atan", math.atan, ("1/(1 + a^2)",), lambda iv, a: iv.increasing("atan", a)),
     Operation(
         "heaviside",
         value=lambda a: float(a >= 0),
@@ -258,7 +249,6 @@ _ROWS = (
         xpp="heav",
         matlab="(({}) >= 0)",
         sympy=lambda sp, a: sp.Heaviside(a, 1),
-        numpy=lambda np, a: np.heaviside(a, 1.0),
     ),
     Operation(
         "sign",
@@ -310,7 +300,6 @@ _ROWS = (
         xpp="(if({})then({})else({}))",
         matlab="if_then_else({}, @() {}, @() {})",
         sympy=lambda sp, a, b, c: sp.Piecewise((b, sp.Ne(a, 0)), (c, True)),
-        numpy="where",
     ),
 )
 OPERATIONS = {row.name: row for row in _ROWS}

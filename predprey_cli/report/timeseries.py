@@ -37,10 +37,10 @@ def _run_entry(run: Run) -> JsonObject:
 
 
 def outcome_entry(model: Model, outcome: Outcome) -> JsonObject:
-    """Every field that is set, except the orbit."""
+    """Every field that is set, except the orbit and its samples."""
     entry: JsonObject = {}
     for key, value in vars(outcome).items():
-        if value is None or key == "orbit":
+        if value is None or key in ("orbit", "cycle"):
             continue
         if isinstance(value, Outcome):
             entry[key] = outcome_entry(model, value)
@@ -64,8 +64,10 @@ def tables(result: TimeSeries) -> Iterator[Table]:
 
 def outcome_headline(model: Model, outcome: Outcome) -> str:
     """Few enough words to stand above a panel."""
+    if outcome.state is not None and outcome.halving_time:
+        return f"slowly approaches {_goal(model, outcome.state)}"
     if outcome.state is not None:
-        return f"equilibrium{_survivors(model, outcome.state)}"
+        return f"{_rest_name(outcome)}{_survivors(model, outcome.state)}"
     if outcome.kind == "cycle":
         return f"cycle of period {outcome.period:.4g}"
     if outcome.kind == "collapse":
@@ -77,7 +79,7 @@ def outcome_headline(model: Model, outcome: Outcome) -> str:
 
 def _outcome_text(model: Model, outcome: Outcome) -> str:
     if outcome.state is not None:
-        return _equilibrium_text(model, outcome.state)
+        return _equilibrium_text(model, outcome, outcome.state)
     if outcome.min is not None and outcome.max is not None:
         extremes = zip(model.names[:_MOST_IN_AN_OUTCOME], outcome.min, outcome.max, strict=False)
         spans = ", ".join(f"{name} from {low:.4g} to {high:.4g}" for name, low, high in extremes)
@@ -92,16 +94,33 @@ def _outcome_text(model: Model, outcome: Outcome) -> str:
     return f"{headline}: {outcome.note or 'still changing; try a longer --t-end'}"
 
 
-def _equilibrium_text(model: Model, state: Array) -> str:
+def _equilibrium_text(model: Model, outcome: Outcome, state: Array) -> str:
     place = ""
     if len(model.names) <= _MOST_IN_AN_OUTCOME:
         place = f" at {assignments(zip(model.names, state, strict=True))}"
-    return f"equilibrium{place}{_survivors(model, state)}"
+    if outcome.halving_time:
+        pace = f"the distance halves every {outcome.halving_time:.3g} units of time"
+        return f"approaches {_goal(model, state)}{place}, slowly: in the end {pace}"
+    remark = f"; {outcome.note}" if outcome.note else ""
+    return f"{_rest_name(outcome)}{place}{_survivors(model, state)}{remark}"
+
+
+def _rest_name(outcome: Outcome) -> str:
+    return "sliding equilibrium" if outcome.sliding else "equilibrium"
+
+
+def _goal(model: Model, state: Array) -> str:
+    who = _who(model, state)
+    return who if who in ("coexistence", "persistence") else f"equilibrium{_survivors(model, state)}"
+
+
+def _who(model: Model, state: Array) -> str:
+    return community(model, attractor(model, "equilibrium", state).present)
 
 
 def _survivors(model: Model, state: Array) -> str:
     """In brackets after a space, or nothing if there is nothing to say."""
-    who = community(model, attractor(model, "equilibrium", state).present)
+    who = _who(model, state)
     return f" ({who})" if who else ""
 
 

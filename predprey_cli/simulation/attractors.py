@@ -6,26 +6,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..curves.orbit import Cycle, Orbit, as_cycle
+from ..curves.orbit import Cycle, as_cycle
 from ..dynamics.equilibrium import Equilibrium
-from ..dynamics.flow import Flow
 from ..dynamics.settling import Settler
 from ..dynamics.system import System
 from ..numerics.arrays import Array, Indices
+from ..numerics.integrator.fates import UNSETTLED
 from .classification import Discovery, classify
 from .outcome import Outcome, OutcomeKind, run_to_outcome
 from .path import Path
 from .regimes import attractor, describe
 from .return_map import Ray, find_ray
 from .swarm import Swarm
-from .traps import UNSETTLED, Traps, attracted_ellipsoid, gate_across_cycle, gate_on_ray, tiny_ellipsoid
+from .traps import Traps, attracted_ellipsoid, gate_across_cycle, gate_on_ray, tiny_ellipsoid
 
 TOLERANCE = 1e-6  # the error allowed in a step when only a start's fate is wanted; far below a grid's spacing
 _SAME_CYCLE = 1e-4  # the relative difference in period and maxima that two meshes may leave in one cycle
 
 # Looking for a new attractor from unsettled starts
 _SCOUTS = 2  # runs in one search; they are slow, and one new trap may settle all the other starts
-_SCOUT_STEPS = 12_000  # bounds the work spent on a run that never settles
+_SCOUT_STEPS = 40_000  # bounds the work spent on a run that never settles
 _SCOUT_ERROR = 1e-8  # in a step; the run need only come near, since its attractor is then solved for
 
 
@@ -39,7 +39,7 @@ class Fate:
     cycle: Cycle | None = None
 
 
-# In the order of their labels in `traps`.
+# In the order of their labels in `numerics.integrator.fates`.
 _COMMON_FATES = (Fate("unsettled", "unsettled"), Fate("collapse", "collapse"), Fate("unbounded", "unbounded growth"))
 
 
@@ -48,16 +48,16 @@ class Attractors:
 
     def __init__(self, system: System, equilibria: Sequence[Equilibrium], sizes: Array) -> None:
         self.system = system
-        self.sizes = sizes
         self.fates = list(_COMMON_FATES)
         self.unstable_cycles: list[Cycle] = []
         self._equilibria = np.array([one.state for one in equilibria]).reshape(-1, system.size)
-        self._flow = Flow(system, np.ones(system.size, dtype=bool), sizes)
+        # A narrow window may lie far from the attractors.
+        stable = [np.abs(one.state) for one in equilibria if one.stable]
+        self.sizes = np.max([sizes, *stable], axis=0)
         self._traps = Traps(ellipsoids=[], gates=[])
-        singular = any(one.type == "singular" for one in equilibria)
-        self._swarm = Swarm(self._flow, sizes, self._traps, TOLERANCE, singular)
+        self._swarm = Swarm(system, self.sizes, self._traps, TOLERANCE)
 
-        labels = [self._add_equilibrium(one.state, hyperbolic=True) if one.stable else UNSETTLED for one in equilibria]
+        labels = [self._add_hyperbolic(one.state) if one.stable else UNSETTLED for one in equilibria]
         if system.size == 2:
             self._add_rays(equilibria, labels)
 
@@ -72,14 +72,17 @@ class Attractors:
 
     def learn(self, outcome: Outcome) -> None:
         """Adds the attractor that a run reached, if it is new."""
-        if outcome.orbit and outcome.stable:
-            self._add_cycle(outcome.orbit)
+        if outcome.cycle and outcome.stable:
+            self._add_cycle(outcome.cycle)
             return
         # Where `stable` is None there is no spectrum, and the run's arrival is the only evidence.
-        if outcome.state is None or outcome.stable is False:
+        if outcome.state is None or outcome.stable is False or self._is_trapped(outcome.state):
             return
-        if not self._is_trapped(outcome.state):
-            self._add_equilibrium(outcome.state, hyperbolic=bool(outcome.stable))
+        if outcome.stable and not outcome.sliding:
+            self._add_hyperbolic(outcome.state)
+            return
+        label = self._add_equilibrium(outcome.state)
+        self._traps.ellipsoids.append(tiny_ellipsoid(label, outcome.state, self.sizes, outcome.stable is None))
 
     def _discover(self, starts: Array) -> Discovery:
         known = len(self.fates)
@@ -88,34 +91,33 @@ class Attractors:
         for start in starts[:: math.ceil(len(starts) / _SCOUTS)]:
             outcome = run_to_outcome(Path(self.system, start), settler, _SCOUT_STEPS, _SCOUT_ERROR)
             self.learn(outcome)
-            if outcome.kind != "unsettled":
+            if _has_a_trap(outcome):
                 discovery = Discovery.KNOWN_FATE
         return Discovery.NEW_ATTRACTOR if len(self.fates) > known else discovery
 
     def _is_trapped(self, state: Array) -> bool:
         return any(ellipsoid.holds(state[:, None]).any() for ellipsoid in self._traps.ellipsoids)
 
-    def _add_equilibrium(self, state: Array, hyperbolic: bool) -> int:
+    def _add_equilibrium(self, state: Array) -> int:
         """Returns its label."""
-        label = len(self.fates)
         self.fates.append(Fate("equilibrium", self._description("equilibrium", state), state=state))
-        if hyperbolic:
-            ellipsoid = attracted_ellipsoid(label, self.system, state, self.sizes, self._equilibria)
-        else:
-            ellipsoid = tiny_ellipsoid(label, state, self.sizes)
-        self._traps.ellipsoids.append(ellipsoid)
+        return len(self.fates) - 1
+
+    def _add_hyperbolic(self, state: Array) -> int:
+        """The same, with its trap."""
+        label = self._add_equilibrium(state)
+        self._traps.ellipsoids.append(attracted_ellipsoid(label, self.system, state, self.sizes, self._equilibria))
         return label
 
-    def _add_cycle(self, orbit: Orbit) -> int:
+    def _add_cycle(self, cycle: Cycle) -> int:
         """Returns its label, which is an old one if the cycle is known."""
-        cycle = as_cycle(orbit)
         for label, fate in enumerate(self.fates):
             if fate.cycle and _are_one_cycle(fate.cycle, cycle):
                 return label
         label = len(self.fates)
         furthest_from_zero = np.maximum(np.abs(cycle.min), np.abs(cycle.max))
         self.fates.append(Fate("cycle", self._description("cycle", furthest_from_zero), cycle=cycle))
-        self._traps.gates.append(gate_across_cycle(label, self._flow, orbit, self.sizes))
+        self._traps.gates.append(gate_across_cycle(label, self.system, cycle, self.sizes))
         return label
 
     def _add_rays(self, equilibria: Sequence[Equilibrium], labels: Sequence[int]) -> None:
@@ -135,16 +137,23 @@ class Attractors:
         labels = [focus_label]
         for place, orbit in ray.cycles:
             if orbit.growth < 0:
-                labels[-1] = self._add_cycle(orbit)
+                labels[-1] = self._add_cycle(as_cycle(orbit))
             else:
                 self.unstable_cycles.append(as_cycle(orbit))
                 cuts.append(place)
                 labels.append(UNSETTLED)
-        self._traps.gates.append(gate_on_ray(self._flow, ray, cuts, labels))
+        self._traps.gates.append(gate_on_ray(ray, cuts, labels))
 
     def _description(self, kind: str, state: Array) -> str:
         model = self.system.model
         return describe(model, [attractor(model, kind, state)])
+
+
+def _has_a_trap(outcome: Outcome) -> bool:
+    """Whether more steps would bring other starts to this outcome. One of a continuum has no trap."""
+    if outcome.kind == "equilibrium":
+        return outcome.stable is not False
+    return outcome.kind in ("collapse", "unbounded") or outcome.cycle is not None
 
 
 def _are_one_cycle(one: Cycle, other: Cycle) -> bool:

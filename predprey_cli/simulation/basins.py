@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..numerics.arrays import Array, Indices
+from ..numerics.integrator.fates import UNSETTLED
 from .attractors import Attractors, Fate
-from .traps import UNSETTLED
 
 
 @dataclass(frozen=True)

@@ -9,24 +9,24 @@ import numpy as np
 
 from .. import progress
 from ..numerics.arrays import Array, Indices
+from ..numerics.integrator.fates import UNSETTLED
 from ..processes.cores import usable_cores
 from .swarm import Followed, Swarm
-from .traps import UNSETTLED
 
 # The pilots
 _PILOTS = 100  # a basin that holds a few hundredths of the starts is likely to get one
 _GOLDEN_SECTION = 0.6180339887  # its multiples spread evenly, and fall in step with no grid's rows
 _PILOT_STEPS = 1500  # bounds the work spent on pilots whose attractor has no trap yet
-_PATIENT_STEPS = 4 * _PILOT_STEPS  # for runs that are known to settle, but slowly
-_MANY_UNSETTLED = 0.05  # a larger share of the pilots raises the question whether the model is stiff
+_PATIENT_STEPS = 100_000  # for runs that are known to settle, but slowly
 _MOST_SEARCHES = 6  # for new attractors, of which a continuum has no end
 
 # The steps allowed for all starts, some of which are slower than any pilot.
 _SPARE_STEPS = 300  # even if every pilot arrived at once
 _TIMES_THE_SLOWEST_PILOT = 3  # and this many times the steps of the last pilot to arrive
+_LEFT_OVER_STEPS = 2e7  # for all those together that may never settle
+_LEAST_PATIENCE = 4 * _PILOT_STEPS  # but for each of them at least this
 
-_LARGEST_BLOCK = 24_000  # starts stepped together, which bounds each thread's memory
-_WORTH_SHARING = _LARGEST_BLOCK // 4  # with fewer starts, threads would mostly wait for the interpreter
+_BLOCK_STEPS = 2e7  # allowed for the starts of one block, so that progress shows and Ctrl-C need not wait long
 
 
 class Discovery(Enum):
@@ -44,12 +44,16 @@ Discover = Callable[[Array], Discovery]
 def classify(swarm: Swarm, starts: Array, discover: Discover) -> Indices:
     """The label of each start's fate."""
     pilots = _send_pilots(swarm, _spread_sample(starts), discover)
-    labels = _follow_in_blocks(swarm, starts, _SPARE_STEPS + _TIMES_THE_SLOWEST_PILOT * pilots.steps)
+    most_steps = _SPARE_STEPS + _TIMES_THE_SLOWEST_PILOT * pilots.steps
+    never_settling = int(len(starts) * (pilots.labels == UNSETTLED).mean())
+    if never_settling:
+        most_steps = min(most_steps, _patience(never_settling))
+    labels = _follow_in_blocks(swarm, starts, most_steps)
     # A basin too small for the pilots shows as a few starts left over.
     left_over = np.flatnonzero(labels == UNSETTLED)
     if len(left_over) and (pilots.labels != UNSETTLED).all():
         discover(starts[left_over])
-        labels[left_over] = swarm.follow(starts[left_over], _PATIENT_STEPS).labels
+        labels[left_over] = _follow_in_blocks(swarm, starts[left_over], _patience(len(left_over)))
     return labels
 
 
@@ -62,8 +66,6 @@ def _send_pilots(swarm: Swarm, pilots: Array, discover: Discover) -> Followed:
     """Follows them again after each change that may settle more: a new trap or, once, more steps."""
     most_steps = _PILOT_STEPS
     followed = swarm.follow(pilots, most_steps)
-    if (followed.labels == UNSETTLED).mean() > _MANY_UNSETTLED:
-        swarm.suit_stiffness(pilots)
     for _ in range(_MOST_SEARCHES):
         unsettled = pilots[followed.labels == UNSETTLED]
         if not len(unsettled):
@@ -82,7 +84,8 @@ def _send_pilots(swarm: Swarm, pilots: Array, discover: Discover) -> Followed:
 def _follow_in_blocks(swarm: Swarm, starts: Array, most_steps: int) -> Indices:
     """On all cores. The blocks interleave, so that each has its share of the slow starts."""
     cores = usable_cores()
-    count = _block_count(len(starts), cores)
+    blocks_per_core = math.ceil(len(starts) * most_steps / (_BLOCK_STEPS * cores))
+    count = min(len(starts), cores * blocks_per_core)
 
     def follow_block(number: int) -> Indices:
         return swarm.follow(starts[number::count], most_steps).labels
@@ -98,8 +101,6 @@ def _follow_in_blocks(swarm: Swarm, starts: Array, most_steps: int) -> Indices:
     return labels
 
 
-def _block_count(starts: int, cores: int) -> int:
-    if starts < _WORTH_SHARING:
-        return 1
-    blocks_per_core = math.ceil(starts / (cores * _LARGEST_BLOCK))
-    return cores * blocks_per_core
+def _patience(starts: int) -> int:
+    """The steps for each of so many starts that may never settle."""
+    return int(np.clip(_LEFT_OVER_STEPS / starts, _LEAST_PATIENCE, _PATIENT_STEPS))

@@ -6,6 +6,7 @@ from ..curves.cycle import CycleSpace, orbit_of
 from ..curves.orbit import NEUTRAL, Orbit
 from ..dynamics.face import Face, closure
 from ..numerics.arrays import Mask
+from .costs import collocation_work
 from .laps import Laps
 
 _NEAR_A_CYCLE = 0.02  # of the swing; a lap this close to its limit is a good guess for collocation
@@ -28,6 +29,7 @@ def attracting_orbit(laps: Laps) -> Orbit | None:
 
 def _orbit_beside(laps: Laps, lag: int) -> Orbit | None:
     path = laps.path
+    path.work += collocation_work(path)
     face = Face(path.system, closure(path.system, laps.alive))
     if len(face.inner) < 2:
         return None

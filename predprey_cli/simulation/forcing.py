@@ -1,76 +1,70 @@
-"""Reads the time scales of a model that depends on t, such as one with a closed season."""
+"""Reads the time scales of a model that depends on t, such as one with a closed season or one stocking."""
 
 import numpy as np
 
+from ..dynamics.flow import Flow
+from ..dynamics.motion import motion_of
 from ..dynamics.system import System
-from ..numerics.arrays import Array, Mask
-
-# Finding switches
-_SWITCH_SAMPLES = 200_001  # over the whole run; a season shorter than their spacing can be missed
-_BISECTIONS = 45  # narrows that spacing to the rounding error of the time
-_BLOCK = 5000  # times evaluated together, which bounds the memory used
+from ..numerics.arrays import Array
+from ..numerics.integrator.interface import Integrator
+from ..numerics.integrator.problem import Accuracy
 
 # Choosing a horizon
-_ENOUGH_CHANGES = 24  # of side, by a rate or a switch: a dozen swings, which a figure can still tell apart
+_ENOUGH_CHANGES = 24  # of side, by a rate: a dozen swings, which a figure can still tell apart
 _HORIZON_GROWTH = 4.0  # between trials, so that no horizon holds more than four times enough
 _HORIZON_TRIALS = 8  # the last is 16,384 times the first
 _RATE_SAMPLES = 4001  # in each trial; dozens for each swing sought
 _ROUNDING = 1e-9  # of a rate's size; keeps a constant rate from flickering about its mean
-_BEYOND_THE_LAST_SWITCH = 2  # times its time, so that a run shows as much after it as before
+BEYOND_THE_LAST_CHANGE = 2  # times its time, so that a run shows as much after it as before
 
-
-def switch_times(system: System, state: Array, t_end: float) -> Array:
-    """The times at which a kink that depends on time alone switches. A long step could pass over a short season."""
-    timed = _timed_kinks(system)
-    if not timed:
-        return np.empty(0)
-
-    def sides_at(times: Array) -> Mask:
-        blocks = np.array_split(times, 1 + len(times) // _BLOCK)
-        switches = [system.switches.value(np.tile(state, (len(block), 1)), block)[:, timed] for block in blocks]
-        return np.concatenate(switches) >= 0
-
-    times = np.linspace(0, t_end, _SWITCH_SAMPLES)
-    sides = sides_at(times)
-    samples, kinks = np.nonzero(sides[1:] != sides[:-1])
-    old_sides = sides[samples, kinks]
-    before = times[samples]
-    after = times[samples + 1]
-    for _ in range(_BISECTIONS):
-        middle = (before + after) / 2
-        unchanged = sides_at(middle)[np.arange(len(middle)), kinks] == old_sides
-        before = np.where(unchanged, middle, before)
-        after = np.where(unchanged, after, middle)
-    return np.unique(after)
-
-
-def _timed_kinks(system: System) -> list[int]:
-    symbolic = system.symbolic
-    timed = []
-    for i, kink in enumerate(system.kinks):
-        symbols = kink.switch.free_symbols
-        if symbolic.time in symbols and symbols.isdisjoint(symbolic.state):
-            timed.append(i)
-    return timed
+# Watching the clock
+_FAR_AHEAD = 1e7  # times the model's own time; a change that is not over by a tenth of this never ends
+_STILL_GOING = 0.1
+_CLOCK_STEPS = 3000  # hold hundreds of switches or dozens of smooth pulses; with more, the forcing goes on for ever
+_CLOCK_TOLERANCE = 1e-6  # hardly matters, since nothing moves
+_SETTLED_RATE = 1e-6  # of a rate's whole change
 
 
 def forcing_horizon(system: System, state: Array, own_time: float) -> float:
-    """A time that holds the model's `own_time`, and a dozen swings of the forcing or its last switch."""
-    horizons = own_time * _HORIZON_GROWTH ** np.arange(_HORIZON_TRIALS)
-    for horizon in horizons:
-        if _changes_of_side(system, state, horizon) >= _ENOUGH_CHANGES:
+    """A time that holds the model's `own_time`, and a dozen swings of the forcing or its last change."""
+    last = last_change(system, state, own_time)
+    if last is not None:
+        return _to_two_digits(own_time + BEYOND_THE_LAST_CHANGE * last)
+    clock = _clock_times(system, state, own_time)[0]
+    for horizon in own_time * _HORIZON_GROWTH ** np.arange(_HORIZON_TRIALS):
+        times = np.union1d(np.linspace(0, horizon, _RATE_SAMPLES), clock[clock < horizon])
+        if _changes_of_side(_rates_at(system, state, times)) >= _ENOUGH_CHANGES:
             return _to_two_digits(horizon)
-    switches = switch_times(system, state, horizons[-1])
-    if len(switches) >= _ENOUGH_CHANGES:
-        # Switches that go on for ever without swinging the rates belong to a forcing of no strength.
-        return _to_two_digits(own_time)
-    return _to_two_digits(own_time + _BEYOND_THE_LAST_SWITCH * switches.max(initial=0))
+    # A forcing that goes on for ever without swinging the rates has no strength, or is a trend.
+    return _to_two_digits(own_time)
 
 
-def _changes_of_side(system: System, state: Array, horizon: float) -> int:
-    """The most times that any rate at this fixed state crosses its own mean."""
-    times = np.linspace(0, horizon, _RATE_SAMPLES)
-    rates = np.nan_to_num(system.rates.value(np.tile(state, (len(times), 1)), times))
+def last_change(system: System, state: Array, own_time: float) -> float | None:
+    """The time after which the equations stay as they are at this state, or None if they go on changing."""
+    times, sides = _clock_times(system, state, own_time)
+    rates = _rates_at(system, state, times)
+    is_unsettled = (np.abs(rates - rates[-1]) > _SETTLED_RATE * np.ptp(rates, axis=0)).any(axis=1)
+    unsettled = np.flatnonzero(is_unsettled | (sides != sides[-1]).any(axis=1))
+    last = float(times[unsettled[-1] + 1]) if len(unsettled) else 0.0
+    far = _FAR_AHEAD * own_time
+    return last if times[-1] == far and last < _STILL_GOING * far else None
+
+
+def _clock_times(system: System, state: Array, own_time: float) -> tuple[Array, Array]:
+    """The times and sides of a run in which the state stands still. Its steps end at switches and crowd in pulses."""
+    flow = Flow(system, np.ones(system.size, dtype=bool))
+    clock = Integrator(motion_of(flow, direction=0.0), 0.0, flow.coordinates(state))
+    start = clock.here()
+    steps = clock.advance(_FAR_AHEAD * own_time, _CLOCK_STEPS, Accuracy(_CLOCK_TOLERANCE)).steps
+    return np.append(start.times, steps.times), np.vstack([start.sides, steps.sides])
+
+
+def _rates_at(system: System, state: Array, times: Array) -> Array:
+    return np.nan_to_num(system.rates.value(np.tile(state, (len(times), 1)), times))
+
+
+def _changes_of_side(rates: Array) -> int:
+    """The most times that any rate crosses its own mean."""
     above = rates > rates.mean(axis=0) + _ROUNDING * np.abs(rates).max(axis=0)
     return int((above[1:] != above[:-1]).sum(axis=0).max())
 

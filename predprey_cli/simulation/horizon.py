@@ -42,7 +42,10 @@ def worth_showing(scout: Path, fate: Outcome) -> float:
 def _arrival_time(scout: Path, equilibrium: Array) -> float:
     times, states = scout.history()
     away = (np.abs(states - equilibrium) > _ARRIVED * np.abs(states).max(axis=0)).any(axis=1)
-    return times[away][-1] if away.any() else scout.time
+    if not away.any():
+        return scout.time
+    # It arrives within the next step.
+    return times[min(np.flatnonzero(away)[-1] + 1, len(times) - 1)]
 
 
 def _escape_time(scout: Path) -> float:

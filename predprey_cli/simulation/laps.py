@@ -8,7 +8,7 @@ from ..curves.cycle import CycleCurve, CycleSpace
 from ..curves.cycle_starts import from_lap
 from ..numerics.arrays import Array
 from ..numerics.curve import Point
-from .path import Path
+from .path import SMOOTH_PARTS, Path, subdivided
 from .peaks import latest_peaks
 from .vanishing import vanishing
 
@@ -38,10 +38,10 @@ class Laps:
         self.path = path
         self.alive = ~vanishing(path, DYING_OUT)
         self._living = self.alive[path.flow.inner]
-        self._times, self._z = path.recent()
-        peaks = latest_peaks(path, self._living, _PEAKS_KEPT)
-        self.peaks = peaks.times
-        self._peak_z = peaks.z[:, self._living]
+        self._times, self._z, _ = path.leg.steps
+        self.latest = latest_peaks(path, self._living, _PEAKS_KEPT)
+        self.peaks = self.latest.times
+        self._peak_z = self.latest.z[:, self._living]
         self._swings: dict[int, float] = {}
 
     @property
@@ -95,15 +95,15 @@ class Laps:
         """Whether the last two laps took equally long, and no vanishing species recovered in the last."""
         earlier, later = np.diff(self.peaks[-1 - 2 * lag :: lag])
         equally_long = abs(later / earlier - 1) < max(_PERIOD_SLACK * tolerance, _LEAST_PERIOD_SLACK)
-        at_start, at_end = self._z[np.searchsorted(self._times, self._ends(lag))]
+        at_start, at_end = self.latest.z[[-1 - lag, -1]]
         recovering = (at_end > at_start + _RECOVERY) & self.path.flow.logged & ~self._living
         return bool(equally_long and not recovering.any())
 
     def steps(self, lag: int) -> Array:
-        """The times of the last lap's ends, and of the steps between them."""
+        """The times of the last lap's ends, and of the steps between them with their parts."""
         start, end = self._ends(lag)
         within = self._times[(self._times > start) & (self._times < end)]
-        return np.concatenate([[start], within, [end]])
+        return subdivided(np.concatenate([[start], within, [end]]), SMOOTH_PARTS)
 
     def _ends(self, lag: int) -> tuple[float, float]:
         return self.peaks[-1 - lag], self.peaks[-1]

@@ -1,17 +1,19 @@
 """The largest Lyapunov exponent: the mean rate at which nearby trajectories part."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
 from ..numerics.arrays import Array, scattered
+from ..numerics.integrator.interface import Integrator
+from ..numerics.integrator.problem import Accuracy, Ending
 from .path import Path
 
 _BLOCKS = 12  # stretches of time, whose scatter gives the standard error
-_STEP_ERROR = 1e-6  # far below that scatter
+_STEP_ERROR = 1e-7  # far below that scatter
 _MOST_BLOCK_STEPS = 100_000  # ends a measurement that is stuck
 _LEAST_COMPONENT = 0.1  # of the first tangent, so that no variable is left out of it
+_CHAOS_DIMENSIONS = 3  # with fewer, counting a forcing as one, a flow cannot be chaotic
 
 # Both are needed for chaos.
 _SIGNIFICANT = 3  # standard errors above zero
@@ -30,40 +32,35 @@ class Exponent(NamedTuple):
         return self.value > _SIGNIFICANT * self.error and self.value * self.duration > _LEAST_STRETCHING
 
 
-def largest_exponent(path: Path, duration: float) -> Exponent | None:
-    """The exponent over `duration` from the end of the path; None if the integration fails."""
+def may_be_chaotic(path: Path) -> bool:
+    return path.flow.size + path.system.model.uses_time >= _CHAOS_DIMENSIONS
+
+
+def first_tangent(size: int) -> Array:
+    return scattered(1, size)[0] + _LEAST_COMPONENT
+
+
+def largest_exponent(path: Path, duration: float, most_work: float) -> Exponent | None:
+    """The exponent over `duration` from the end of the path; None if the integration fails, or needs more work."""
     # One more block comes first and is left out: there the tangent is still turning into the most unstable direction.
     times = path.time + np.linspace(0, duration, _BLOCKS + 2)
-    stretching = _stretching(path, times)
-    if stretching is None:
+    stretching = _stretching(path, times, most_work)
+    if stretching is None or not np.isfinite(stretching).all():
         return None
-    rates = (np.diff(stretching) / np.diff(times))[1:]
-    if not np.isfinite(rates).all():
-        return None
+    rates = np.diff(stretching) / np.diff(times[1:])
     return Exponent(float(rates.mean()), float(rates.std(ddof=1) / np.sqrt(_BLOCKS)), duration)
 
 
-def _stretching(path: Path, times: Array) -> Array | None:
-    """The logarithm of a tangent vector's growth by each time. It is integrated with the state, at constant length."""
-    from scipy.integrate import odeint
-
-    flow = path.flow
-    coordinates = slice(0, flow.size)
-    tangent_part = slice(flow.size, 2 * flow.size)
-    growth_so_far = 2 * flow.size
-
-    def rate(y: Array, t: float) -> Array:
-        velocity, jacobian, _ = flow.linear(y[coordinates], t)
-        tangent = y[tangent_part]
-        stretched = jacobian @ tangent
-        growth = tangent @ stretched / (tangent @ tangent)
-        return np.concatenate([velocity, stretched - growth * tangent, [growth]])
-
-    first_tangent = scattered(1, flow.size)[0] + _LEAST_COMPONENT
-    start = np.concatenate([path.last_coordinates, first_tangent, [0.0]])
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        solution, report = odeint(
-            rate, start, times, rtol=_STEP_ERROR, atol=_STEP_ERROR, mxstep=_MOST_BLOCK_STEPS, full_output=True
-        )
-    return solution[:, growth_so_far] if "success" in report["message"] else None
+def _stretching(path: Path, times: Array, most_work: float) -> Array | None:
+    """The logarithm of a tangent vector's length at each time but the first."""
+    last = path.leg.last
+    tangent = first_tangent(path.flow.size)
+    run = Integrator(path.leg.motion, path.time, last.z[0], tangent, last.modes[0])
+    logarithms = []
+    for time in times[1:].tolist():
+        stretch = run.run_to(time, _MOST_BLOCK_STEPS, Accuracy(_STEP_ERROR), most_work)
+        most_work -= stretch.work
+        if stretch.ending is not Ending.ORDINARY or stretch.steps.times[0] < time:
+            return None
+        logarithms.append(run.stretching)
+    return np.array(logarithms)

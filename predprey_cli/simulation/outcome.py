@@ -1,18 +1,24 @@
 """Decides where a trajectory ends up: at an equilibrium, on a cycle, outside the feasible range, or nowhere yet."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
-from ..curves.orbit import Orbit
+from ..curves.orbit import Cycle, Orbit, as_cycle
 from ..dynamics.settling import Settler
 from ..numerics.arrays import Array
+from .costs import collocation_work, judgement_work, ladder_work, multiplier_work
 from .exact_cycle import attracting_orbit
 from .halt import Halt
 from .laps import Laps
+from .lyapunov import may_be_chaotic
+from .observed_cycle import repeated_lap, repels
 from .path import Path, time_scale
-from .rest import forced_rest, rest_at_equilibrium
+from .rest import Rest, forced_rest, rest_at_equilibrium
+from .slow_approach import slow_rest
+from .switched_cycle import meets_a_switch, switched_cycle
 from .vanishing import vanishing
 
 OutcomeKind = Literal["equilibrium", "cycle", "collapse", "unbounded", "unsettled"]
@@ -25,14 +31,14 @@ NEARLY_SETTLED = 1e-3  # when it will go no further; closer than a figure can sh
 _STEP_ERROR = 1e-9  # a thousand such errors add up to no more than SETTLED
 _FIRST_HORIZON = 5  # time scales; little can have settled sooner
 _HORIZON_GROWTH = 1.5  # between two judgements, so that a run goes at most half as far again as it needs
-_MOST_JUDGEMENTS = 250  # the time has grown 1e44-fold by then; ends a run whose steps grow as fast as its time
-
-_LAP_SAMPLES = 4000  # evenly spaced times, beside the steps, at which a lap's extremes are sought
+_LEAST_STEPS = 30  # between two judgements, each of which costs as much as a thousand
+_MUCH_LATER = 10  # but a run that takes fewer is judged each time that its time has grown so much
+_ENDLESS = 1e50  # a time; ends a run whose steps grow as fast as its time
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`kind` decides which fields are set. They are written to JSON in this order, all but `orbit`."""
+    """`kind` decides which fields are set. They are written to JSON in this order, all but `orbit` and `cycle`."""
 
     kind: OutcomeKind
     state: Array | None = None
@@ -48,31 +54,41 @@ class Outcome:
     note: str | None = None
     eventually: "Outcome | None" = None
     orbit: Orbit | None = field(default=None, repr=False)
+    sliding: bool | None = None
+    halving_time: float | None = None  # of the distance from an equilibrium that is approached slowly
+    cycle: Cycle | None = field(default=None, repr=False)  # one that attracts
 
 
-def run_to_outcome(path: Path, settler: Settler, steps: int, accuracy: float = _STEP_ERROR) -> Outcome:
-    """Extends the path, by at most `steps` steps, until its fate is clear."""
+def run_to_outcome(
+    path: Path, settler: Settler, steps: int, accuracy: float = _STEP_ERROR, work: float = math.inf
+) -> Outcome:
+    """Extends the path until its fate is clear, by at most `steps` steps and `work` operations, judgements included."""
     last_step = path.steps + steps
+    last_work = path.work + work
     horizon = max(path.time, _FIRST_HORIZON * time_scale(path.system, path.last))
-    for _ in range(_MOST_JUDGEMENTS):
-        outcome = judge(path, settler)
-        if outcome.kind != "unsettled":
-            return outcome
-        if path.halt or path.steps >= last_step:
-            break
+    judged_steps = path.steps
+    judged_time = 0.0
+    while not path.halt and path.steps < last_step and path.work < last_work and horizon < _ENDLESS:
+        if path.steps >= judged_steps + _LEAST_STEPS or path.time > _MUCH_LATER * judged_time:
+            judged_steps = path.steps
+            judged_time = path.time
+            outcome = judge(path, settler, work=last_work - path.work)
+            if outcome.kind != "unsettled":
+                return outcome
         horizon *= _HORIZON_GROWTH
-        path.extend(horizon, last_step - path.steps, accuracy)
-    return judge(path, settler, NEARLY_SETTLED)
+        path.extend(horizon, last_step - path.steps, accuracy, work=last_work - path.work)
+    return judge(path, settler, NEARLY_SETTLED, last_work - path.work)
 
 
-def judge(path: Path, settler: Settler, tolerance: float = SETTLED) -> Outcome:
-    """The outcome that the path has reached to within `tolerance`."""
+def judge(path: Path, settler: Settler, tolerance: float = SETTLED, work: float = math.inf) -> Outcome:
+    """The outcome that the path has reached to within `tolerance`. Costly checks are made only within `work`."""
     if path.halt:
         return _halted(path, path.halt)
     if not path.time:
         return Outcome("unsettled")
+    path.work += judgement_work(path)
     with np.errstate(all="ignore"):
-        return _equilibrium(path, settler, tolerance) or _cycle(path, tolerance) or Outcome("unsettled")
+        return _equilibrium(path, settler, tolerance) or _oscillation(path, settler, tolerance, work)
 
 
 def _halted(path: Path, halt: Halt) -> Outcome:
@@ -88,26 +104,30 @@ def _equilibrium(path: Path, settler: Settler, tolerance: float) -> Outcome | No
         rest = forced_rest(path, gone, tolerance)
     else:
         rest = rest_at_equilibrium(path, settler, gone, tolerance)
-    if rest is None:
-        return None
-    return Outcome("equilibrium", state=rest.state, stable=rest.stable)
+    return _at_rest(rest) if rest else None
 
 
-def _cycle(path: Path, tolerance: float) -> Outcome | None:
+def _at_rest(rest: Rest) -> Outcome:
+    return Outcome("equilibrium", state=rest.state, stable=rest.stable, sliding=rest.sliding or None)
+
+
+def _oscillation(path: Path, settler: Settler, tolerance: float, work: float) -> Outcome:
     laps = Laps(path)
-    orbit = None if path.system.model.uses_time else attracting_orbit(laps)
-    if orbit is None:
-        return _observed_cycle(laps, tolerance)
-    lowest, highest = orbit.extremes
-    return Outcome("cycle", period=orbit.period, min=lowest, max=highest, stable=orbit.growth < 0, orbit=orbit)
+    is_smooth = not path.system.model.uses_time and not meets_a_switch(laps)
+    if is_smooth and collocation_work(path) < work and (orbit := attracting_orbit(laps)):
+        return replace(_on_cycle(as_cycle(orbit)), orbit=orbit)
+    if is_smooth and ladder_work(laps) < work and (rest := slow_rest(laps, settler)):
+        return _at_rest(rest)
+    lap = repeated_lap(laps, tolerance)
+    if lap is None:
+        return Outcome("unsettled")
+    has_corners = not is_smooth and not path.system.model.uses_time
+    if has_corners and multiplier_work(path, lap.period) < work and (cycle := switched_cycle(path, lap)):
+        return _on_cycle(cycle)
+    if may_be_chaotic(path) and repels(path, lap):
+        return Outcome("unsettled")
+    return Outcome("cycle", period=lap.period, min=lap.min, max=lap.max)
 
 
-def _observed_cycle(laps: Laps, tolerance: float) -> Outcome | None:
-    """Collocation cannot confirm a forced cycle, nor one of a continuum such as Lotka and Volterra's."""
-    lag = laps.shortest(tolerance)
-    if lag is None or not laps.is_steady(lag, tolerance):
-        return None
-    steps = laps.steps(lag)
-    times = np.union1d(np.linspace(steps[0], steps[-1], _LAP_SAMPLES), steps)
-    states = np.where(laps.alive, laps.path.sampled(times), 0.0)
-    return Outcome("cycle", period=float(steps[-1] - steps[0]), min=states.min(axis=0), max=states.max(axis=0))
+def _on_cycle(cycle: Cycle) -> Outcome:
+    return Outcome("cycle", period=cycle.period, min=cycle.min, max=cycle.max, stable=cycle.stable, cycle=cycle)

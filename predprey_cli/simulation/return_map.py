@@ -15,7 +15,7 @@ from ..curves.orbit import Orbit
 from ..dynamics.face import Face
 from ..dynamics.system import System
 from ..numerics.arrays import Array
-from .path import Path
+from .path import SMOOTH_PARTS, Path, subdivided
 
 ALONG = 0  # the variable that the ray runs along
 ACROSS = 1  # the variable that is constant on it
@@ -30,7 +30,7 @@ _STEP_ERROR = 1e-9  # a weak focus changes the radius very little in a lap
 _FIRST_STEPS = 60  # before the first look for a return; half as many as so far are added for each later look
 _MOST_STEPS = 2500  # a run that has not returned by then is taken to go elsewhere
 _LONGEST_LAP = 1e4  # times the focus's own time scale; likewise
-_RETURN_SAMPLES = 200  # within the step that returns; a straight line between two of them is then accurate
+_RETURN_SAMPLES = 400  # within the step that returns; a straight line between two of them is then accurate
 
 _CLOSED = 1e-6  # of the radius; if every lap returns this closely, the focus is a centre with no isolated cycle
 _ENCLOSING = 1.5 * np.pi  # a lap turns through about 2 pi as seen from inside, and about 0 from outside
@@ -153,7 +153,7 @@ class _ReturnMap:
         end_time = np.interp(0, heights, fine_times)
         end = float(np.interp(0, heights, states[:, ALONG]))
         if end > self.focus[ALONG]:
-            return _Lap(path, np.append(times[: step + 1], end_time), place, end)
+            return _Lap(path, subdivided(np.append(times[: step + 1], end_time), SMOOTH_PARTS), place, end)
         return None
 
     def _heights(self, states: Array) -> Array:

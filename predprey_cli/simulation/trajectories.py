@@ -8,10 +8,11 @@ from ..dynamics.settling import Settler
 from ..dynamics.system import System
 from ..numerics.arrays import Array, Mask, scattered
 from .outcome import Outcome, run_to_outcome
-from .path import Path, time_scale
+from .path import Path, subdivided, time_scale
 from .window import widths
 
 _STEP_ERROR = 1e-8  # far below what a figure shows, with room for the growth of errors beside a saddle
+_PARTS = 8  # of each step, which are long at that accuracy
 
 # The trajectory from the model's initial state
 _OWN_STEPS = 8000  # bounds the work spent on its outcome
@@ -21,7 +22,7 @@ _OWN_TURNS_IN_SPACE = 60  # enough to show a torus or a chaotic attractor
 # The others
 _TURNS = 2  # enough to show whether a run spirals in or out
 _MOST_STEPS = 2500  # bounds the work spent on one that neither turns nor leaves
-_STEPS_BETWEEN_LOOKS = 250  # so that little is integrated beyond the part that is drawn
+_STEPS_BETWEEN_LOOKS = 100  # so that little is integrated beyond the part that is drawn
 _LONGEST = 1e4  # time scales; ends one that has come to rest
 _FAR_OUTSIDE = 3  # widths of the window from its middle; a run that strays less far may come back into view
 
@@ -37,7 +38,9 @@ def own_trajectory(system: System, start: Array) -> tuple[Array, Outcome]:
     path = Path(system, start)
     outcome = run_to_outcome(path, Settler(system), _OWN_STEPS, _STEP_ERROR)
     turns = _OWN_TURNS_IN_THE_PLANE if system.size <= 2 else _OWN_TURNS_IN_SPACE
-    return _first_turns(path.history().states, turns), outcome
+    times, states = path.history()
+    drawn = times[: len(_first_turns(states, turns + 1))]
+    return _first_turns(path.sampled(subdivided(drawn, _PARTS)), turns), outcome
 
 
 def spread_trajectories(system: System, frame: Array, shown: Sequence[int], base: Array) -> list[Array]:
@@ -63,18 +66,11 @@ def trajectory(system: System, start: Array, frame: Array, direction: float = 1.
         has_turned_enough = len(_first_turns(states, turns)) < len(states)
         if has_turned_enough or _is_far_outside(states[-1], frame):
             break
-    states = _with_midpoints(path)
+    states = path.finely(_PARTS).states
     outside = np.flatnonzero(_is_far_outside(states, frame))
     if len(outside):
         states = states[: outside[0] + 1]
     return _first_turns(states, turns)
-
-
-def _with_midpoints(path: Path) -> Array:
-    """The states at the steps and halfway between them, which draw a smoother line."""
-    times = path.history().times
-    half_steps = np.arange(2 * len(times) - 1) / 2
-    return path.sampled(np.interp(half_steps, np.arange(len(times)), times))
 
 
 def _is_far_outside(states: Array, frame: Array) -> Mask:

@@ -4,16 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curves.orbit import Orbit
-from ..dynamics.flow import Flow
+from ..curves.orbit import Cycle
 from ..dynamics.system import System
 from ..numerics.arrays import NEVER_ZERO, Array, Indices, Mask, scattered
-from ..numerics.curve import hermite
-from ..numerics.ensemble import Front
-from .return_map import ACROSS, ALONG, Ray
-
-# Every model has these fates. Its attractors are numbered after them.
-UNSETTLED, COLLAPSE, UNBOUNDED = range(3)
+from ..numerics.integrator.fates import Catalogue
+from ..numerics.integrator.state import floats, ints
+from .return_map import ACROSS, Ray
 
 # The ellipsoid round a stable equilibrium. Distances are shares of each variable's size.
 _DIRECTIONS = 200  # that are tested, for each variable
@@ -34,15 +30,15 @@ _NEAR_THE_CYCLE = 0.01  # of each variable's swing; a run that passes this close
 _SWING_WHEN_ABSENT = 1e-2  # of its size; stands in for the swing of a species that the cycle lacks
 _LEAST_MARGIN = 1e-5  # of a variable's value; leaves room for the integrator's error if it hardly swings
 _LEAST_UNLOGGED_MARGIN = 1e-6  # of its size; the same for a variable whose error is not relative to its value
-_NEWTON_STEPS = 3  # onto a gate, from the secant's estimate
 
 
 class Ellipsoid(NamedTuple):
-    """The states x with |shape (x - centre)| < 1."""
+    """The states x with |shape (x - centre)| < 1. At a singular point, only those that are dying out are caught."""
 
     label: int
     centre: Array
     shape: Array
+    is_singular: bool = False
 
     def holds(self, states: Array) -> Mask:
         """For states as columns."""
@@ -50,9 +46,9 @@ class Ellipsoid(NamedTuple):
         return np.einsum("ij,ij->j", offsets, offsets) < 1
 
 
-def tiny_ellipsoid(label: int, centre: Array, sizes: Array) -> Ellipsoid:
+def tiny_ellipsoid(label: int, centre: Array, sizes: Array, is_singular: bool) -> Ellipsoid:
     radii = np.where(centre == 0, _ARRIVED_AT_ZERO, _ARRIVED) * sizes
-    return Ellipsoid(label, centre, np.diag(1 / radii))
+    return Ellipsoid(label, centre, np.diag(1 / radii), is_singular)
 
 
 def attracted_ellipsoid(label: int, system: System, centre: Array, sizes: Array, equilibria: Array) -> Ellipsoid:
@@ -111,7 +107,7 @@ def _unit_directions(dimensions: int) -> Array:
 
 
 class Gate(NamedTuple):
-    """Part of the plane on which coordinate `axis` equals `level`, crossed in the direction `sign`.
+    """Part of the plane on which the variable `axis` equals `level`, crossed in the direction `sign`.
 
     A crossing between the states `low` and `high` is labelled by the interval of `cuts` that holds its first variable.
     """
@@ -124,46 +120,22 @@ class Gate(NamedTuple):
     cuts: Array
     labels: Indices
 
-    def label_crossings(self, flow: Flow, before: Front, after: Front, labels: Indices) -> None:
-        """Writes into `labels` for each trajectory that passed through the gate in its step between the fronts."""
-        start = self.sign * (before.z[self.axis] - self.level)
-        end = self.sign * (after.z[self.axis] - self.level)
-        crossed = np.flatnonzero((start < 0) & (end >= 0))
-        if not len(crossed):
-            return
-        by_secant = start[crossed] / (start[crossed] - end[crossed])
-        states = flow.state(self._on_the_plane(before.columns(crossed), after.columns(crossed), by_secant).T)
-        within = (states >= self.low) & (states <= self.high)
-        within[:, self.axis] = True
-        through = within.all(axis=1)
-        labels[crossed[through]] = self.labels[np.searchsorted(self.cuts, states[through, ALONG])]
 
-    def _on_the_plane(self, before: Front, after: Front, fractions: Array) -> Array:
-        """Where each step's cubic meets the plane, by Newton's method from these fractions of the steps."""
-        start_slopes = before.rates * before.steps
-        end_slopes = after.rates * before.steps
-        for _ in range(_NEWTON_STEPS):
-            z, slopes = hermite(before.z, after.z, start_slopes, end_slopes, fractions)
-            fractions = np.clip(fractions - (z[self.axis] - self.level) / slopes[self.axis], 0, 1)
-        return z
-
-
-def gate_on_ray(flow: Flow, ray: Ray, cuts: list[float], labels: list[int]) -> Gate:
+def gate_on_ray(ray: Ray, cuts: list[float], labels: list[int]) -> Gate:
     """The whole ray, with one label for each interval that the `cuts` divide it into."""
-    level = float(flow.coordinates(ray.focus)[ACROSS])
     far_end = np.array([ray.reach, ray.focus[ACROSS]])
-    return Gate(ACROSS, level, ray.sign, ray.focus, far_end, np.array(cuts), np.array(labels))
+    return Gate(ACROSS, float(ray.focus[ACROSS]), ray.sign, ray.focus, far_end, np.array(cuts), np.array(labels))
 
 
-def gate_across_cycle(label: int, flow: Flow, orbit: Orbit, sizes: Array) -> Gate:
-    """A small window around the cycle, where its widest-swinging variable rises fastest."""
-    _, states = orbit.sampled()
+def gate_across_cycle(label: int, system: System, cycle: Cycle, sizes: Array) -> Gate:
+    """A small window around the cycle, where its widest-swinging variable rises through the middle of its range."""
+    states = cycle.state
     swings = np.ptp(states, axis=0)
     axis = int(np.argmax(swings / sizes))
-    centre = states[np.argmax(flow.system.rates.value(states)[:, axis])]
-    level = float(flow.coordinates(centre)[axis])
-    margins = _margins(centre, swings, sizes, flow.logged)
-    return Gate(axis, level, 1, centre - margins, centre + margins, cuts=np.empty(0), labels=np.array([label]))
+    is_above = states[:, axis] >= states[:, axis].min() + swings[axis] / 2
+    centre = states[np.argmax(is_above & ~np.roll(is_above, 1))]
+    margins = _margins(centre, swings, sizes, system.factored)
+    return Gate(axis, float(centre[axis]), 1, centre - margins, centre + margins, np.empty(0), np.array([label]))
 
 
 def _margins(centre: Array, swings: Array, sizes: Array, logged: Mask) -> Array:
@@ -180,3 +152,31 @@ class Traps(NamedTuple):
 
     ellipsoids: list[Ellipsoid]
     gates: list[Gate]
+
+
+def catalogue_of(traps: Traps, system: System, sizes: Array) -> Catalogue:
+    """The traps as the integrator reads them."""
+    ellipsoids, gates = traps
+    n = system.size
+    catalogue = Catalogue()
+    catalogue.sizes = floats(sizes)
+    catalogue.is_bounded_below = ints(np.isfinite(system.state_low))
+    catalogue.is_bounded_above = ints(np.isfinite(system.state_high))
+    catalogue.before, catalogue.offsets = np.zeros((2, n))
+
+    catalogue.ellipsoids = len(ellipsoids)
+    catalogue.centres = floats([one.centre for one in ellipsoids]).reshape(-1, n)
+    catalogue.shapes = floats([one.shape for one in ellipsoids]).reshape(-1, n)
+    catalogue.is_singular = ints([one.is_singular for one in ellipsoids])
+    catalogue.ellipsoid_labels = ints([one.label for one in ellipsoids])
+
+    catalogue.gates = len(gates)
+    catalogue.axes = ints([gate.axis for gate in gates])
+    catalogue.levels = floats([gate.level for gate in gates])
+    catalogue.signs = floats([gate.sign for gate in gates])
+    catalogue.lows = floats([gate.low for gate in gates]).reshape(-1, n)
+    catalogue.highs = floats([gate.high for gate in gates]).reshape(-1, n)
+    catalogue.first_intervals = ints(np.cumsum([0, *(len(gate.labels) for gate in gates)]))
+    catalogue.interval_ends = floats([end for gate in gates for end in (*gate.cuts, np.inf)])
+    catalogue.interval_labels = ints([label for gate in gates for label in gate.labels])
+    return catalogue

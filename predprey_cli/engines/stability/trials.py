@@ -61,7 +61,7 @@ class Trials:
         return [(start, fate) for start, fate in zip(self._starts, self.fates, strict=True) if matches(fate)]
 
     def witness(self, matches: FateTest) -> Witness | None:
-        """A start whose fate matches, confirmed by a second, more accurate integrator."""
+        """A start whose fate matches, confirmed by a second, more accurate run."""
         for start, fate in self.runs_with(matches)[:_MOST_CONFIRMATIONS]:
             if self._confirms(start, fate):
                 return Witness(start, self._story(start, fate))

@@ -10,6 +10,7 @@ from ....dynamics.system import System, describe_place
 from ....numerics.arrays import NEVER_ZERO, Array
 from ....simulation.attractors import Fate
 from ....simulation.path import Path, time_scale
+from ...equilibria.jumps import state_jumps
 from ..evidence import Evidence
 from ..invasion import invasion_rates
 from .verdict import NO_POPULATIONS, Verdict, observed
@@ -86,6 +87,8 @@ def _proof(evidence: Evidence, boundary: Sequence[_BoundaryEquilibrium]) -> Verd
 
 def _equilibria_decide(system: System, boundary: Sequence[_BoundaryEquilibrium]) -> bool:
     """Equilibria are all that need checking if there are two species, or if the rates are linear (Jansen 1987)."""
+    if state_jumps(system):
+        return False  # a state may also rest on the jump
     for equilibrium, _ in boundary:
         if not len(equilibrium.eigenvalues) or equilibrium.is_continuum:
             return False
@@ -117,7 +120,7 @@ def _observation(evidence: Evidence, boundary: Sequence[_BoundaryEquilibrium]) -
         reason = "Some runs do not settle and come ever nearer to extinction, as on a heteroclinic cycle."
         return Verdict("undecided", reason)
     claim = "All species persisted"
-    if boundary and all(one.fastest_invasion > 0 for one in boundary):
+    if boundary and not state_jumps(evidence.system) and all(one.fastest_invasion > 0 for one in boundary):
         claim = "Every boundary equilibrium can be invaded, and all species persisted"
     return observed(evidence.trials, lambda fate: fate.kind != "unbounded", claim)
 

@@ -1,0 +1,128 @@
+"""Records a run's steps, and goes back to them for whatever lies between.
+
+No polynomial is stored: taking a step again gives its dense output, for about the cost of reading one.
+"""
+
+from __future__ import annotations
+
+import math
+
+from ..native.records import Floats, Ints
+from .linear import copy
+from .methods import state_at, time_at
+from .problem import Ending
+from .projection import find_constraints
+from .sliding import state_rate
+from .state import Rows, Run
+from .stepping import accurate_step, find_step, resume, take_step
+from .variation import find_jacobian
+
+_BISECTIONS = 45  # place a peak within 3e-14 of its step
+
+
+def write_row(run: Run, rows: Rows) -> None:
+    """A row at the time of the one before replaces it."""
+    if rows.count and rows.times[rows.count - 1] == run.t:
+        rows.count -= 1
+    mode_width = 3 * run.switches.count
+    rows.times[rows.count] = run.t
+    copy(run.z, rows.z[rows.count], run.width)
+    copy(run.switches.mode, rows.modes[rows.count], mode_width)
+    rows.modes[rows.count, mode_width] = run.is_stiff
+    rows.count += 1
+
+
+def record(run: Run, until: float, most_work: float, rows: Rows) -> int:
+    """Steps until the time, the rows or the work are used up. Returns an `Ending`."""
+    last_work = run.equations.work + most_work
+    while run.t < until and rows.count < rows.capacity and run.equations.work < last_work:
+        found = find_step(run, until)
+        if found == Ending.STUCK:
+            return found
+        taken = take_step(run)
+        write_row(run, rows)
+        if found != Ending.ORDINARY or taken != Ending.ORDINARY:
+            return max(found, taken)
+    return Ending.ORDINARY
+
+
+def _go_to_row(run: Run, rows: Rows, row: int) -> None:
+    resume(run, rows.times[row], rows.z[row], rows.modes[row])
+
+
+def _step_again(run: Run, rows: Rows, row: int) -> bool:
+    """The step from this row to the next, or the first part of it if the whole is refused this time."""
+    _go_to_row(run, rows, row)
+    run.next_step = math.inf
+    return accurate_step(run, rows.times[row + 1])
+
+
+def _step_on(run: Run, until: float) -> bool:
+    run.t = run.end_time
+    copy(run.end, run.z, run.width)
+    copy(run.end_rate, run.rate, run.width)
+    return accurate_step(run, until)
+
+
+def sample(run: Run, rows: Rows, befores: Ints, out: Rows) -> None:
+    """The coordinates at the ascending times of `out`, each of which lies between a row in `befores` and the next."""
+    row = -1
+    has_step = False
+    for number in range(out.count):
+        t = out.times[number]
+        if befores[number] != row:
+            row = befores[number]
+            has_step = _step_again(run, rows, row)
+        while has_step and t > run.end_time:
+            has_step = _step_on(run, rows.times[row + 1])
+        if has_step:
+            state_at(run, (t - run.t) / run.step, out.z[number])
+        else:
+            # The step was too short for the time to resolve.
+            copy(rows.z[row], out.z[number], run.width)
+
+
+def find_peaks(run: Run, rows: Rows, befores: Ints, lead: int, out: Rows) -> None:
+    """Where the coordinate `lead` stops rising after each row in `befores`. A peak that a switch makes is on a row."""
+    for number in range(out.count):
+        row = befores[number]
+        until = rows.times[row + 1]
+        has_step = _step_again(run, rows, row)
+        while has_step and run.end_time < until and run.end_rate[lead] > 0:
+            has_step = _step_on(run, until)
+        out.times[number] = until
+        copy(rows.z[row + 1], out.z[number], run.width)
+        if has_step and run.end_rate[lead] <= 0:
+            share = _turning_share(run, lead)
+            out.times[number] = time_at(run, share)
+            state_at(run, share, out.z[number])
+
+
+def _turning_share(run: Run, lead: int) -> float:
+    rising = 0.0
+    falling = 1.0
+    for _ in range(_BISECTIONS):
+        middle = (rising + falling) / 2
+        state_at(run, middle, run.probe)
+        state_rate(run, time_at(run, middle), run.probe, run.probe_rate)
+        if run.probe_rate[lead] > 0:
+            rising = middle
+        else:
+            falling = middle
+    return falling
+
+
+def find_rates(run: Run, rows: Rows, out: Rows) -> None:
+    """For each row, the rates as `z` of `out`, and as its `modes` the weight of the upper side in each slide."""
+    for row in range(rows.count):
+        _go_to_row(run, rows, row)
+        copy(run.rate, out.z[row], run.width)
+        for k in range(run.switches.count):
+            out.modes[row, k] = run.switches.weights[k] if run.switches.sliding[k] else 0.0
+
+
+def linearize(run: Run, z: Floats, mode: Floats) -> int:
+    """Fills the rate, the stiff method's Jacobian and the constraints at the time 0, and returns how many those are."""
+    resume(run, 0.0, z, mode)
+    find_jacobian(run, run.t, run.z, run.implicit.jacobian)
+    return find_constraints(run)
