@@ -1,6 +1,7 @@
 """Runs predprey and its peers in turn on the same work, checks that the answers agree, and prints ratios.
 
-Needs AUTO-07p and gfortran (Debian: auto-07p, gfortran). Usage: python scripts/benchmark.py [SECTION ...]
+Needs AUTO-07p, gfortran and XPPAUT (Debian: auto-07p, gfortran, xppaut).
+Usage: python scripts/benchmark.py [SECTION ...]
 """
 
 import json
@@ -17,33 +18,17 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import large_models
 import numpy as np
-from measure import PREDPREY, Measured, best_in_turn, call, command, predprey_json, require
+from measure import PREDPREY, Measured, Row, best_in_turn, call, command, compared, predprey_json, require, with_memory
 from peers import auto
-from scipy.integrate import solve_ivp
+from simulation_benchmarks import basins, first_run, long_series, looking_ahead, stiff_series
 
 import predprey_cli as predprey
 from predprey_cli.analysis.diagram import CycleOptions, diagram
-from predprey_cli.dynamics.system import System
-from predprey_cli.simulation.attractors import TOLERANCE, Attractors
-from predprey_cli.simulation.basins import map_basins
 
-Row = tuple[str, ...]
 EXACT_POINTS = [("H", 3.0), ("BP", 23.0)]
 # From DOP853 at a tolerance of 1e-12 in logarithms.
 PERIOD_AT_10 = 5.5907873900
-
-
-def compared(work: str, ours: Measured, peer_name: str, peer: Measured, target: float) -> Row:
-    ratio = peer.seconds / ours.seconds
-    return (
-        work,
-        str(ours),
-        peer_name,
-        str(peer),
-        f"{ratio:.3g}",
-        f"{target:.3g}",
-        "holds" if ratio >= target else "LOST",
-    )
+VALUES_OF_K = [4.0, 10.0, 16.0]
 
 
 def require_points(points: list[tuple[str, float]], who: str) -> None:
@@ -84,12 +69,13 @@ def diagrams() -> Iterator[Row]:
     yield compared("diagram, warm", ours, "PyDSTool, warm", theirs, 20)
 
 
+def family(scout: bool) -> Measured:
+    model = predprey.load_model()
+    return call(lambda: diagram(model, "k", (0.1, 25), cycles=CycleOptions(2, tuple(VALUES_OF_K), scout)))
+
+
 def cycles() -> Iterator[Row]:
-    model, values = predprey.load_model(), [4.0, 10.0, 16.0]
-
-    def family(scout: bool) -> Measured:
-        return call(lambda: diagram(model, "k", (0.1, 25), cycles=CycleOptions(2, tuple(values), scout)))
-
+    values = VALUES_OF_K
     periods = {cycle.parameter: cycle.period for cycle in family(True).result.cycles_at}
     require(math.isclose(periods[10], PERIOD_AT_10, rel_tol=1e-8), f"our period is {periods[10]}")
     with tempfile.TemporaryDirectory() as name:
@@ -107,47 +93,13 @@ def cycles() -> Iterator[Row]:
             lambda: family(True),
             lambda: Measured(auto.cycle_family(folder, intervals, values)[0]),
         )
-        alone, scouted, theirs = best_in_turn(7, *runs)
+        alone, scouted, theirs = best_in_turn(15, *runs)
+        theirs = theirs._replace(megabytes=command(["./holling2.exe"], folder).megabytes)
+    alone = with_memory(alone, "benchmark", "family(False)")
+    scouted = with_memory(scouted, "benchmark", "family(True)")
     peer = f"AUTO-07p's own time ({intervals} intervals, {orbits} orbits)"
     yield compared("cycle family in k, with its equilibria, warm", alone, peer, theirs, 1)
-    yield compared("the same, and the search for other cycles", scouted, "the same", theirs, 1)
-
-
-def basins() -> Iterator[Row]:
-    model, side = predprey.load_model("holling3-nonlinear-harvest"), 300
-    frame = np.array([[0.0, 1.2], [0.0, 1.0]])
-
-    def ours() -> object:
-        attractors = Attractors(System(model), predprey.equilibria(model).equilibria, frame[:, 1])
-        return map_basins(attractors, frame, (0, 1), np.array(model.initial), side)
-
-    def rates(t: float, u: list[float]) -> list[float]:
-        x, y = u
-        eaten = x * x * y / (0.25 + x * x)
-        return [x * (1 - x) - eaten, 0.7 * eaten - 0.1 * y - 0.18 * y / (0.2 + y)]
-
-    def arrived(t: float, u: list[float]) -> float:
-        return min(math.dist(u, end) for end in ends) - 1e-3
-
-    (measured,) = best_in_turn(5, lambda: call(ours))
-    mapped, arrived.terminal = measured.result, True  # type: ignore[attr-defined]
-    ends, cells = [fate.state.tolist() for fate in mapped.fates], np.random.default_rng(0).integers(side, size=(400, 2))
-    starts = [[mapped.axes[0][i], mapped.axes[1][j]] for i, j in cells]
-    loop = call(
-        lambda: [
-            solve_ivp(rates, (0, 1e4), s, rtol=TOLERANCE, atol=1e-3 * TOLERANCE, events=arrived).y[:, -1]
-            for s in starts
-        ]
-    )
-    labels = [int(np.argmin([math.dist(last, end) for end in ends])) for last in loop.result]
-    require(labels == mapped.labels[cells[:, 1], cells[:, 0]].tolist(), "solve_ivp puts some start in another basin")
-    yield compared(
-        "basins, 300 by 300",
-        measured,
-        "a loop over solve_ivp (from 400 starts)",
-        Measured(loop.seconds * side**2 / len(starts)),
-        200,
-    )
+    yield compared("the same, and the search for other cycles", scouted, "the same", theirs, 1.5)
 
 
 def start_up() -> Iterator[Row]:
@@ -224,9 +176,14 @@ def limits() -> Iterator[Row]:
 
 
 COMPARISON = ("work", "ours", "beside", "theirs", "theirs / ours", "target", "")
-SECTIONS = {section.__name__: (section, COMPARISON) for section in (diagrams, cycles, basins, start_up, two_cores)}
+SECTIONS = {
+    section.__name__: (section, COMPARISON)
+    for section in (diagrams, cycles, long_series, stiff_series, basins, start_up, two_cores)
+}
 SECTIONS |= {
     "commands": (commands, ("command", "usual", "cold")),
+    "first_run": (first_run, ("work", "usual", "first run")),
+    "looking_ahead": (looking_ahead, ("model", "the run", "looking ahead", "outcome")),
     "growth": (growth, ("work", "whole command", "result")),
     "limits": (limits, ("work", "whole command", "result")),
 }

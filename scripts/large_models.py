@@ -24,13 +24,14 @@ def food_chain(levels: int) -> str:
     return _file(dict.fromkeys(equations, 0.5), "{K: {value: 2, range: [0.01, 10]}}", equations)
 
 
-def patches(variables: int) -> str:
-    """Rosenzweig-MacArthur in a row of unequal patches, between which both species move."""
+def patches(variables: int, mixing: float = 0.05) -> str:
+    """Rosenzweig-MacArthur in a row of unequal patches, between which both species move. Fast moves are stiff."""
     count = (variables + 1) // 2
     sizes = {"n": count, "p": variables - count}
 
     def moves(species: str, i: int) -> str:
-        return "".join(f" + 0.05*({species}{j} - {species}{i})" for j in (i - 1, i + 1) if 1 <= j <= sizes[species])
+        neighbours = [j for j in (i - 1, i + 1) if 1 <= j <= sizes[species]]
+        return "".join(f" + {mixing}*({species}{j} - {species}{i})" for j in neighbours)
 
     equations = {}
     for i in range(1, count + 1):

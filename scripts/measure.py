@@ -22,6 +22,8 @@ _, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.enviro
 print(time.perf_counter() - start, usage.ru_maxrss / 1024, os.waitstatus_to_exitcode(status), file=sys.stderr)
 """
 
+Row = tuple[str, ...]
+
 
 class Measured(NamedTuple):
     seconds: float
@@ -66,6 +68,25 @@ def best_in_turn(repeats: int, *contestants: Callable[[], Measured]) -> list[Mea
     """Each one's fastest run. Taking turns exposes all of them to the same background load."""
     rounds = [[contestant() for contestant in contestants] for _ in range(repeats)]
     return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True)]
+
+
+def with_memory(measured: Measured, module: str, work: str) -> Measured:
+    """Adds the peak memory of a process that does nothing but this call in one of these scripts."""
+    program = f"import {module}; {module}.{work}"
+    return measured._replace(megabytes=command([sys.executable, "-c", program], Path(__file__).parent).megabytes)
+
+
+def compared(work: str, ours: Measured, peer_name: str, peer: Measured, target: float) -> Row:
+    ratio = peer.seconds / ours.seconds
+    return (
+        work,
+        str(ours),
+        peer_name,
+        str(peer),
+        f"{ratio:.3g}",
+        f"{target:.3g}",
+        "holds" if ratio >= target else "LOST",
+    )
 
 
 def require(condition: bool, claim: str) -> None:
