@@ -126,3 +126,12 @@ def test_looking_ahead_is_bounded_by_work():
     run_work = path.work
     assert look_ahead.outcome_at_end(path, Settler(path.system)).kind == "unsettled"
     assert path.time > 2 and path.work - run_work < 1.2 * look_ahead._LEAST_WORK
+
+
+def test_a_large_grid_of_basins_is_right_up_to_their_edges():
+    """Of two equal competitors the commoner wins. The window is tilted, so that some starts all but tie."""
+    model = make({"x": "x*(1 - x - 2*y)", "y": "y*(1 - y - 2*x)"})
+    basins = predprey.phase(model, basins=120, window={"x": "0:1", "y": "0:1.0000001"}).basins
+    x, y = np.meshgrid(*basins.axes)
+    winners = np.array([np.argmax(fate.state) for fate in basins.fates])
+    assert np.array_equal(winners[basins.labels], y > x)

@@ -66,9 +66,9 @@ class Attractors:
         """All that are known, the attracting ones first."""
         return [fate.cycle for fate in self.fates if fate.cycle] + self.unstable_cycles
 
-    def classify(self, starts: Array) -> Indices:
-        """For starts as rows, the number of each one's fate."""
-        return classify(self._swarm, starts, self._discover)
+    def classify(self, starts: Array, columns: int | None = None) -> Indices:
+        """For starts as rows, the number of each one's fate. `columns` is for starts that make up a grid."""
+        return classify(self._swarm, starts, self._discover, columns)
 
     def learn(self, outcome: Outcome) -> None:
         """Adds the attractor that a run reached, if it is new."""

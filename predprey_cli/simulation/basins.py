@@ -34,7 +34,7 @@ def map_basins(attractors: Attractors, frame: Array, shown: Sequence[int], base:
     for variable, grid in zip(shown, np.meshgrid(*axes), strict=True):
         starts[:, variable] = grid.ravel()
 
-    labels = attractors.classify(starts)
+    labels = attractors.classify(starts, columns=side)
     counts = np.bincount(labels)
     reached = np.flatnonzero(counts).tolist()
     reached.sort(key=lambda label: (label == UNSETTLED, -counts[label]))

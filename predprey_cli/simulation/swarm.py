@@ -30,6 +30,10 @@ class Swarm:
         self._traps = traps
         self._tolerance = tolerance
 
+    def with_tolerance(self, tolerance: float) -> "Swarm":
+        """The same swarm, with the same traps, at another accuracy."""
+        return Swarm(self._system, self._sizes, self._traps, tolerance)
+
     def follow(self, starts: Array, most_steps: int) -> Followed:
         """For starts as rows. One that is still on its way after the work of `most_steps` is UNSETTLED."""
         if starts.all():
