@@ -28,7 +28,6 @@ def switching_of(model: SymbolicModel, is_population: tuple[bool, ...]) -> Switc
     populations = {symbol for symbol, is_one in zip(model.state, is_population, strict=True) if is_one}
     parts = parts_of([*model.equations, *(kink.switch for kink in kinks)])
     steep = SteepParts({*model.state, model.time}, populations).among(parts)
-    depends = [[kink.value in symbols for symbols in behind] for kink in kinks]
     return Switching(
         watched=compile_routine(model, [*switches, *(argument for argument, _ in steep)], leads),
         steepness=np.array([steepness for _, steepness in steep], dtype=int),
@@ -36,9 +35,17 @@ def switching_of(model: SymbolicModel, is_population: tuple[bool, ...]) -> Switc
         stairs=np.array([kink.stairs for kink in kinks], dtype=bool),
         can_slide=np.array(can_slide, dtype=bool),
         can_lead=np.array(can_lead, dtype=bool),
-        depends=np.array(depends, dtype=bool).reshape(len(kinks), len(kinks)),
+        depends=_dependents(model, behind),
         entangled=_entangled(model, can_slide),
     )
+
+
+def _dependents(model: SymbolicModel, behind: list[set[Symbolic]]) -> Mask:
+    numbers = {kink.value: k for k, kink in enumerate(model.kinks)}
+    depends = np.zeros((len(behind), len(behind)), dtype=bool)
+    for later, symbols in enumerate(behind):
+        depends[[numbers[symbol] for symbol in symbols if symbol in numbers], later] = True
+    return depends
 
 
 def _has_continuous_speed(model: SymbolicModel, k: int) -> bool:

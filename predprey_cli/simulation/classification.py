@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from enum import Enum, auto
 from itertools import product
+from threading import Event
 
 import numpy as np
 
@@ -33,7 +34,7 @@ _ROUGH = 1e-4  # a tenth of the spacing in a grid of a million
 _FINE = 1e-8
 _FINE_STEPS = 2  # times as many are needed for that
 
-_BLOCK_STEPS = 2e7  # allowed for the starts of one block, so that progress shows and Ctrl-C need not wait long
+_BLOCK_STEPS = 2e7  # allowed for the starts of one block, so that progress shows
 
 
 class Discovery(Enum):
@@ -126,8 +127,10 @@ def _follow_in_blocks(swarm: Swarm, starts: Array, most_steps: int) -> Indices:
     blocks_per_core = math.ceil(len(starts) * most_steps / (_BLOCK_STEPS * cores))
     count = min(len(starts), cores * blocks_per_core)
 
+    stop = Event()  # for Ctrl-C, which only this thread sees
+
     def follow_block(number: int) -> Indices:
-        return swarm.follow(starts[number::count], most_steps).labels
+        return swarm.follow(starts[number::count], most_steps, stop).labels
 
     labels = np.empty(len(starts), dtype=int)
     pool = ThreadPoolExecutor(cores)
@@ -136,6 +139,7 @@ def _follow_in_blocks(swarm: Swarm, starts: Array, most_steps: int) -> Indices:
             progress.report(f"basins: {100 * (number + 1) // count}%")
             labels[number::count] = block_labels
     finally:
+        stop.set()
         pool.shutdown(cancel_futures=True)
     return labels
 

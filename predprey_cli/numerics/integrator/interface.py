@@ -1,6 +1,7 @@
 """The integrator as Python sees it: one run, a way back into its steps, and many runs."""
 
 import math
+from threading import Event
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -158,13 +159,15 @@ def step_work(motion: Motion) -> float:
     return explicit_step_work(motion.cost, len(motion.inner))
 
 
-def follow_starts(motion: Motion, traps: Catalogue, z: Array, tolerance: float, most_work: float) -> Starts:
-    """The fate of each row of coordinates. Threads may do this at once, each with its own `traps`."""
+def follow_starts(
+    motion: Motion, traps: Catalogue, z: Array, tolerance: float, most_work: float, stop: Event
+) -> Starts:
+    """The fate of each row of coordinates. Threads may do this at once, each with its own `traps`, until `stop`."""
     run = Run(motion)
     run.tolerance = tolerance
     run.max_step = math.inf
     starts = Starts(floats(z))
     first = 0
-    while first < starts.count:
+    while first < starts.count and not stop.is_set():
         first = _LIBRARY.call(follow, run, traps, starts, first, most_work, _PAUSE)
     return starts
