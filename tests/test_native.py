@@ -104,3 +104,11 @@ def test_machine_code_is_compiled_once_and_again_if_its_file_is_damaged(folder, 
 def test_with_no_folder_to_write_to_it_still_runs(monkeypatch):
     monkeypatch.setattr(cache, "_folders", list)
     assert Library(choose).call(choose, 1.0, 2.0, 1) == 2
+
+
+def test_without_llvmlite_it_runs_as_python_and_says_so(monkeypatch):
+    notes = []
+    monkeypatch.setattr(library, "find_spec", lambda name: None)
+    monkeypatch.setattr(library, "_has_compiler", library._has_compiler.__wrapped__)
+    monkeypatch.setattr(library.progress, "note", notes.append)
+    assert Library(unsupported).call(unsupported, 3.0) == 9 and "slower" in notes[0]

@@ -76,6 +76,7 @@ def _choose_slides(run: Run, crossed: int, released: int) -> bool:
         take_sides(run)
         state_rate(run, run.t, run.z, run.rate)
         find_normals(run, run.t, run.z)
+        read_switches(run, run.t, run.z)
         is_changed = False
         for k in range(switches.count):
             if switches.can_slide[k] and k != released and not is_changed:
@@ -103,7 +104,7 @@ def _is_held_by_others(run: Run, k: int) -> bool:
 def _starts_slide(run: Run, k: int, has_just_crossed: bool) -> bool:
     """A run that touches the switch and heads for it slides. If the other side lets it go, the next round says so."""
     switches = run.switches
-    value = read_switches(run, run.t, run.z)[k]
+    value = switches.watched.results[k]
     above_lowest = value - lowest(switches, k)
     below_highest = highest(switches, k) - value
     is_touching = has_just_crossed or min(above_lowest, below_highest) <= _thickness(run, k)

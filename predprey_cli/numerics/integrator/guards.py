@@ -47,15 +47,23 @@ def first_exit(run: Run, first: int, stop: int, precision: float) -> float:
         earliest = NEVER
         for guard in range(first, stop):
             outside = _outside_within(run, guard, part)
-            if outside == NEVER:
+            if outside == NEVER or _leaves_later(run, guard, part, outside, earliest):
                 continue
             share = crossing(run, guard, part / SAMPLES, outside, precision)
             if share < earliest:
                 earliest = share
                 run.guards.fired = guard
+                read_guards(run, earliest, run.guards.at_earliest)
         if earliest < NEVER:
             return earliest
     return NEVER
+
+
+def _leaves_later(run: Run, guard: int, part: int, outside: float, earliest: float) -> bool:
+    """Whether a guard that is outside at the part's end is still inside at the `earliest` exit of another."""
+    if earliest == NEVER or outside < (part + 1) / SAMPLES:
+        return False
+    return _excess(run, guard, run.guards.at_earliest[guard]) == 0
 
 
 def crossing(run: Run, guard: int, inside: float, outside: float, precision: float) -> float:

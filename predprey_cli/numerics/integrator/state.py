@@ -171,6 +171,7 @@ class Guards(Record):
     high: Floats
     samples: Matrix
     latest: Floats
+    at_earliest: Floats
     fired: int  # the first to leave its bounds in this step
 
     def __init__(self, motion: Motion) -> None:
@@ -178,7 +179,7 @@ class Guards(Record):
         self.first_fence = motion.switching.watched.count
         self.count = self.first_fence + len(motion.inner)
         self.steepness = ints(motion.switching.steepness)
-        self.low, self.high, self.latest = np.zeros((3, self.count))
+        self.low, self.high, self.latest, self.at_earliest = np.zeros((4, self.count))
         self.samples = np.zeros((SAMPLES + 1, self.count))
 
 

@@ -4,13 +4,16 @@ import ctypes
 import os
 import threading
 from collections.abc import Callable
+from functools import lru_cache
 from hashlib import sha256
+from importlib.util import find_spec
 from pathlib import Path
 from types import FunctionType
 from typing import TYPE_CHECKING, ParamSpec, TypeVar, cast
 
 import numpy as np
 
+from ... import progress
 from . import cache
 from .records import address_of
 
@@ -24,6 +27,14 @@ _NUMBERS = {"int": ctypes.c_int64, "float": ctypes.c_double, "None": None}
 _KEY_DIGITS = 20  # of a hash, in the name of a cached file
 
 
+@lru_cache(maxsize=1)
+def _has_compiler() -> bool:
+    if find_spec("llvmlite") is None:
+        progress.note("Without llvmlite, simulations are hundreds of times slower. On an Intel Mac, use Python 3.13.")
+        return False
+    return True
+
+
 class Library:
     """The `entries` take numbers, Floats, Ints and records, and all that they use lies in `numerics`."""
 
@@ -35,7 +46,7 @@ class Library:
 
     def call(self, entry: Callable[P, R], *arguments: P.args, **options: P.kwargs) -> R:
         """Other threads run meanwhile."""
-        if os.environ.get("PREDPREY_INTERPRET"):
+        if os.environ.get("PREDPREY_INTERPRET") or not _has_compiler():
             with np.errstate(all="ignore"):
                 return entry(*arguments, **options)
         with self._lock:
