@@ -1,6 +1,7 @@
 """Runs the bundled studies with this checkout and with an earlier commit, and compares every result's JSON.
 
-Both use the libraries that are installed here. Usage: python scripts/compare_release.py COMMIT
+Both use the libraries that are installed here; release 9309275 also needs loky.
+Usage: python scripts/compare_release.py COMMIT
 """
 
 import io
