@@ -207,3 +207,8 @@ def test_a_quota_that_stops_with_the_stock_empties_it_in_finite_time():
     result = predprey.timeseries(make({"x": "-x - if(x > 0, 1, 0)", "y": "2 - y"}), t_end=30)
     assert result.complete and f"t = {math.log(2):.6g}" in result.warnings[0]
     assert result.runs[0].state[-1] == approx([0, 2])
+
+
+def test_a_run_that_ends_before_the_first_of_endless_stockings_is_not_called_settled():
+    outcome = run(make({"x": "(mod(t, 100) > 99) - x"}, {"x": 0}), t_end=10).outcome
+    assert (outcome.kind, outcome.eventually.period) == ("unsettled", approx(100, rel=1e-6))

@@ -99,8 +99,7 @@ def _equilibrium_text(model: Model, outcome: Outcome, state: Array) -> str:
     if len(model.names) <= _MOST_IN_AN_OUTCOME:
         place = f" at {assignments(zip(model.names, state, strict=True))}"
     if outcome.halving_time:
-        pace = f"the distance halves every {outcome.halving_time:.3g} units of time"
-        return f"approaches {_goal(model, state)}{place}, slowly: in the end {pace}"
+        return f"approaches {_goal(model, state)}{place}, slowly: {outcome.note}"
     remark = f"; {outcome.note}" if outcome.note else ""
     return f"{_rest_name(outcome)}{place}{_survivors(model, state)}{remark}"
 

@@ -7,14 +7,14 @@ import numpy as np
 from .. import progress
 from ..dynamics.settling import Settler
 from .costs import tangent_time
-from .forcing import BEYOND_THE_LAST_CHANGE, last_change
+from .forcing import BEYOND_THE_LAST_CHANGE, forcing_horizon, last_change
 from .long_run import integrate
 from .lyapunov import largest_exponent, may_be_chaotic
 from .outcome import NEARLY_SETTLED, Outcome, judge, run_to_outcome
 from .path import SMOOTH_PARTS, Path, subdivided
 
 _LOOK_AHEAD_STEPS = 200_000  # bounds the memory spent on a run that never settles
-# Operations, of which the reference machine does about 2e9 in a second.
+# Operations, of which the reference machine does 1e9 to 3e9 in a second.
 _BARE_WORK = 2e9  # without --t-end, where the outcome is what the user asks for
 _LEAST_WORK = 2.5e8  # with it, this or the work of the run itself
 _FOR_THE_EXPONENT = 0.4  # the share of that work which is kept for it, if the outcome may be chaos
@@ -24,7 +24,7 @@ _MOST_DOUBLINGS = 4  # of a forced run's time
 
 # Whether the part that is shown has reached the outcome. Distances are relative to each variable's peak.
 _AT_THE_EQUILIBRIUM = 0.01  # about what a figure can show
-_ON_THE_CYCLE = 2 * _AT_THE_EQUILIBRIUM  # more, since a lap's extremes are read from its steps alone
+_ON_THE_CYCLE = 2 * _AT_THE_EQUILIBRIUM  # more, since a lap's extremes are read from a few samples
 _LAST_LAP = 1.05  # periods; a lap beside the cycle may take a little longer than the cycle
 _GROWN = 10  # times its start; a variable at its peak that has grown this much is visibly escaping
 
@@ -56,18 +56,29 @@ def outcome_at_end(path: Path, settler: Settler) -> Outcome:
         fate = eventual_outcome(path, settler, work)
     else:
         so_far = judge(path, settler, NEARLY_SETTLED)
-        last = last_change(path.system, path.last, end) if so_far.kind != "unsettled" else None
-        if last is None or last <= end:
+        last = _last_upset(path, so_far)
+        if last <= end:
             return _with_exponent(so_far, path, _FOR_THE_EXPONENT * work)
         fate = _after_the_last_change(path, settler, last, work)
     return fate if has_reached(path, end, fate) else Outcome("unsettled", eventually=fate)
+
+
+def _last_upset(path: Path, so_far: Outcome) -> float:
+    """The time until which the forcing must be followed, before the outcome so far can be believed."""
+    if so_far.kind == "unsettled":
+        return 0.0
+    last = last_change(path.system, path.last, path.time)
+    if last is None and so_far.kind == "equilibrium":
+        # It goes on for ever, but may not have begun.
+        return forcing_horizon(path.system, path.last, path.time) / BEYOND_THE_LAST_CHANGE
+    return last or 0.0
 
 
 def _after_the_last_change(path: Path, settler: Settler, last: float, work: float) -> Outcome:
     """A run that is at rest may yet be stocked, or have its fishery opened."""
     integrate(path, BEYOND_THE_LAST_CHANGE * last, asked=False, work=work / 2)
     if path.time < last and not path.halt:
-        return Outcome("unsettled", note=f"the equations go on changing until t = {last:.6g}")
+        return Outcome("unsettled", note="the equations change again after the end")
     return eventual_forced_outcome(path, settler, work / 2)
 
 

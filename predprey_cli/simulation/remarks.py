@@ -27,10 +27,13 @@ def with_pace(path: Path, outcome: Outcome) -> Outcome:
     turns = halving_time * abs(roots[slowest].imag) / math.tau
     if turns < _SLOW_TURNS:
         return outcome
-    note = (
-        f"approached slowly: near it, the distance halves every {halving_time:.3g} units of time, or {turns:.0f} turns"
-    )
+    note = f"near it, the distance halves every {_rounded(halving_time)} units of time, or {_rounded(turns)} turns"
     return replace(outcome, halving_time=halving_time, note=note)
+
+
+def _rounded(number: float) -> str:
+    """To three digits, as 11,100."""
+    return f"{float(f'{number:.3g}'):,g}"
 
 
 def with_planes(path: Path, outcome: Outcome) -> Outcome:
