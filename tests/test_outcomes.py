@@ -135,3 +135,20 @@ def test_a_large_grid_of_basins_is_right_up_to_their_edges():
     x, y = np.meshgrid(*basins.axes)
     winners = np.array([np.argmax(fate.state) for fate in basins.fates])
     assert np.array_equal(winners[basins.labels], y > x)
+
+
+def test_a_singularity_at_zero_is_no_collapse_where_the_range_goes_on():
+    result = run(make({"x": "log(x)"}, {"x": ANY_SIGN | {"initial": 0.5}}), t_end=5)
+    assert result.outcome.kind == "unsettled"
+    assert not result.complete
+
+
+@pytest.mark.parametrize("start", [1, 0.5])
+def test_a_stiff_forced_run_is_not_at_rest_for_being_short(start):
+    model = make(
+        {"x": "-3*sign(x - sin(2*t))", "y": "1e5*(x - y)"}, {"x": ANY_SIGN | {"initial": start}, "y": ANY_SIGN}
+    )
+    outcome = run(model).outcome
+    assert outcome.kind != "equilibrium"
+    if start == 0.5:
+        assert outcome.period == approx(math.pi)

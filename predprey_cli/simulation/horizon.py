@@ -11,6 +11,8 @@ from .outcome import Outcome
 from .path import Path, time_scale
 
 _FORCED_TIME_SCALES = 40  # the least that a forced run shows, so that its own transient can die away
+_OF_THE_SLOWEST = 0.01  # of a stiff model's longest time scale, so that the search for a horizon reaches beyond that
+_STIFFEST = 1e-12  # of the fastest variable's speed; a lower one is rounding error
 _ARRIVED = 1e-5  # of a variable's peak; the rest of an approach to an equilibrium is a flat line
 _PLAINLY_UNBOUNDED = 1e6  # times a variable's magnitude; more would show nothing new
 _SHOWN_OSCILLATIONS = 24  # more run together in a figure
@@ -21,7 +23,16 @@ _CLEARLY_BEYOND = 1.0001  # so that an event at a round time, such as a collapse
 
 def forced_horizon(system: System, start: Array) -> float:
     """For equations that depend on time."""
-    return forcing_horizon(system, start, _FORCED_TIME_SCALES * time_scale(system, start))
+    own_time = max(_FORCED_TIME_SCALES * time_scale(system, start), _OF_THE_SLOWEST * _slowest_time(system, start))
+    return forcing_horizon(system, start, own_time)
+
+
+def _slowest_time(system: System, start: Array) -> float:
+    """The longest time that a moving variable takes to change appreciably, or to relax."""
+    linear = system.rates.linear(start)
+    speeds = np.fmax(np.abs(linear[:, -1]) / system.magnitudes, np.abs(linear.diagonal()))
+    moving = speeds[speeds > _STIFFEST * np.nan_to_num(speeds).max()]
+    return float(1 / moving.min()) if len(moving) else 0.0
 
 
 def worth_showing(scout: Path, fate: Outcome) -> float:

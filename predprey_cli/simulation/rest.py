@@ -13,6 +13,7 @@ from .path import Path, time_scale
 
 _WATCHED_FROM = 0.8  # of a forced run's time; the rest is long enough to hold some swings of the forcing
 _OWN_DRIFT = 10  # times the tolerance; a population's drift is measured by its own size too, but less strictly
+_SLOWED = 0.1  # of a variable's whole change; half of what a steady trend would give in the watched part
 _STILL_MOVING = 1e3  # times the tolerance; a cheap test that spares most runs Newton's method
 _MOTIONLESS = 1e-9  # a run that changed less than this, in proportion, started on its equilibrium
 _ON_A_PLANE = 1e-9  # of the terms in its equation
@@ -37,7 +38,9 @@ def forced_rest(path: Path, gone: Mask, tolerance: float) -> Rest | None:
     # A population that is rare but still changing in proportion is on its way to zero, or back.
     steady_in_proportion = drift <= _OWN_DRIFT * tolerance * np.abs(last)
     may_be_negative = path.system.state_low < 0
-    settled = (drift <= tolerance * peaks) & (steady_in_proportion | gone | may_be_negative)
+    # In a run that is short for it, a slow variable moves little, but as much at the end as ever.
+    has_slowed = drift <= np.maximum(_SLOWED * np.ptp(states, axis=0), _MOTIONLESS * peaks)
+    settled = (drift <= tolerance * peaks) & (steady_in_proportion | gone | may_be_negative) & has_slowed
     return Rest(np.where(gone, 0.0, last)) if settled.all() else None
 
 

@@ -35,9 +35,11 @@ def diagnose(flow: Flow, time: float, z: Array, rates: Array, time_scale: float)
         return Halt("failed", time, cause="so late a time cannot resolve ordinary changes")
     if speed > 0:
         return Halt("unbounded", time, variable)
-    if not flow.logged[fastest]:
+    if flow.logged[fastest]:
+        return Extinction(variable, time)
+    if 0 in flow.system.model.variables[variable].range:
         return Halt("collapse", time, variable)
-    return Extinction(variable, time)
+    return Halt("failed", time, cause=f"the equations are singular where {flow.system.model.names[variable]} = 0")
 
 
 def _speeds(flow: Flow, z: Array, rates: Array) -> Array:

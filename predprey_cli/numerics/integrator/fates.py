@@ -132,9 +132,10 @@ def _singular_coordinate(run: Run) -> int:
 def _singular_label(run: Run, traps: Catalogue, fastest: int) -> int:
     if fastest < 0:
         return UNSETTLED
-    if _speed(run, fastest) < 0:
-        return COLLAPSE
     variable = run.equations.inner[fastest]
+    if _speed(run, fastest) < 0:
+        ends_at_zero = run.equations.low[variable] == 0 or run.equations.high[variable] == 0
+        return COLLAPSE if ends_at_zero else UNSETTLED
     return UNBOUNDED if abs(traps.before[variable]) > _BLOWN_UP * traps.sizes[variable] else UNSETTLED
 
 
