@@ -27,8 +27,20 @@ _THREE_DIMENSIONAL = {
 
 
 @dataclass(frozen=True)
+class Hold:
+    """How a sliding state rests on its switches."""
+
+    shares_above: Mapping[str, float]  # by switch: the weight, in the mixture, of the rates where it is positive
+    attracts: bool | None  # whether nearby states are drawn onto the switches; None if that is not decided
+    invasion_rates: Mapping[str, float]  # of the absent species, under the mixture
+
+
+@dataclass(frozen=True)
 class Equilibrium:
-    """`eigenvalues` is empty where the equations have no Jacobian. A continuum is represented by one of its points."""
+    """`eigenvalues` is empty where the equations have no Jacobian. A continuum is represented by one of its points.
+
+    A sliding state has a `hold`, and its `eigenvalues` are those of the motion along the switch, which may be none.
+    """
 
     state: Array
     eigenvalues: Array
@@ -37,6 +49,11 @@ class Equilibrium:
     kind_3d: str | None
     outputs: Mapping[str, float]
     instability: Array  # of each eigenvalue: positive if it is unstable, and exactly zero if it is neutral
+    hold: Hold | None = None
+
+    @property
+    def sliding(self) -> bool:
+        return self.hold is not None
 
     @property
     def is_continuum(self) -> bool:

@@ -1,5 +1,6 @@
 """What an engine returns: branches and special points as plain data."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple, TypedDict
 
@@ -30,6 +31,8 @@ class Branch:
     ends: tuple[End, End]
     neutral: Mask
     singular: bool = False
+    sliding: bool = False  # whether its states rest on a switch
+    outputs: Mapping[str, Array] = field(default_factory=dict)
 
     def extent(self, segment: int) -> Array:
         """The size of each variable along a segment: zero for one that is absent."""
