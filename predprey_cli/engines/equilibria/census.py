@@ -8,8 +8,7 @@ from ...dynamics.equilibrium import CONTINUUM, SINGULAR, Equilibrium, equilibriu
 from ...dynamics.face import Face
 from ...dynamics.system import System, describe_place
 from ...numerics.arrays import Array, Indices, Mask
-from .findings import caveat_of_jump
-from .jumps import is_on_jump, on_kinks, state_jumps
+from .jumps import is_on_jump, on_kinks
 from .roots import generic_move, sort_out
 from .search import TOO_MANY_CELLS, Search
 from .starts import grouped_by_face
@@ -40,7 +39,6 @@ def take_census(system: System) -> Census:
     found.sort(key=_fewest_species_first)
     caveats = [_caveat(system, equilibrium) for equilibrium in found]
     warnings = [caveat for caveat in caveats if caveat]
-    warnings += map(caveat_of_jump, state_jumps(system))
     if not search.exhaustive:
         warnings.append(search.extent.warning)
     if not settled:
