@@ -9,6 +9,7 @@ from ..engines.traced import SpecialPoint
 from ..json_types import JsonObject
 from ..model.model import Model
 from ..numerics.arrays import Array
+from ..simulation.regimes import Attractor
 
 
 class PointEntry(TypedDict):
@@ -37,11 +38,18 @@ def point_entry(model: Model, point: SpecialPoint) -> PointEntry:
     return cast(PointEntry, entry)  # which details there are depends on the type of point
 
 
+def attractor_entry(attractor: Attractor) -> JsonObject:
+    entry: JsonObject = {"kind": attractor.kind, "present": list(attractor.present)}
+    if attractor.sliding:
+        entry["sliding"] = True
+    return entry
+
+
 def region_entry(region: Region) -> RegionEntry:
     return {
         "name": region.name,
         "from": region.low,
         "to": region.high,
-        "attractors": [{"kind": one.kind, "present": list(one.present)} for one in region.attractors],
+        "attractors": [attractor_entry(one) for one in region.attractors],
         "description": region.description,
     }

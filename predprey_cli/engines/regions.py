@@ -39,6 +39,7 @@ class Region:
     high: float
     attractors: tuple[Attractor, ...]
     description: str
+    note: str = ""
 
 
 def roman(number: int) -> str:
@@ -117,8 +118,12 @@ def _regime(
     """The attractors at this value, and their description."""
     segments = [(branch, i) for branch in branches for i in crossings(branch.parameter, value)]
     stable = [(branch, i) for branch, i in segments if branch.stable[i : i + 2].any()]
-    attractors = in_order(attractor(model, branch.kind, branch.extent(i)) for branch, i in stable)
+    attractors = in_order(_attractor_on(model, branch, i) for branch, i in stable)
     return attractors, describe(model, attractors, _without_attractors(segments, with_cycles))
+
+
+def _attractor_on(model: Model, branch: Branch | CycleBranch, segment: int) -> Attractor:
+    return attractor(model, branch.kind, branch.extent(segment), isinstance(branch, Branch) and branch.sliding)
 
 
 def _without_attractors(segments: list[tuple[Branch | CycleBranch, int]], with_cycles: bool) -> str:

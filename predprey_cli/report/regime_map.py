@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 
-from ..analysis.entries import by_variable
+from ..analysis.entries import attractor_entry, by_variable
 from ..analysis.regime_map import NOT_DRAWN, RegimeMap
 from ..engines.plane.areas import Area
 from ..engines.plane.plane_curve import PlaneCurve
@@ -13,7 +13,16 @@ from ..json_types import JsonObject
 from ..numerics.arrays import Array
 from .table import Cell, Table, assignments, state_cells, state_columns
 
-CURVE_NAMES = {"LP": "fold", "H": "Hopf", "BP": "transcritical", "boundary": "edge of feasibility", "kink": "kink"}
+CURVE_NAMES = {
+    "LP": "fold",
+    "H": "Hopf",
+    "BP": "transcritical",
+    "boundary": "edge of feasibility",
+    "kink": "kink",
+    "two-fold": "switch stops attracting",
+    "singular": "singular point starts to attract",
+    "heteroclinic": "heteroclinic cycle starts to attract",
+}
 
 
 def stem(result: RegimeMap) -> str:
@@ -64,7 +73,7 @@ def _curve_entry(result: RegimeMap, curve: PlaneCurve) -> JsonObject:
 
 def _area_entry(result: RegimeMap, area: Area) -> JsonObject:
     return {
-        "attractors": [asdict(attractor) for attractor in area.attractors],
+        "attractors": [attractor_entry(attractor) for attractor in area.attractors],
         "description": area.description,
         "share": area.share,
         "centre": _by_parameter(result, area.centre),

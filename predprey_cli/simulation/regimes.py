@@ -16,19 +16,20 @@ class Attractor:
 
     kind: str
     present: tuple[str, ...]
+    sliding: bool = False  # whether an equilibrium rests on a switch
 
 
-def attractor(model: Model, kind: str, state: Array) -> Attractor:
+def attractor(model: Model, kind: str, state: Array, sliding: bool = False) -> Attractor:
     """The attractor on which the variables that are not zero in `state` are present."""
     present = tuple(name for name, value in zip(model.names, state, strict=True) if value != 0)
-    return Attractor(kind, present)
+    return Attractor(kind, present, sliding)
 
 
 def in_order(attractors: Iterable[Attractor]) -> tuple[Attractor, ...]:
     """The richest community first, and for the same community an equilibrium before a cycle."""
 
-    def rank(one: Attractor) -> tuple[int, tuple[str, ...], bool]:
-        return -len(one.present), one.present, one.kind != "equilibrium"
+    def rank(one: Attractor) -> tuple[int, tuple[str, ...], bool, bool]:
+        return -len(one.present), one.present, one.kind != "equilibrium", one.sliding
 
     return tuple(sorted(attractors, key=rank))
 
@@ -69,6 +70,8 @@ def describe(model: Model, attractors: Sequence[Attractor], otherwise: str = "no
 
 def _phrase(model: Model, one: Attractor) -> str:
     who = community(model, one.present)
+    if one.sliding:
+        return f"{who or 'stable equilibrium'} at the threshold"
     if one.kind == "equilibrium":
         return who or "stable equilibrium"
     return f"oscillation with {who}" if "extinct" in who else "oscillation"

@@ -1,0 +1,22 @@
+"""The table of a diagram's regions."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from ..analysis.diagram import Diagram
+from .table import Cell, Table
+
+
+def regions_table(result: Diagram) -> Table:
+    rows: list[list[Cell]] = [[one.name, one.low, one.high, one.description] for one in result.regions]
+    columns = ["region", f"{result.parameter} from", "to", "what happens"]
+    return Table("Regions", columns, rows, note=footnotes((one.name, one.note) for one in result.regions))
+
+
+def footnotes(notes: Iterable[tuple[str, str]]) -> str:
+    """A line for each different note, after the names of the rows that have it."""
+    names: dict[str, dict[str, None]] = defaultdict(dict)
+    for name, note in notes:
+        if note:
+            names[note][name] = None
+    return "\n".join(f"{', '.join(own)}: {note}" for note, own in names.items())
