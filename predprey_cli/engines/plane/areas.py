@@ -30,6 +30,7 @@ class Area:
     centre: Array
     clearance: float
     share: float
+    note: str = ""
 
     def contains(self, place: Sequence[float]) -> bool:
         border, *holes = self.rings
