@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..numerics.arrays import Array
+from .attraction import Attraction
 
 CONTINUUM = "continuum of equilibria (non-hyperbolic)"
 SINGULAR = "singular"
@@ -50,6 +51,12 @@ class Equilibrium:
     outputs: Mapping[str, float]
     instability: Array  # of each eigenvalue: positive if it is unstable, and exactly zero if it is neutral
     hold: Hold | None = None
+    attraction: Attraction | None = None  # where species are absent and the equations have no Jacobian
+
+    @property
+    def label(self) -> str:
+        """The type, with whether a singular point attracts."""
+        return f"{self.type}, {self.attraction.label}" if self.attraction else self.type
 
     @property
     def sliding(self) -> bool:

@@ -93,3 +93,4 @@ class Traced(NamedTuple):
     warnings: tuple[str, ...]
     complete: bool
     search: Extent
+    failures: tuple[str, ...] = ()  # the warnings that make it incomplete

@@ -16,6 +16,7 @@ from ..json_types import Json, JsonObject
 from ..model.model import Model
 from ..numerics.arrays import Array
 from .cycles import cycle_entry, cycles_table
+from .regions import regions_table
 from .table import Cell, Table, assignments, state_cells, state_columns
 
 if TYPE_CHECKING:
@@ -103,8 +104,7 @@ def tables(result: Diagram) -> Iterator[Table]:
     yield _points_table(result, f"Special points, {name} from {low:g} to {high:g}{engine}", result.points)
     if result.kinks:
         yield _points_table(result, "Kinks", result.kinks)
-    regions: list[list[Cell]] = [[one.name, one.low, one.high, one.description] for one in result.regions]
-    yield Table("Regions", ["region", f"{name} from", "to", "what happens"], regions)
+    yield regions_table(result)
     if result.cycle_options:
         yield _families_table(result)
     if result.cycle_options and result.cycle_options.at:

@@ -30,6 +30,9 @@ def equilibrium_entry(model: Model, equilibrium: Equilibrium) -> JsonObject:
     }
     if equilibrium.kind_3d:
         entry["kind_3d"] = equilibrium.kind_3d
+    if equilibrium.attraction:
+        entry["attracts"] = equilibrium.attraction.attracts
+        entry["decided_by"] = equilibrium.attraction.method
     entry["outputs"] = dict(equilibrium.outputs)
     return entry
 
@@ -41,7 +44,7 @@ def tables(result: Equilibria) -> Iterator[Table]:
 def equilibria_table(model: Model, found: Sequence[Equilibrium]) -> Table:
     columns = ["", *state_columns(model), "type", "eigenvalues", *(output.name for output in model.outputs)]
     rows: list[list[Cell]] = [
-        [f"E{number}", *state_cells(model, e.state), e.type, eigenvalue_text(e.eigenvalues), *e.outputs.values()]
+        [f"E{number}", *state_cells(model, e.state), e.label, eigenvalue_text(e.eigenvalues), *e.outputs.values()]
         for number, e in enumerate(found, 1)
     ]
     return Table("Equilibria", columns, rows, empty="None within the variables' ranges.")

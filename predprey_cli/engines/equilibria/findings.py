@@ -39,7 +39,7 @@ class Findings:
         self.continua: list[Array] = []
         self.doubts: list[Zero[EquilibriumCurve]] = []
         self._warnings: list[str] = []
-        self._failed = False
+        self._failures: list[str] = []
 
     def warn(self, warning: str) -> None:
         self._warnings.append(warning)
@@ -47,7 +47,7 @@ class Findings:
     def fail(self, warning: str) -> None:
         """Warns, and marks the result as incomplete."""
         self.warn(warning)
-        self._failed = True
+        self._failures.append(warning)
 
     def traced(self, extent: Extent) -> Traced:
         """The result, with each point and each warning once."""
@@ -57,13 +57,15 @@ class Findings:
             points = self._apart_from_continuum(points, u)
         for zero in self.doubts:
             self._voice_doubt(zero, points)
+        failures = (*dict.fromkeys(self._failures), *([extent.warning] if extent.cut_short else []))
         return Traced(
             branches=tuple(self.branches),
             points=tuple(points),
             kinks=tuple(_without_repeats(self.kinks, self._metric)),
             warnings=tuple(dict.fromkeys(self._warnings)),
-            complete=not (self._failed or extent.cut_short),
+            complete=not failures,
             search=extent,
+            failures=failures,
         )
 
     def _warn_of_continuum(self, u: Array) -> None:

@@ -62,7 +62,7 @@ def find_optimum(
 
 
 def _failures(slices: Sequence[Slice]) -> tuple[str, ...]:
-    return tuple(one.warnings[-1] for one in slices if not one.traced.complete)
+    return tuple(one.traced.failures[0] for one in slices if not one.traced.complete)
 
 
 def _best(goal: Goal, groups: Sequence[Samples], allow_extinction: bool) -> Array | str:

@@ -31,6 +31,7 @@ class PlaneCurve:
     ends: tuple[End, End]
     columns: Mapping[str, Array]
     outline_l1: Array | None
+    sliding: bool = False  # whether its states rest on a switch
 
     @property
     def omega(self) -> Array | None:

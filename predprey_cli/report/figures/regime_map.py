@@ -37,6 +37,9 @@ _STYLES: dict[str, LineStyle] = {
     "transcritical": {"color": STABLE, "linestyle": (0, (6, 1.5, 1, 1.5))},
     "edge of feasibility": {"color": GREY, "linewidth": 1.0},
     "kink": {"color": GREY, "linestyle": ":"},
+    "switch stops attracting": {"color": GREY, "linestyle": (0, (5, 2))},
+    "singular point starts to attract": {"color": "black", "linestyle": (0, (5, 2))},
+    "heteroclinic cycle starts to attract": {"color": "black", "linestyle": (0, (1, 1.5))},
 }
 _HOPF_BY_SIGN_OF_L1 = {-1: "supercritical Hopf", 0: "degenerate Hopf", 1: "subcritical Hopf"}
 _USUAL_FILLS = {
@@ -106,7 +109,8 @@ def _label_axes(axes: Axes, result: RegimeMap) -> None:
     first, second = result.ranges
     axes.set(xlim=result.ranges[first], xlabel=axis_label(result.model.parameter(first)))
     axes.set(ylim=result.ranges[second], ylabel=axis_label(result.model.parameter(second)))
-    note = "Boundaries of cycles are not drawn."
+    has_notes = any(area.note for area in result.areas)
+    note = "Cycles were not looked for: an area may hold one." if has_notes else "Boundaries of cycles are not drawn."
     if not result.complete:
         note += " Incomplete: see the warnings."
     axes.set_title(note, loc="right", size=9, color=GREY if result.complete else UNSTABLE)
