@@ -121,7 +121,7 @@ class RootLocus(Locus):
         tests[self.face.positions(self.block)] = [*own, *others]
         return tests
 
-    def name_zero(self, zero: Zero[Self]) -> PointName:
+    def name_zero(self, zero: Zero[Self]) -> PointName | None:
         own = self.frequencies(zero.point.u)
         if zero.test == self.face.positions(self.block)[0]:
             return PointName(self.degeneracy, own)

@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, Mask
 
 _CANCELLED = 1e-9  # a coefficient up to this share of its terms' sizes is within their error
 _RESONANT = 1e-12  # of the largest critical eigenvalue; sums of eigenvalues that are this close differ by rounding
@@ -36,10 +36,14 @@ class NormalForm:
     """The reduced system w_j' = eigenvalue_j w_j + sum of coefficient(j, powers) w^powers.
 
     `eigenvalues` are the critical ones, each complex one followed by its conjugate. Eigenvectors have length 1 in the
-    model's own variables, whose magnitudes are in `scale`.
+    model's own variables, whose magnitudes are in `scale`. An unknown without `has_rate` is not integrated: its
+    equation is a constraint, which it keeps at zero.
     """
 
-    def __init__(self, jacobian: Array, form: Form, eigenvalues: Sequence[complex], scale: Array) -> None:
+    def __init__(
+        self, jacobian: Array, form: Form, eigenvalues: Sequence[complex], scale: Array, has_rate: Mask | None = None
+    ) -> None:
+        self._inertia = np.ones(len(scale)) if has_rate is None else has_rate.astype(float)
         self._matrix = jacobian * scale / scale[:, None]
         self._scale = scale
         self._form = form
@@ -67,13 +71,13 @@ class NormalForm:
         """The right and the left one, with left @ right = 1. Real ones have the largest entry of `right` positive."""
         is_real = not eigenvalue.imag
         shift = eigenvalue.real if is_real else eigenvalue
-        lefts, _, rights = np.linalg.svd(self._matrix - shift * np.eye(len(self._matrix)))
+        lefts, _, rights = np.linalg.svd(self._matrix - shift * np.diag(self._inertia))
         right = rights[-1].conj()
         left = lefts[:, -1].conj()
-        right = right / np.linalg.norm(right * self._scale)
+        right = right / np.linalg.norm(right * self._scale * self._inertia)
         if is_real:
             right = right * np.sign(right[np.argmax(np.abs(right))])
-        return right, left / (left @ right)
+        return right, left / (left @ (self._inertia * right))
 
     def _manifold(self, powers: Powers) -> Array:
         """The centre manifold's coefficient at this monomial; at a linear one, that is an eigenvector."""
@@ -99,10 +103,10 @@ class NormalForm:
 
         size = n + len(resonant)
         bordered = np.zeros((size, size), dtype=complex)
-        bordered[:n, :n] = rate * np.eye(n) - self._matrix
+        bordered[:n, :n] = rate * np.diag(self._inertia) - self._matrix
         for border, j in enumerate(resonant, n):
-            bordered[:n, border] = self._right[j]
-            bordered[border, :n] = self._left[j]
+            bordered[:n, border] = self._inertia * self._right[j]
+            bordered[border, :n] = self._inertia * self._left[j]
         solution = np.linalg.solve(bordered, np.concatenate([sum(terms), np.zeros(len(resonant))]))
 
         coefficients = np.zeros(len(powers), dtype=complex)
@@ -130,7 +134,7 @@ class NormalForm:
                 coefficient = self.coefficient(j, lower)
                 if coefficient:
                     rest = _times_coordinate(_quotient(powers, lower), j)
-                    yield -rest[j] * coefficient * self._manifold(rest)
+                    yield -rest[j] * coefficient * self._inertia * self._manifold(rest)
 
 
 def _quotient(powers: Powers, divisor: Powers) -> Powers:

@@ -36,8 +36,8 @@ class Census(NamedTuple):
 def take_census(system: System) -> Census:
     search = Search(system)
     found, settled = _search_until_settled(search)
-    found.sort(key=_fewest_species_first)
-    caveats = [_caveat(system, equilibrium) for equilibrium in found]
+    found.sort(key=fewest_species_first)
+    caveats = [caveat_of(system, equilibrium) for equilibrium in found]
     warnings = [caveat for caveat in caveats if caveat]
     if not search.exhaustive:
         warnings.append(search.extent.warning)
@@ -67,7 +67,7 @@ def _search_until_settled(search: Search) -> tuple[list[Equilibrium], bool]:
     return found, False
 
 
-def _fewest_species_first(equilibrium: Equilibrium) -> tuple[int, list[bool], list[float]]:
+def fewest_species_first(equilibrium: Equilibrium) -> tuple[int, list[bool], list[float]]:
     """States are rounded, so that noise in a variable that two equilibria share does not decide their order."""
     state = equilibrium.state
     absent = (state == 0).tolist()
@@ -154,7 +154,7 @@ def _is_on_kink(system: System, state: Array) -> bool:
     return bool(on_kinks(system, state, _ROUNDING).any()) or is_on_jump(system, state)
 
 
-def _caveat(system: System, equilibrium: Equilibrium) -> str | None:
+def caveat_of(system: System, equilibrium: Equilibrium) -> str | None:
     place = describe_place(system, equilibrium.state)
     if equilibrium.is_continuum:
         return f"The equilibrium at {place} is one of a continuum: there are others arbitrarily near it."
