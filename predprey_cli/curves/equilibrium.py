@@ -90,5 +90,16 @@ class EquilibriumCurve(FaceCurve):
     def linear(self, u: Array) -> Array:
         return self.face.linear(u)
 
+    def better_conditioned(self, u: Array, scale: Array) -> Array | None:
+        from ..dynamics.precise.equations import orthonormal_equations
+
+        inner = self.face.inner
+        equations = orthonormal_equations(self.system, inner, u, scale)
+        if equations is None:
+            return None
+        linear = self.face.linear(u)
+        linear[inner] = equations
+        return linear
+
     def tests(self, point: Point[Curve]) -> Array:
         return self.face.instability(point.u)

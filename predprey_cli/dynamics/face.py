@@ -5,6 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from ..numerics.arrays import Array, Indices, Mask, scattered
+from .continuous_time import ContinuousTime
+from .signs_of_roots import Spectra, with_certain_signs
 from .system import System
 
 FaceKey = tuple[tuple[bool, ...], tuple[int, ...]]
@@ -30,13 +32,18 @@ def closure(system: System, present: Mask) -> Mask:
 
 
 class Face:
-    """`inner` numbers the variables that are `present`. Faces with the same `key` are the same."""
+    """`inner` numbers the variables that are `present`. Faces with the same `key` are the same.
+
+    If `checks_neutral_roots`, each is computed again with more digits. Along a curve that would be wasted on the
+    roots that are neutral by design, so at first it holds only where no parameter is free.
+    """
 
     def __init__(self, system: System, present: Mask) -> None:
         self.system = system
         self.present = present
         self.key: FaceKey = (tuple(present.tolist()), system.sides)
         self.inner = np.flatnonzero(present)
+        self.checks_neutral_roots = not system.free
         n = system.size
         columns = len(system.low) + 1  # of `linear`: the state, the free parameters and the value
         self._kept = present[:, None] & np.concatenate([present, np.ones(columns - n, dtype=bool)])
@@ -99,8 +106,15 @@ class Face:
             if terms is not None and self._lone_absent[block[0]]:
                 size = np.maximum(size, terms[..., block])
             is_neutral = np.abs(time.instability(roots)) <= _ROUNDING * size
-            parts.append(np.where(is_neutral, time.on_boundary(roots), roots))
+            parts.append(self._on_their_sides(block, u, roots, is_neutral))
         return np.concatenate(parts, axis=-1)
+
+    def _on_their_sides(self, block: Indices, u: Array, roots: Array, seem_neutral: Mask) -> Array:
+        time = self.system.time
+        if not isinstance(time, ContinuousTime):
+            return np.where(seem_neutral, time.on_boundary(roots), roots)
+        spectra = Spectra(self.system, self.inner, block, u, roots)
+        return with_certain_signs(spectra, seem_neutral, always=self.checks_neutral_roots)
 
     def instability(self, u: Array) -> Array:
         """For each entry of `spectrum`, a number that is positive if it is unstable and negative if it is stable."""

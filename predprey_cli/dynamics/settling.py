@@ -8,10 +8,9 @@ from ..numerics.arrays import Array, Indices, Mask
 from ..numerics.multistart import Region, converge_all
 from .face import closure
 from .system import System
+from .vetting import floors_of, is_plain_root, verified
 
-# Multiples of a variable's magnitude. Above its floor a variable's steps are relative, and below it absolute.
-_FED_FLOOR = 1e-7  # a population that others feed may be very rare, but must be able to arrive at zero
-_SIGNED_FLOOR = 1e-3  # any other variable must be able to step through zero
+# Multiples of a variable's magnitude
 _VANISHED = 1e-14  # a start that sinks this far is after an equilibrium of a smaller face
 _ESCAPED = 1e13  # and one that climbs this far is on its way to infinity
 _EXTINCT = 1e-11  # far below the floor, this is what Newton's method leaves of a zero
@@ -45,11 +44,9 @@ class Settler:
         arrivals = converge_all(equations, starts, region, roaming)
 
         feasible = self._is_feasible(arrivals.roots)
-        roots = np.clip(arrivals.roots[feasible], self.system.low, self.system.high)
         origins = arrivals.origins[feasible]
-
-        true = self._is_true_root(roots, present[origins])
-        return self._with_exact_zeros(roots[true]), origins[true]
+        roots, numbers = self._vetted(arrivals.roots[feasible], present[origins], region.floors)
+        return self._with_exact_zeros(roots), origins[numbers]
 
     def closure(self, present: Mask) -> Mask:
         """The smallest face with these variables on it."""
@@ -59,15 +56,13 @@ class Settler:
         return self._closures[key]
 
     def _region(self) -> Region:
-        """Where the starts may go. A parameter is measured by the width of its range, and is never lost."""
+        """Where the starts may go. A parameter is never lost."""
         system = self.system
-        floors = np.where(system.is_population, _FED_FLOOR, _SIGNED_FLOOR)
-        floors[system.factored] = 0  # on its own face such a population is never zero
         free = len(self.widths)
         return Region(
             system.low,
             system.high,
-            floors=np.concatenate([self.magnitudes * floors, self.widths]),
+            floors=floors_of(system, self.magnitudes),
             smallest=np.concatenate([_VANISHED * self.magnitudes, np.zeros(free)]),
             largest=np.concatenate([_ESCAPED * self.magnitudes, np.full(free, np.inf)]),
         )
@@ -114,7 +109,37 @@ class Settler:
         within = (roots >= self.system.low - slack) & (roots <= self.system.high + slack)
         return np.asarray(within.all(axis=1))
 
-    def _is_true_root(self, roots: Array, present: Mask) -> Mask:
+    def _vetted(self, reached: Array, present: Mask, floors: Array) -> tuple[Array, Indices]:
+        """The true roots, and the numbers of the places that they were found from."""
+        roots = np.clip(reached, self.system.low, self.system.high)
+        is_true = is_plain_root(self.system, roots, present, floors) & ~self._was_outside(reached, roots)
+        doubtful = np.flatnonzero(~is_true)
+        if len(doubtful):
+            doubtful = doubtful[self._is_no_singularity(roots[doubtful], present[doubtful])]
+        if len(doubtful):
+            places = self._with_zero_parameters(roots[doubtful])
+            found, numbers = verified(self.system, places, present[doubtful], floors)
+            roots[doubtful[numbers]] = found
+            is_true[doubtful[numbers]] = self._is_feasible(found)
+        return roots[is_true], np.flatnonzero(is_true)
+
+    def _was_outside(self, reached: Array, roots: Array) -> Mask:
+        """Whether a variable was brought back to a bound, other than a species that can be absent there."""
+        n = self.system.size
+        moved = reached[:, :n] != roots[:, :n]
+        numbers = np.flatnonzero(moved.any(axis=1))
+        for i, root in zip(numbers, self._with_exact_zeros(roots[numbers]), strict=True):
+            moved[i] &= self.closure(root[:n] != 0)
+        return np.asarray(moved.any(axis=1))
+
+    def _with_zero_parameters(self, roots: Array) -> Array:
+        """A continuum at a parameter's zero is only found at exactly that value."""
+        states, parameters = np.hsplit(roots, [self.system.size])
+        may_be_zero = (self.system.free_low <= 0) & (self.system.free_high >= 0)
+        is_noise = may_be_zero & (np.abs(parameters) < _ROUNDING * self.widths)
+        return np.hstack([states, np.where(is_noise, 0.0, parameters)])
+
+    def _is_no_singularity(self, roots: Array, present: Mask) -> Mask:
         """Beside a singularity any step can be tiny, but only a true root's residual is dwarfed by its neighbours'."""
         growth = self.system.growth
         nudged = self._nudged(roots, present)

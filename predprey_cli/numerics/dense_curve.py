@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from .curve import CONVERGED, Curve, Linearization
 from .newton import Failure, Rules, Step, newton
 
 _FULL_RANK = 1e-11  # with rows of size 1, a smaller singular value is rounding error
+_ILL_CONDITIONED = 1e6  # rounding errors that grow by more would show in a point's first ten digits
 _ON_THE_LIMIT = 1e-9  # of a step; a solution that lies on a limit is computed to either side of it
 # The guess may be many steps away, so Newton's method gets more iterations, each of at most three steps.
 _FALLING = Rules(iterations=30, converged=CONVERGED, damped_to=3.0)
@@ -34,18 +36,21 @@ class DenseCurve(Curve):
     def linear(self, u: Array) -> Array:
         """The Jacobian of F, with F itself as one more column."""
 
+    def better_conditioned(self, u: Array, scale: Array) -> Array | None:
+        """Like `linear`, for equivalent equations that floats solve more accurately; None if there are none."""
+        return None
+
     def linearize(self, u: Array, row: Array, scale: Array) -> Linearization:
-        size = len(u)
-        # One array holds the matrix and both right-hand sides, so that its rows are scaled together.
-        system = np.zeros((size, size + 2))
-        system[:-1, :-1] = self.linear(u)
-        system[-1, :size] = row
-        system[-1, -1] = 1.0
-        matrix = system[:, :size]
-        matrix *= scale
-        system /= np.abs(matrix).max(axis=1, keepdims=True)
-        solutions = np.linalg.solve(matrix, system[:, size:]).T * scale
-        return Linearization(-solutions[0], solutions[1], matrix)
+        try:
+            solved, growth = _solved(self.linear(u), row, scale)
+        except np.linalg.LinAlgError:
+            solved, growth = None, math.inf
+        better = self.better_conditioned(u, scale) if growth > _ILL_CONDITIONED else None
+        if better is not None:
+            return _solved(better, row, scale)[0]
+        if solved is None:
+            raise np.linalg.LinAlgError
+        return solved
 
     def orientation(self, linearization: Linearization) -> float:
         assert linearization.matrix is not None
@@ -73,12 +78,45 @@ class DenseCurve(Curve):
     def null_vector(self, u: Array) -> Array | None:
         """A tangent at u; None unless the solutions near u form one smooth curve."""
         scale = self.scale(u)
-        matrix = self.linear(u)[:, :-1] * scale
-        row_sizes = np.abs(matrix).max(axis=1, keepdims=True)
-        if not (np.isfinite(matrix).all() and row_sizes.all()):
-            return None
-        _, singular_values, right_vectors = np.linalg.svd(matrix / row_sizes)
-        return right_vectors[-1] * scale if singular_values[-1] > _FULL_RANK else None
+        tangent, least = _null_direction(self.linear(u), scale)
+        better = self.better_conditioned(u, scale) if least * _ILL_CONDITIONED < 1 else None
+        if better is not None:
+            tangent, least = _null_direction(better, scale)
+        return tangent if least > _FULL_RANK else None
+
+
+def _solved(linear: Array, row: Array, scale: Array) -> tuple[Linearization, float]:
+    """The linearisation, and the factor by which solving it magnifies an error."""
+    size = len(scale)
+    # One array holds the matrix and the right-hand sides, so that its rows are scaled together.
+    system = np.zeros((size, size + 3))
+    system[:-1, :-2] = linear
+    system[-1, :size] = row
+    system[-1, -2] = 1.0
+    matrix = system[:, :size]
+    matrix *= scale
+    system /= np.abs(matrix).max(axis=1, keepdims=True)
+    system[:, -1] = _trial_error(size)
+    solutions = np.linalg.solve(matrix, system[:, size:]).T
+    growth = max(map(abs, solutions[2].tolist()))
+    solutions *= scale
+    return Linearization(-solutions[0], solutions[1], matrix), growth
+
+
+@lru_cache
+def _trial_error(size: int) -> Array:
+    """In a direction that no model singles out."""
+    return np.cos(np.arange(size))
+
+
+def _null_direction(linear: Array, scale: Array) -> tuple[Array | None, float]:
+    """The direction that changes the equations least, and the least singular value besides."""
+    matrix = linear[:, :-1] * scale
+    row_sizes = np.abs(matrix).max(axis=1, keepdims=True)
+    if not (np.isfinite(matrix).all() and row_sizes.all()):
+        return None, 0.0
+    _, singular_values, right_vectors = np.linalg.svd(matrix / row_sizes)
+    return right_vectors[-1] * scale, singular_values[-1]
 
 
 def fall_onto(curve: DenseCurve, guess: Array) -> Array | Failure:

@@ -40,7 +40,11 @@ class Region(NamedTuple):
 
 
 class Arrivals(NamedTuple):
-    """The `roots` reached, as rows, and for each the number of its start. Roots may repeat."""
+    """The `roots` reached, as rows, and for each the number of its start. Roots may repeat.
+
+    They include the places at which starts are still creeping along with a small residual, as they do where the
+    equations are too ill-conditioned for these steps. The caller must verify them.
+    """
 
     roots: Array
     origins: Indices
@@ -81,10 +85,12 @@ def converge_all(
             lost = _is_beyond_horizon(sizes, region)
             if iteration >= _WANDERING_AFTER:
                 lost |= moved > _WANDERING_STEP
-            going = (moved > _SETTLED) & ~(blocked | lost)
+            settled = moved <= _SETTLED
+            if iteration == _ITERATIONS - 1:
+                settled |= (residuals <= _ROOT_RESIDUAL) & ~(blocked | lost)
+            going = (moved > _SETTLED) & ~(settled | blocked | lost)
             if going.all():
                 continue
-            settled = moved <= _SETTLED
             arrived = settled & (residuals <= _ROOT_RESIDUAL)
             roots.append(targets[arrived])
             origins.append(active[arrived])

@@ -65,7 +65,11 @@ class BranchEvents:
         """Gives every joint its tests, which is much faster for all at once than for one at a time."""
         joints = joints_of(self.arcs)
         places = np.array([joint.u for joint in joints])
-        table = self.curve.face.instability(places)
+        face = self.curve.face
+        table = face.instability(places)
+        if _is_delicate(joints, table) and not face.checks_neutral_roots:
+            face.checks_neutral_roots = True
+            table = face.instability(places)
         for joint, tests in zip(joints, table, strict=True):
             joint.tests = tests
         self._settle_end(ends[0], joints, position=0, inside=1)
@@ -94,6 +98,12 @@ class BranchEvents:
         u = np.where(np.abs(end.u) < _NEAR_ZERO * end.scale, 0.0, end.u)
         if not Face.holding(self.curve.system, u).is_smooth(u):
             self.singular_ends.append(u)
+
+
+def _is_delicate(joints: list[Point[EquilibriumCurve]], table: Array) -> bool:
+    """Whether there is a stretch on which a root seems neutral, or the parameter seems to stand still."""
+    is_still = [abs(joint.tangent[PARAMETER]) < _NOISE * joint.scale[PARAMETER] for joint in joints]
+    return max(sum(is_still), np.count_nonzero(table == 0, axis=0).max()) >= _FEWEST_NEUTRAL_JOINTS
 
 
 def _has_a_neutral_root(table: Array) -> bool:

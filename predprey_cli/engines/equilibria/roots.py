@@ -8,6 +8,7 @@ import numpy as np
 
 from ...dynamics.face import Face
 from ...dynamics.settling import Settler
+from ...dynamics.vetting import floors_of
 from ...numerics.arrays import Array, finite_or_zero
 from ...numerics.newton import POLISHING, Failure, solve_square
 from .continuum import is_on_continuum
@@ -59,6 +60,8 @@ def sort_out(settler: Settler, face: Face, states: Array) -> tuple[list[Root], l
     continuum: list[Array] = []
     for state in states:
         root = _measured(face, state, _sizes(face, state, settler.magnitudes))
+        if root.is_multiple and not continuum:
+            root = _if_only_stiff(face, root, settler.magnitudes)
         joins_the_continuum = len(continuum) > 0 and root.uncertainty > _SINGULAR
         if not root.is_multiple:
             isolated.append(root)
@@ -101,6 +104,15 @@ def _uncertainty(face: Face, state: Array, sizes: Array) -> float:
     at_root = jacobians[0] / np.where(column_sizes > 0, column_sizes, 1)
     least = np.linalg.svd(at_root, compute_uv=False)[-1]
     return _ROUNDING / max(least, _ROUNDING)
+
+
+def _if_only_stiff(face: Face, root: Root, magnitudes: Array) -> Root:
+    """Rates of very different sizes make a simple root look multiple to floats. More digits then place it exactly."""
+    from ...dynamics.precise.verification import Question, is_simple, true_root
+
+    question = Question(face.system, face.inner, root.state, floors_of(face.system, magnitudes))
+    state = true_root(question) if is_simple(question) else None
+    return root if state is None else Root(state, root.sizes, _ROUNDING)
 
 
 def _polished(face: Face, root: Root) -> Root:

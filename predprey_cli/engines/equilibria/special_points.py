@@ -17,6 +17,7 @@ from ...curves.fold import ZeroEigenvalueCurve
 from ...curves.hopf import HopfCurve, first_lyapunov
 from ...curves.metric import Metric
 from ...dynamics.face import Face, closure
+from ...dynamics.signs_of_roots import is_stiff
 from ...numerics.arrays import Array, Indices
 from ...numerics.curve import Arc
 from ...numerics.newton import Failure, solve_square
@@ -157,9 +158,17 @@ def _crossing_within(face: Face, metric: Metric, u: Array) -> SpecialPoint:
 def _where_singular(zero: Zero[EquilibriumCurve], face: Face, metric: Metric) -> Array:
     """A degenerate point has no regular defining system; its bracketed position then stands."""
     guess = zero.point.u
+    if _is_beyond_floats(zero, face):
+        return guess
     found = locate_zero_eigenvalue(face, metric, _block_of(zero, face), guess)
     polished = _if_nearby(found, guess, zero.point.scale)
     return guess if polished is None else polished
+
+
+def _is_beyond_floats(zero: Zero[EquilibriumCurve], face: Face) -> bool:
+    """The point was then bracketed with more digits, and a defining system in floats would only spoil it."""
+    block = _block_of(zero, face)
+    return face.checks_neutral_roots or is_stiff(face.system, face.inner, block, zero.point.u)
 
 
 def _if_nearby(found: Array | Failure | None, guess: Array, scale: Array) -> Array | None:
@@ -183,6 +192,8 @@ def _oscillation_onset(zero: Zero[EquilibriumCurve], face: Face, metric: Metric,
 def _located_hopf_point(zero: Zero[EquilibriumCurve], face: Face, metric: Metric, omega: float) -> SpecialPoint:
     """The defining system has omega squared as one more unknown."""
     guess = np.append(zero.point.u, omega**2)
+    if _is_beyond_floats(zero, face):
+        return hopf_point(face, metric, zero.point.u, abs(omega))
     curve = HopfCurve(face, metric, _block_of(zero, face), guess)
     scale = curve.scale(guess)
     polished = _if_nearby(solve_square(curve.linear, guess, scale), guess, scale)

@@ -1,0 +1,75 @@
+"""Notices the eigenvalues of a flow whose sign rounding may decide, and has them computed with more digits."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numerics.arrays import Array, Indices, Mask, finite_or_zero
+from .system import System
+from .vetting import floors_of
+
+# Shares of a block's largest root
+_IN_DOUBT = 1e-11  # a real part below this has few digits, or none
+_IN_ANY_DOUBT = 1e-7  # rounding splits a double root by its square root
+_SLOW = 1e-5  # the rounding error of the fast roots would move the bifurcations of a smaller one visibly
+
+_PARAMETER_ERROR = 1e-11  # of its range; more than the corrector leaves
+_ASIDE = 0.01  # relative; far enough from a fold for its root to be no longer slow
+
+
+class Spectra(NamedTuple):
+    """The `roots` of one diagonal `block` at u, or at a stack, on the face of the `inner` variables."""
+
+    system: System
+    inner: Indices
+    block: Indices
+    u: Array
+    roots: Array
+
+
+def with_certain_signs(spectra: Spectra, seem_neutral: Mask, always: bool) -> Array:
+    """At a special point a root is neutral by design. So unless `always`, only stiff equations are looked into."""
+    system, inner, block, u, roots = spectra
+    certain = np.where(seem_neutral, 1j * roots.imag, roots)
+    if len(block) == 1 and not always:
+        return certain
+    sizes = np.abs(roots)
+    largest = sizes.max(axis=-1, keepdims=True)
+    if always:
+        doubtful = seem_neutral | (np.abs(roots.real) < _IN_ANY_DOUBT * largest) | _hangs_on_parameters(spectra)
+    else:
+        doubtful = (np.abs(roots.real) < _IN_DOUBT * largest) & (sizes < _SLOW * largest)
+    if not doubtful.any():
+        return certain
+    for row in map(tuple, np.argwhere(doubtful.any(axis=-1)).tolist()):
+        if always or is_stiff(system, inner, block, u[row]):
+            found = _resolved(spectra._replace(u=u[row], roots=roots[row]), doubtful[row])
+            certain[row] = certain[row] if found is None else found
+    return certain
+
+
+def _hangs_on_parameters(spectra: Spectra) -> Mask:
+    """Whether the free parameters' errors could change each root's side, as where a branch runs up an asymptote."""
+    system, _, block, u, roots = spectra
+    if u.shape[-1] == system.size:
+        return np.zeros(roots.shape, dtype=bool)
+    errors = np.append(np.zeros(system.size), _PARAMETER_ERROR * (system.free_high - system.free_low))
+    (shifted,) = system.time.roots(system.rates, u + errors, [block])
+    return np.abs(roots.real) < np.abs(shifted.real - roots.real)
+
+
+def _resolved(one: Spectra, doubtful: Mask) -> Array | None:
+    from .precise.eigenvalues import resolved
+    from .precise.verification import Question
+
+    question = Question(one.system, one.inner, one.u, floors_of(one.system, one.system.magnitudes))
+    return resolved(question, one.block, one.roots, doubtful)
+
+
+def is_stiff(system: System, inner: Indices, block: Indices, u: Array) -> bool:
+    """Whether the block has a slow root beside u as well, where no bifurcation explains it."""
+    beside = u.copy()
+    beside[inner] += _ASIDE * (np.abs(u[inner]) + system.magnitudes[inner]) * np.cos(inner + 1) ** 2
+    jacobian = finite_or_zero(system.rates.jacobian(beside)[block[:, None], block])
+    sizes = np.abs(np.linalg.eigvals(jacobian))
+    return bool(sizes.min() < _SLOW * sizes.max())
