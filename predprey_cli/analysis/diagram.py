@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..dynamics.system import System
 from ..engines.equilibria.findings import rounded_parameter
 from ..engines.equilibria.native import trace_equilibria
-from ..engines.regions import Region, find_regions
+from ..engines.region_notes import annotated_regions
+from ..engines.regions import Region
 from ..engines.slices import lift, parameter_warnings
 from ..engines.traced import Branch, Extent, SpecialPoint, Traced
 from ..model.model import Model
@@ -47,6 +48,7 @@ class Diagram(Result):
     cycles_at: tuple[Cycle, ...] = ()
     cross_check: CrossCheck | None = None
     log: bool = False
+    failures: tuple[str, ...] = ()  # those of the warnings that make it incomplete
 
     @property
     def exit_status(self) -> int:
@@ -88,6 +90,7 @@ def diagram(
         log=log,
         warnings=(*traced.warnings, *parameter_warnings(system, parameter)),
         complete=traced.complete,
+        failures=traced.failures,
     )
     if cycles:
         result = _with_cycles(result, system, traced, cycles)
@@ -106,14 +109,14 @@ def _with_cycles(result: Diagram, system: System, traced: Traced, options: Cycle
         cycles_at=cycles_at,
         warnings=(*result.warnings, *explorer.warnings),
         complete=result.complete and explorer.complete,
+        failures=(*result.failures, *(() if explorer.complete else explorer.warnings)),
     )
 
 
 def _with_regions(result: Diagram, system: System) -> Diagram:
-    cuts = [point.parameter for point in (*result.points, *result.kinks)]
-    with_cycles = result.cycle_options is not None
-    regions = find_regions(system, result.range, [*result.branches, *result.cycles], cuts, with_cycles)
-    return replace(result, regions=regions)
+    cycles = result.cycles if result.cycle_options else None
+    found = annotated_regions(system, result.range, result.branches, (*result.points, *result.kinks), cycles)
+    return replace(result, regions=found.regions, warnings=(*result.warnings, *found.warnings))
 
 
 def _engine(name: str) -> Callable[[System], Traced]:

@@ -23,7 +23,16 @@ class PointEntry(TypedDict):
 
 
 RegionEntry = TypedDict(
-    "RegionEntry", {"name": str, "from": float, "to": float, "attractors": list[JsonObject], "description": str}
+    "RegionEntry",
+    {
+        "name": str,
+        "from": float,
+        "to": float,
+        "attractors": list[JsonObject],
+        "description": str,
+        "note": NotRequired[str],
+        "unexamined_cycle": NotRequired[str],
+    },
 )
 
 
@@ -46,10 +55,15 @@ def attractor_entry(attractor: Attractor) -> JsonObject:
 
 
 def region_entry(region: Region) -> RegionEntry:
-    return {
+    entry: RegionEntry = {
         "name": region.name,
         "from": region.low,
         "to": region.high,
         "attractors": [attractor_entry(one) for one in region.attractors],
         "description": region.description,
     }
+    if region.note:
+        entry["note"] = region.note
+    if region.unexamined_cycle:
+        entry["unexamined_cycle"] = region.unexamined_cycle
+    return entry

@@ -33,6 +33,7 @@ class NodeDiagram(TypedDict):
     grid: Node
     complete: bool
     warnings: list[str]
+    failures: list[str]  # those of the warnings that make it incomplete
     points: list[PointEntry]
     regions: list[RegionEntry]
 
@@ -119,7 +120,7 @@ class _Gathered:
         self.incomplete += 1
         if self.incomplete <= _NAMED_FAILURES:
             where = ", ".join(f"{name} = {value:g}" for name, value in one["grid"].items())
-            self._named.append(f"At {where}: {one['warnings'][-1]}")
+            self._named.append(f"At {where}: {one['failures'][0]}")
 
     def warnings(self) -> tuple[str, ...]:
         if not self.incomplete:
@@ -166,7 +167,7 @@ def _groups_of_nodes(axes: Mapping[str, Array]) -> Iterator[tuple[Node, ...]]:
 
 
 def _failure(node: Node, message: str) -> NodeDiagram:
-    return NodeDiagram(grid=node, complete=False, warnings=[message], points=[], regions=[])
+    return NodeDiagram(grid=node, complete=False, warnings=[message], failures=[message], points=[], regions=[])
 
 
 def _diagrams(task: _Task) -> list[NodeDiagram]:
@@ -185,6 +186,7 @@ def _diagram_at(task: _Task, node: Node) -> NodeDiagram:
         grid=node,
         complete=one.complete,
         warnings=list(one.warnings),
+        failures=list(one.failures),
         points=[point_entry(one.model, point) for point in one.points],
         regions=[region_entry(region) for region in one.regions],
     )

@@ -17,7 +17,10 @@ from ..simulation.regimes import Attractor, attractor, describe, in_order
 from .traced import Branch
 
 if TYPE_CHECKING:
+    from .extinction.stretches import Stretch
     from .traced_cycles import CycleBranch
+
+NO_EQUILIBRIUM = "no feasible equilibrium"
 
 _INSIDE = 0.4863  # the share of a region at which it is judged: near the middle, but on no round number
 
@@ -40,6 +43,7 @@ class Region:
     attractors: tuple[Attractor, ...]
     description: str
     note: str = ""
+    unexamined_cycle: str | None = None  # "stable" if one is known to attract in a part of it, or "possible"
 
 
 def roman(number: int) -> str:
@@ -61,11 +65,17 @@ def find_regions(
     branches: Sequence[Branch | CycleBranch],
     cuts: Iterable[float],
     with_cycles: bool = False,
+    stretches: Sequence[Stretch] = (),
 ) -> tuple[Region, ...]:
-    """`cuts` are the located points; the branches' ends and other changes of stability are added to them."""
+    """`cuts` are the located points; the branches' ends and other changes of stability are added to them.
+
+    `stretches` say where singular points attract, which their branches do not.
+    """
     regions: list[Region] = []
-    for low, high in pairwise(_edges(system, branches, cuts, with_cycles)):
-        attractors, description = _regime(system.model, branches, low + _INSIDE * (high - low), with_cycles)
+    singular = [stretch for stretch in stretches if stretch.attractor and stretch.sighting.attracts]
+    for low, high in pairwise(_edges(system, branches, cuts, with_cycles, singular)):
+        inside = low + _INSIDE * (high - low)
+        attractors, description = _regime(system.model, branches, singular, inside, with_cycles)
         if regions and regions[-1].attractors == attractors:
             regions[-1] = _extended(regions[-1], high, description)
         else:
@@ -85,11 +95,16 @@ def _extended(region: Region, high: float, description: str) -> Region:
 
 
 def _edges(
-    system: System, branches: Sequence[Branch | CycleBranch], cuts: Iterable[float], with_cycles: bool
+    system: System,
+    branches: Sequence[Branch | CycleBranch],
+    cuts: Iterable[float],
+    with_cycles: bool,
+    singular: Sequence[Stretch],
 ) -> list[float]:
     """The values at which the regime may change, in order. The most accurate sighting of each is tried first."""
     cut_tolerance = _SAME_ROUGH_EDGE if with_cycles else _SAME_LOCATED_EDGE
     sightings = [(cut, cut_tolerance) for cut in cuts]
+    sightings += [(end, _SAME_ROUGH_EDGE) for stretch in singular for end in (stretch.low, stretch.high)]
     for branch in branches:
         sightings += [(value, _SAME_ROUGH_EDGE) for value in _ends_and_changes(branch)]
 
@@ -113,12 +128,14 @@ def _ends_and_changes(branch: Branch | CycleBranch) -> list[float]:
 
 
 def _regime(
-    model: Model, branches: Sequence[Branch | CycleBranch], value: float, with_cycles: bool
+    model: Model, branches: Sequence[Branch | CycleBranch], singular: Sequence[Stretch], value: float, with_cycles: bool
 ) -> tuple[tuple[Attractor, ...], str]:
     """The attractors at this value, and their description."""
     segments = [(branch, i) for branch in branches for i in crossings(branch.parameter, value)]
     stable = [(branch, i) for branch, i in segments if branch.stable[i : i + 2].any()]
-    attractors = in_order(_attractor_on(model, branch, i) for branch, i in stable)
+    found = [_attractor_on(model, branch, i) for branch, i in stable]
+    found += [one for low, high, one, _ in singular if one and low < value < high and one not in found]
+    attractors = in_order(found)
     return attractors, describe(model, attractors, _without_attractors(segments, with_cycles))
 
 
@@ -129,7 +146,7 @@ def _attractor_on(model: Model, branch: Branch | CycleBranch, segment: int) -> A
 def _without_attractors(segments: list[tuple[Branch | CycleBranch, int]], with_cycles: bool) -> str:
     """What to say if none of these segments is stable."""
     if not segments:
-        return "no feasible equilibrium"
+        return NO_EQUILIBRIUM
     if any(branch.neutral[i : i + 2].any() for branch, i in segments):
         return "no stable equilibrium (a neutral centre)"
     return "no stable equilibrium or cycle" if with_cycles else "no stable equilibrium"

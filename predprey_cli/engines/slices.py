@@ -10,7 +10,7 @@ from ..model.model import Model
 from ..model.quantities import Interval
 from ..numerics.arrays import Array
 from .equilibria.native import trace_equilibria
-from .regions import Region, find_regions
+from .region_notes import Regions, annotated_regions
 from .traced import Branch, SpecialPoint, Traced
 
 
@@ -32,9 +32,8 @@ class Slice(NamedTuple):
     def warnings(self) -> list[str]:
         return [*self.traced.warnings, *parameter_warnings(self.system, self.parameter)]
 
-    def regions(self) -> tuple[Region, ...]:
-        cuts = [point.parameter for point in self.landmarks]
-        return find_regions(self.system, self.window, self.traced.branches, cuts)
+    def regions(self) -> Regions:
+        return annotated_regions(self.system, self.window, self.traced.branches, self.landmarks)
 
     def lifted_branch(self, branch: Branch) -> Array:
         """Its equilibria as rows of the state and all the free parameters."""

@@ -11,6 +11,7 @@ from ..engines.plane.plane_curve import PlaneCurve
 from ..engines.plane.points import MEANINGS, PlanePoint
 from ..json_types import JsonObject
 from ..numerics.arrays import Array
+from .regions import footnotes
 from .table import Cell, Table, assignments, state_cells, state_columns
 
 CURVE_NAMES = {
@@ -67,6 +68,8 @@ def _curve_entry(result: RegimeMap, curve: PlaneCurve) -> JsonObject:
     if curve.omega is not None and curve.l1 is not None:
         entry["omega"] = curve.omega.tolist()
         entry["l1"] = curve.l1.tolist()
+    if curve.sliding:
+        entry["sliding"] = True
     entry["ends"] = [asdict(end) for end in curve.ends]
     return entry
 
@@ -75,6 +78,7 @@ def _area_entry(result: RegimeMap, area: Area) -> JsonObject:
     return {
         "attractors": [attractor_entry(attractor) for attractor in area.attractors],
         "description": area.description,
+        **({"note": area.note} if area.note else {}),
         "share": area.share,
         "centre": _by_parameter(result, area.centre),
         "rings": [_by_parameter(result, ring) for ring in area.rings],
@@ -127,7 +131,8 @@ def _regimes_table(result: RegimeMap) -> Table:
     for area in result.areas:
         shares[area.description] += area.share
     rows = [[description, f"{100 * share:.3g}%"] for description, share in shares.items()]
-    return Table("Regimes", ["what happens", "share of the window"], rows, note=NOT_DRAWN)
+    notes = footnotes((area.description, area.note) for area in result.areas)
+    return Table("Regimes", ["what happens", "share of the window"], rows, note=f"{NOT_DRAWN}\n{notes}".strip())
 
 
 def _boundaries_table(result: RegimeMap, here: Area | None) -> Table:

@@ -6,7 +6,9 @@ import itertools
 import math
 from collections.abc import Iterator
 
+from ..analysis.entries import RegionEntry
 from ..analysis.sweep import NodeDiagram, Sweep
+from ..engines.region_notes import ADVICE
 from ..json_types import Json
 from .table import Cell, Table
 
@@ -26,22 +28,34 @@ def tables(result: Sweep) -> Iterator[Table]:
     total = math.prod(map(len, result.grid.values()))
     stride = math.ceil(total / _SHOWN_DIAGRAMS)
     rows: list[list[Cell]] = []
+    hides_cycles = False
     for entry in itertools.islice(result.diagrams, 0, None, stride):
         points = [f"{point['type']} {point['parameter']:.6g}" for point in entry["points"]]
-        regimes = [region["description"] for region in entry["regions"]]
+        regimes = list(map(caption, entry["regions"]))
+        hides_cycles |= any("unexamined_cycle" in region for region in entry["regions"])
         if not entry["complete"]:
             regimes.append("INCOMPLETE")
         rows.append([*entry["grid"].values(), ", ".join(points), " | ".join(regimes)])
     low, high = result.range
     title = f"Diagrams in {result.parameter} from {low:g} to {high:g}"
-    note = f"{len(rows)} of {total:,} diagrams are shown; the CSV and the JSON hold all." if stride > 1 else ""
-    yield Table(title, [*result.grid, "special points", "regimes, from left to right"], rows, note=note)
+    notes = [f"{len(rows)} of {total:,} diagrams are shown; the CSV and the JSON hold all."] if stride > 1 else []
+    if hides_cycles:
+        notes.append(ADVICE)
+    yield Table(title, [*result.grid, "special points", "regimes, from left to right"], rows, note="\n".join(notes))
+
+
+def caption(region: RegionEntry) -> str:
+    """Its description, with any cycle that this leaves out."""
+    if region.get("unexamined_cycle") == "stable":
+        return f"{region['description']} (a stable cycle near H)"
+    is_hidden = "unexamined_cycle" in region and region["attractors"]
+    return f"{region['description']} (perhaps also a cycle)" if is_hidden else region["description"]
 
 
 def data(result: Sweep) -> Table:
     """A row for each special point and for each region of each diagram."""
     finding = ["row", "type", result.parameter, "from", "to", "description"]
-    return Table("", [*result.grid, "complete", *finding, *result.model.names], _rows(result))
+    return Table("", [*result.grid, "complete", *finding, *result.model.names, "note"], _rows(result))
 
 
 def _rows(result: Sweep) -> Iterator[list[Cell]]:
@@ -50,9 +64,19 @@ def _rows(result: Sweep) -> Iterator[list[Cell]]:
         node = [*entry["grid"].values(), entry["complete"]]
         for point in entry["points"]:
             detail = point.get("criticality") or point.get("kind")
-            yield [*node, "point", point["type"], point["parameter"], None, None, detail, *point["state"].values()]
+            yield [
+                *node,
+                "point",
+                point["type"],
+                point["parameter"],
+                None,
+                None,
+                detail,
+                *point["state"].values(),
+                None,
+            ]
         for region in entry["regions"]:
             ends = [region["from"], region["to"]]
-            yield [*node, "region", region["name"], None, *ends, region["description"], *no_state]
+            yield [*node, "region", region["name"], None, *ends, region["description"], *no_state, region.get("note")]
         if not entry["regions"]:
-            yield [*node, "failure", None, None, None, None, entry["warnings"][-1], *no_state]
+            yield [*node, "failure", None, None, None, None, entry["failures"][0], *no_state, None]

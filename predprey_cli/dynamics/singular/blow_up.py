@@ -145,7 +145,7 @@ class _Point:
         weight = low + _WITHIN * min(high - low, 1 + low)
         expander = Expander(weight, self._depth)
         x, y = self._growth(expander, [monomial(weight, 1.0), monomial(1.0, 0.0)])
-        if not np.isfinite([x.coefficient, y.coefficient]).all():
+        if not np.isfinite(x.coefficient + y.coefficient):
             raise NoExpansion
         if max(x.order, y.order) < math.inf:
             expander.note_tie(x, y)

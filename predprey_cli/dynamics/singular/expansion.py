@@ -145,7 +145,7 @@ class Expander:
             for later in terms:
                 self.note_tie(first, later)
             total = sum(alike)
-            if len(alike) == 1 or np.any(abs(total) > _CANCELLED * sum(map(abs, alike))):
+            if len(alike) == 1 or np.any(np.abs(total) > _CANCELLED * np.abs(alike[0])):
                 kept.append(first._replace(coefficient=total))
         return Series(tuple(kept), unknown)
 

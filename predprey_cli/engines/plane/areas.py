@@ -7,11 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...dynamics.system import System
 from ...numerics.arrays import Array, Indices, scattered
-from ..equilibria.search import Search
 from .pieces import Shape, centre_of, cut_square, joined, rings_of
-from .probing import Regime, description_at, regimes_at
+from .probing import Prober, Regime
 
 _PROBES = 120  # about one in each hundredth of the window
 _PROBE_ROUND = 7  # which scattered points; any fixed round gives the same map on every run
@@ -49,9 +47,9 @@ class _Piece:
 class Partition:
     """`conflicts` are places whose regime differs from that of their area: a curve near them is missing."""
 
-    def __init__(self, system: System, search: Search, outlines: Sequence[Array]) -> None:
-        self._system = system
-        self._search = search
+    def __init__(self, prober: Prober, outlines: Sequence[Array]) -> None:
+        system = prober.system
+        self._prober = prober
         self._corner = system.free_low
         self._widths = system.free_high - system.free_low
         self._pieces = self._cut_along(outlines)
@@ -62,7 +60,7 @@ class Partition:
         """Neighbours alike are merged; the largest come first."""
         alike: dict[tuple[Regime, str], list[Shape]] = defaultdict(list)
         for piece in self._pieces:
-            description = description_at(self._system, self._values(piece.centre), piece.regime)
+            description = self._prober.description_at(self._values(piece.centre), piece.regime)
             alike[piece.regime, description].append(piece.shape)
         areas = []
         for (regime, description), shapes in alike.items():
@@ -74,7 +72,7 @@ class Partition:
         return self._corner + self._widths * shares
 
     def _regimes(self, shares: Array, starts: int) -> list[Regime]:
-        return regimes_at(self._system, self._search, self._values(shares), starts)
+        return self._prober.regimes_at(self._values(shares), starts)
 
     def _cut_along(self, outlines: Sequence[Array]) -> list[_Piece]:
         shapes = cut_square([(outline - self._corner) / self._widths for outline in outlines])

@@ -25,7 +25,7 @@ class Boundary:
 def nearest_boundaries(one: Slice, areas: Sequence[Area]) -> list[Boundary]:
     """Those below and above the current value on a slice through it, the nearer first."""
     current = one.system.model.values[one.parameter]
-    regions = one.regions()
+    regions, _, singular_edges = one.regions()
     here = next(i for i, region in enumerate(regions) if current <= region.high)
     edges = []
     if here > 0:
@@ -35,15 +35,13 @@ def nearest_boundaries(one: Slice, areas: Sequence[Area]) -> list[Boundary]:
     boundaries = []
     for side, value, region in edges:
         beyond = _description(region, _just_beyond(one, side, value), areas)
-        boundaries.append(Boundary(one.parameter, side, value, abs(value - current), _type_at(one, value), beyond))
+        kind = _type_at(one, value) or ("singular" if value in singular_edges else "boundary")
+        boundaries.append(Boundary(one.parameter, side, value, abs(value - current), kind, beyond))
     return sorted(boundaries, key=lambda boundary: boundary.distance)
 
 
-def _type_at(one: Slice, value: float) -> str:
-    for point in one.landmarks:
-        if point.parameter == value:
-            return point.type
-    return "boundary"
+def _type_at(one: Slice, value: float) -> str | None:
+    return next((point.type for point in one.landmarks if point.parameter == value), None)
 
 
 def _just_beyond(one: Slice, side: str, value: float) -> list[float]:

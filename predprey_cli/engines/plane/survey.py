@@ -11,12 +11,17 @@ from ...dynamics.system import System
 from ...model.quantities import Interval
 from ...numerics.arrays import Array
 from ..equilibria.search import Search
+from ..extinction.suspects import watches_for
+from ..extinction.watches import Watch
 from ..slices import Slice, stacked, trace_slice
+from .area_notes import with_notes
 from .areas import Area, Partition
 from .boundaries import Boundary, nearest_boundaries
+from .edges import EdgeTracer
 from .explorer import PlaneExplorer
 from .plane_curve import PlaneCurve
 from .points import PlanePoint
+from .probing import Prober
 
 # In shares of the window
 _INNER_SLICES = (0.4871, 0.2393, 0.7417, 0.0613)  # irregular, since models tend to be degenerate at round numbers
@@ -57,11 +62,14 @@ class _Surveyor:
 
         slices = self._slices_through(self._diagonal())
         explorer = PlaneExplorer(system, self._metric(slices))
-        areas = tuple(self._audited_partition(explorer, slices).areas())
+        search = Search(system)
+        watches = self._watches([*slices, *through_current])
+        partition, edges = self._audited_partition(explorer, slices, Prober(search, watches), watches)
+        areas = with_notes(search, partition.areas(), explorer.curves, watches)
 
         boundaries = [boundary for one in through_current for boundary in nearest_boundaries(one, areas)]
         return Survey(
-            curves=tuple(explorer.curves),
+            curves=(*explorer.curves, *edges),
             points=tuple(sorted(explorer.points, key=lambda point: tuple(point.parameters))),
             areas=areas,
             boundaries=tuple(boundaries),
@@ -86,24 +94,38 @@ class _Surveyor:
         progress.report(f"slicing along {name} at {held}")
         one = trace_slice(self.system, name, self.ranges[name], place)
         if not one.traced.complete and len(self.failures) < _MOST_SLICE_FAILURES:
-            self.failures[f"The slice at {held} is incomplete. {one.warnings[-1]}"] = None
+            self.failures[f"The slice at {held} is incomplete. {one.traced.failures[0]}"] = None
         return one
 
     def _metric(self, slices: Sequence[Slice]) -> Metric:
         branches = [one.lifted_branch(branch) for one in slices for branch in one.traced.branches]
         return Metric(self.system, stacked(self.system, branches))
 
-    def _audited_partition(self, explorer: PlaneExplorer, slices: Sequence[Slice]) -> Partition:
-        """Traces curves and fills the areas between them, with more slices wherever a curve seems to be missing."""
-        search = Search(self.system)
+    def _watches(self, slices: Sequence[Slice]) -> list[Watch]:
+        rows = [one.lifted_branch(branch) for one in slices for branch in one.traced.branches if not branch.sliding]
+        return watches_for(self.system, rows)
+
+    def _audited_partition(
+        self, explorer: PlaneExplorer, slices: Sequence[Slice], prober: Prober, watches: Sequence[Watch]
+    ) -> tuple[Partition, list[PlaneCurve]]:
+        """Traces curves and fills the areas between them, with more slices wherever a curve seems to be missing.
+
+        The curves that are returned are those of the watches.
+        """
+        doubted: list[Array] = []
         for _ in range(_AUDITS):
             explorer.explore(slices)
+            edges: list[PlaneCurve] = []
+            for watch in watches:
+                progress.report(f"tracing {watch.label} boundaries")
+                edges += EdgeTracer(self.system, watch, [*explorer.curves, *edges], doubted).curves()
             progress.report("filling the areas")
-            partition = Partition(self.system, search, [curve.outline for curve in explorer.curves])
+            partition = Partition(prober, [curve.outline for curve in (*explorer.curves, *edges)])
             if not partition.conflicts:
-                return partition
+                return partition, edges
+            doubted += partition.conflicts[:_CONFLICTS_SLICED]
             slices = self._slices_through(partition.conflicts[:_CONFLICTS_SLICED])
         values = zip(self.system.free, partition.conflicts[0], strict=True)
         place = ", ".join(f"{name} = {value:.6g}" for name, value in values)
         self.failures[f"The regime at {place} differs from the rest of its area: a boundary near it is missing."] = None
-        return partition
+        return partition, edges

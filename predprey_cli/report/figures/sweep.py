@@ -13,6 +13,7 @@ from matplotlib.patches import Patch
 
 from ...analysis.sweep import Sweep
 from ...numerics.arrays import Array
+from ..sweep import caption
 from .style import FILLS, PALETTE, TEXT_WIDTH, axis_label, literal, new_figure, symbol
 
 # Of a larger grid, an evenly spaced sample is drawn.
@@ -69,7 +70,7 @@ def _sampled_strips(result: Sweep) -> list[list[_Strip]]:
     for number, entry in enumerate(result.diagrams):
         height, combination = divmod(number, combinations)
         if combination in panels and height in shown_heights:
-            regions = [(region["from"], region["to"], region["description"]) for region in entry["regions"]]
+            regions = [(region["from"], region["to"], caption(region)) for region in entry["regions"]]
             points = [(point["parameter"], point["type"]) for point in entry["points"]]
             panels[combination].append(_Strip(entry["grid"], entry["grid"][first], regions, points))
     return list(panels.values())

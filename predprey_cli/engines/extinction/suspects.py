@@ -1,0 +1,49 @@
+"""Tells from traced branches what must be watched. For most models that is nothing, and no more is imported."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...dynamics.face import Face
+from ...dynamics.system import System
+from ...numerics.arrays import Array
+
+if TYPE_CHECKING:
+    from .watches import Watch
+
+_TRIED_ROWS = (0.03, 0.5, 0.97)  # shares of a branch; a free exponent can make just a part of it singular
+_FEWEST_COMMUNITIES = 3  # that a heteroclinic cycle can pass through
+
+
+def watches_for(system: System, branches: Iterable[Array]) -> list[Watch]:
+    """Each of the `branches` has its equilibria as rows of the state and the free parameters."""
+    on_faces: dict[bytes, tuple[Face, list[Array]]] = {}
+    for rows in branches:
+        face = Face.holding(system, rows[len(rows) // 2])
+        if not face.present.all():
+            on_faces.setdefault(face.present.tobytes(), (face, []))[1].append(rows)
+    singular = [(face, own) for face, own in on_faces.values() if any(_is_singular(face, rows) for rows in own)]
+    communities = [(face, own) for face, own in on_faces.values() if face.present.any()]
+    may_cycle = len(communities) >= _FEWEST_COMMUNITIES and not _are_nested([face for face, _ in communities])
+    if not singular and not may_cycle:
+        return []
+    from .watches import FaceStates, HeteroclinicWatch, SingularWatch
+
+    watches: list[Watch] = [SingularWatch(FaceStates(system, face, np.vstack(own))) for face, own in singular]
+    if may_cycle:
+        faces = [FaceStates(system, face, np.vstack(own)) for face, own in communities]
+        watches.append(HeteroclinicWatch(system, faces))
+    return watches
+
+
+def _is_singular(face: Face, rows: Array) -> bool:
+    return not all(face.is_smooth(rows[int(share * len(rows))]) for share in _TRIED_ROWS)
+
+
+def _are_nested(faces: list[Face]) -> bool:
+    """Whether each community holds all the smaller ones, as in a food chain. No species then replaces another."""
+    present = np.array(sorted((face.present for face in faces), key=np.count_nonzero))
+    return bool((present[1:] >= present[:-1]).all())
