@@ -47,7 +47,7 @@ class CycleExplorer:
         self.doublings = doublings
         self.branches: list[CycleBranch] = []
         self.warnings: list[str] = []
-        self.complete = True
+        self.failures: list[str] = []  # those of the warnings that make the result incomplete
         equilibria = [np.column_stack([branch.state, branch.parameter]) for branch in traced.branches]
         self._metric = Metric(system, np.concatenate([np.empty((0, system.size + 1)), *equilibria]))
         self._typical = self._metric.typical[: system.size]
@@ -96,13 +96,17 @@ class CycleExplorer:
             start_a_family = self._pending.popleft()
             start_a_family()
 
+    @property
+    def complete(self) -> bool:
+        return not self.failures
+
     def _warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
 
     def _fail(self, warning: str) -> None:
         self._warn(warning)
-        self.complete = False
+        self.failures.append(warning)
 
     def _place(self, point: SpecialPoint) -> str:
         return f"the {point.type} point at {self.window.name} = {point.parameter:.8g}"
