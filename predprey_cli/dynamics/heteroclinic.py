@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.model import Model
-from ..numerics.arrays import Array
+from ..numerics.arrays import Array, Mask
 from .face import Face
 from .system import System
 
@@ -47,10 +47,15 @@ def saddles_on(face: Face, equilibria: Array) -> list[Saddle | None]:
     return saddles
 
 
-def cycle_through(system: System, equilibria: Sequence[Array]) -> Array | None:
-    """The same as `attracting_cycle`, from the states alone."""
-    saddles = (saddles_on(Face.holding(system, u), u[None])[0] for u in equilibria)
-    return attracting_cycle([saddle for saddle in saddles if saddle])
+def cycle_through(system: System, equilibria: Sequence[Array], living: Mask | None = None) -> Array | None:
+    """The same as `attracting_cycle`, from the states alone. Species that are not `living` cannot invade."""
+    saddles = []
+    for u in equilibria:
+        (saddle,) = saddles_on(Face.holding(system, u), u[None])
+        if saddle:
+            rates = {i: rate for i, rate in saddle.rates.items() if living is None or living[i]}
+            saddles.append(saddle._replace(rates=rates))
+    return attracting_cycle(saddles)
 
 
 def attracting_cycle(saddles: Sequence[Saddle]) -> Array | None:

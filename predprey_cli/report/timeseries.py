@@ -74,6 +74,8 @@ def outcome_headline(model: Model, outcome: Outcome) -> str:
         return f"collapse: {outcome.variable} leaves its range at t = {outcome.time:.6g}"
     if outcome.kind == "unbounded":
         return f"unbounded: {outcome.variable} grows without limit"
+    if outcome.heteroclinic is not None:
+        return "approaches a heteroclinic cycle"
     return "chaos" if outcome.chaotic else "unsettled"
 
 
@@ -84,6 +86,8 @@ def _outcome_text(model: Model, outcome: Outcome) -> str:
         extremes = zip(model.names[:_MOST_IN_AN_OUTCOME], outcome.min, outcome.max, strict=False)
         spans = ", ".join(f"{name} from {low:.4g} to {high:.4g}" for name, low, high in extremes)
         return f"cycle of period {outcome.period:.7g}, {spans}"
+    if outcome.heteroclinic is not None and outcome.note:
+        return outcome.note
     headline = outcome_headline(model, outcome)
     if outcome.kind != "unsettled":
         return headline

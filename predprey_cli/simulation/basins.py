@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..dynamics.equilibrium import Equilibrium
+from ..dynamics.heteroclinic import cycle_through, describe_route
+from ..dynamics.system import System
 from ..numerics.arrays import Array, Indices
 from ..numerics.integrator.fates import UNSETTLED
 from .attractors import Attractors, Fate
@@ -52,3 +55,13 @@ def _cell_centres(ends: Array, cells: int) -> Array:
     """Unlike the cells' corners, none of them lies on an invariant axis."""
     low, high = ends
     return low + (np.arange(cells) + 0.5) / cells * (high - low)
+
+
+def unsettled_warnings(system: System, equilibria: Sequence[Equilibrium], basins: Basins | None) -> list[str]:
+    if basins is None or not basins.unsettled_share:
+        return []
+    saddles = cycle_through(system, [one.state for one in equilibria if not one.sliding])
+    cause = "they may be chaotic, or very slow"
+    if saddles is not None:
+        cause = f"the heteroclinic cycle {describe_route(system.model, saddles)} attracts, and no run settles on it"
+    return [f"{100 * basins.unsettled_share:.3g}% of the starts reached no equilibrium or cycle: {cause}."]

@@ -102,7 +102,7 @@ def has_reached(path: Path, end: float, fate: Outcome) -> bool:
 
 def _with_exponent(outcome: Outcome, path: Path, work: float) -> Outcome:
     """Adds the largest Lyapunov exponent to an outcome that may be chaos."""
-    if outcome.kind != "unsettled" or path.halt or not may_be_chaotic(path):
+    if outcome.kind != "unsettled" or outcome.heteroclinic is not None or path.halt or not may_be_chaotic(path):
         return outcome
     progress.report("measuring the Lyapunov exponent")
     duration = min(path.time * _EXPONENT_STEPS / max(path.steps, 1), tangent_time(path, work / _SPARE))

@@ -7,11 +7,13 @@ from typing import Literal
 import numpy as np
 
 from ..curves.orbit import Cycle, Orbit, as_cycle
+from ..dynamics.heteroclinic import describe_route
 from ..dynamics.settling import Settler
 from ..numerics.arrays import Array
 from .costs import collocation_work, judgement_work, ladder_work, multiplier_work
 from .exact_cycle import attracting_orbit
 from .halt import Halt
+from .heteroclinic_approach import approached_saddles
 from .laps import Laps
 from .lyapunov import may_be_chaotic
 from .observed_cycle import repeated_lap, repels
@@ -56,6 +58,7 @@ class Outcome:
     orbit: Orbit | None = field(default=None, repr=False)
     sliding: bool | None = None
     halving_time: float | None = None  # of the distance from an equilibrium that is approached slowly
+    heteroclinic: Array | None = None  # the saddles that an unsettled run visits in turn, as rows
     cycle: Cycle | None = field(default=None, repr=False)  # one that attracts
 
 
@@ -73,7 +76,7 @@ def run_to_outcome(
             judged_steps = path.steps
             judged_time = path.time
             outcome = judge(path, settler, work=last_work - path.work)
-            if outcome.kind != "unsettled":
+            if outcome.kind != "unsettled" or outcome.heteroclinic is not None:
                 return outcome
         horizon *= _HORIZON_GROWTH
         path.extend(horizon, last_step - path.steps, accuracy, work=last_work - path.work)
@@ -83,12 +86,24 @@ def run_to_outcome(
 def judge(path: Path, settler: Settler, tolerance: float = SETTLED, work: float = math.inf) -> Outcome:
     """The outcome that the path has reached to within `tolerance`. Costly checks are made only within `work`."""
     if path.halt:
-        return _halted(path, path.halt)
+        halted = _halted(path, path.halt)
+        return _heteroclinic(path, settler, halted) if path.halt.kind == "failed" else halted
     if not path.time:
         return Outcome("unsettled")
     path.work += judgement_work(path)
     with np.errstate(all="ignore"):
-        return _equilibrium(path, settler, tolerance) or _oscillation(path, settler, tolerance, work)
+        outcome = _equilibrium(path, settler, tolerance) or _oscillation(path, settler, tolerance, work)
+    return _heteroclinic(path, settler, outcome) if outcome.kind == "unsettled" else outcome
+
+
+def _heteroclinic(path: Path, settler: Settler, unsettled: Outcome) -> Outcome:
+    with np.errstate(all="ignore"):
+        saddles = approached_saddles(path, settler)
+    if saddles is None:
+        return unsettled
+    route = describe_route(path.system.model, saddles)
+    note = f"approaches the heteroclinic cycle {route}, with ever longer stays and deeper troughs"
+    return replace(unsettled, heteroclinic=saddles, note=f"{unsettled.note}; it {note}" if unsettled.note else note)
 
 
 def _halted(path: Path, halt: Halt) -> Outcome:

@@ -31,6 +31,8 @@ _CONFIRMATION_STEPS = 10_000  # a run that is still unsettled after these does n
 _SAME_END = 1e-4  # relative; two runs that end this close together have reached one equilibrium
 _ABSENT = 1e-9  # a difference this small counts for nothing, where a species has died out
 
+_NO_FATE = Fate("unsettled", "unsettled")
+
 FateTest = Callable[[Fate], bool]
 
 
@@ -53,6 +55,10 @@ class Trials:
         labels = attractors.classify(self._starts)
         self.fates = [attractors.fates[label] for label in labels]
 
+    def overrule(self, is_impossible: FateTest) -> None:
+        """A run whose fate a proof rules out has gone wrong, and shows nothing."""
+        self.fates = [_NO_FATE if is_impossible(fate) else fate for fate in self.fates]
+
     def count(self, matches: FateTest) -> int:
         return sum(map(matches, self.fates))
 
@@ -69,7 +75,9 @@ class Trials:
 
     def _confirms(self, start: Array, fate: Fate) -> bool:
         outcome = run_to_outcome(Path(self._system, start), Settler(self._system), _CONFIRMATION_STEPS)
-        if outcome.kind not in (fate.kind, "unsettled"):
+        # A slow approach may need more steps, but a run that leaves must be seen to leave.
+        is_slow = outcome.kind == "unsettled" and outcome.heteroclinic is None and fate.kind in ("equilibrium", "cycle")
+        if outcome.kind != fate.kind and not is_slow:
             return False
         if fate.state is None or outcome.state is None:
             return True

@@ -8,6 +8,7 @@ from ....dynamics.equilibrium import Equilibrium
 from ....dynamics.system import describe_place
 from ....simulation.attractors import Fate
 from ..evidence import Evidence, count_stable
+from .other_attractors import other_attractor
 from .verdict import Verdict, observed
 
 _SAME_STATE = 1e-6  # relative; a fate's state is a polished root, so it agrees this closely or is another equilibrium
@@ -19,11 +20,13 @@ def global_stability(evidence: Evidence) -> Verdict:
     if not target:
         return Verdict("refuted", "There is no feasible equilibrium.")
     place = describe_place(evidence.system, target.state)
-    return (
-        _refutation(evidence, target, place)
-        or _proof(evidence, place)
-        or observed(evidence.trials, partial(_arrives, target), f"{place} was reached")
-    )
+    refutation = _refutation(evidence, target, place)
+    if not refutation and (proof := _proof(evidence, place)):
+        return proof
+    witness = evidence.trials.witness(lambda fate: fate.kind != "unsettled" and not _arrives(target, fate))
+    if witness:
+        return Verdict("refuted", f"{place} does not attract every start. {witness.story}", start=witness.start)
+    return refutation or observed(evidence.trials, partial(_arrives, target), f"{place} was reached")
 
 
 def _arrives(target: Equilibrium, fate: Fate) -> bool:
@@ -31,13 +34,13 @@ def _arrives(target: Equilibrium, fate: Fate) -> bool:
 
 
 def _refutation(evidence: Evidence, target: Equilibrium, place: str) -> Verdict | None:
-    witness = evidence.trials.witness(lambda fate: fate.kind != "unsettled" and not _arrives(target, fate))
-    if witness:
-        return Verdict("refuted", f"{place} does not attract every start. {witness.story}", start=witness.start)
+    """From the equilibria alone."""
     if (target.instability > 0).any():
         return Verdict("refuted", f"{place} is unstable, and no equilibrium is stable.")
     if count_stable(evidence.equilibria) > 1:
         return Verdict("refuted", f"{place} is not the only stable equilibrium.")
+    if other := other_attractor(evidence, apart_from=target):
+        return Verdict("refuted", f"{place} does not attract every start. {other}")
     return _refutation_by_a_rival(evidence, target, place)
 
 

@@ -13,6 +13,7 @@ from ....simulation.path import Path, time_scale
 from ...equilibria.jumps import state_jumps
 from ..evidence import Evidence
 from ..invasion import invasion_rates
+from .other_attractors import other_attractor
 from .verdict import NO_POPULATIONS, Verdict, observed
 
 _HEAVIEST_WEIGHT = 1e8  # times the lightest; with a greater one, rounding in an invasion rate might make the proof
@@ -45,7 +46,13 @@ def permanence(evidence: Evidence) -> Verdict:
         for equilibrium in evidence.equilibria
         if _lacks_a_species(system, equilibrium.state)
     ]
-    return _refutation(evidence, boundary) or _proof(evidence, boundary) or _observation(evidence, boundary)
+    refutation = _refutation(evidence, boundary)
+    if not refutation and (proof := _proof(evidence, boundary)):
+        return proof
+    witness = evidence.trials.witness(lambda fate: _is_impermanent(system, fate))
+    if witness:
+        return Verdict("refuted", f"{refutation or ''} {witness.story}".strip(), start=witness.start)
+    return Verdict("refuted", refutation) if refutation else _observation(evidence, boundary)
 
 
 def _lacks_a_species(system: System, sizes: Array) -> bool:
@@ -59,17 +66,13 @@ def _is_impermanent(system: System, fate: Fate) -> bool:
     return sizes is not None and _lacks_a_species(system, sizes)
 
 
-def _refutation(evidence: Evidence, boundary: Sequence[_BoundaryEquilibrium]) -> Verdict | None:
-    system = evidence.system
-    witness = evidence.trials.witness(lambda fate: _is_impermanent(system, fate))
+def _refutation(evidence: Evidence, boundary: Sequence[_BoundaryEquilibrium]) -> str | None:
+    """The reason, from the equilibria alone."""
     for one in boundary:
         if one.fastest_invasion < 0:
-            place = describe_place(system, one.equilibrium.state)
-            reason = f"No absent species can invade {place}, so positive starts approach it."
-            return Verdict("refuted", reason, start=witness.start if witness else None)
-    if witness:
-        return Verdict("refuted", witness.story, start=witness.start)
-    return None
+            place = describe_place(evidence.system, one.equilibrium.state)
+            return f"No absent species can invade {place}, so positive starts approach it."
+    return other_attractor(evidence)
 
 
 def _proof(evidence: Evidence, boundary: Sequence[_BoundaryEquilibrium]) -> Verdict | None:
@@ -122,7 +125,7 @@ def _observation(evidence: Evidence, boundary: Sequence[_BoundaryEquilibrium]) -
     claim = "All species persisted"
     if boundary and not state_jumps(evidence.system) and all(one.fastest_invasion > 0 for one in boundary):
         claim = "Every boundary equilibrium can be invaded, and all species persisted"
-    return observed(evidence.trials, lambda fate: fate.kind != "unbounded", claim)
+    return observed(evidence.trials, lambda fate: not _is_impermanent(evidence.system, fate), claim)
 
 
 def _stays_clear_of_extinction(system: System, start: Array) -> bool:

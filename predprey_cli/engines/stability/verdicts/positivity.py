@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ....dynamics.system import System
-from ..evidence import Evidence
+from ..evidence import Evidence, ends_only_at_zero
 from ..trials import Witness
 from .verdict import NO_POPULATIONS, Verdict, observed
 
@@ -20,15 +19,10 @@ def positivity(evidence: Evidence) -> Verdict:
     if evidence.nonnegative[populations].all():
         why = "vanishes" if system.factored[populations].all() else "is nonnegative"
         return Verdict("proved", f"Each population's rate {why} where that population is zero.")
-    witness = _collapse(evidence) if in_doubt and _ends_only_at_zero(system) else None
+    witness = _collapse(evidence) if in_doubt and ends_only_at_zero(system) else None
     if witness:
         return Verdict("refuted", witness.story, start=witness.start)
     return observed(evidence.trials, lambda fate: fate.kind != "collapse", "No population became negative")
-
-
-def _ends_only_at_zero(system: System) -> bool:
-    """A run also collapses at any other end of a range, which says nothing about positivity."""
-    return bool(np.isinf(system.state_high).all() and np.isinf(system.state_low[~system.is_population]).all())
 
 
 def _collapse(evidence: Evidence) -> Witness | None:
