@@ -11,6 +11,7 @@ EXPANDED_TERMS = 50_000  # names, numbers and operations in all equations, with 
 EXPONENT = 1_000  # powers of powers multiply
 VARIABLES = 200
 PARAMETERS = 5_000
+CONSTRAINTS = 200
 BASIN_GRID = 2_000  # starts along one side
 SWEEP_POINTS = 1_000_000
 SERIES_RUNS = 64

@@ -38,8 +38,9 @@ def model() -> Schema:
         for section, keys in SECTIONS.items()
     }
     needed = [{"required": ["variables", "equations"]}, {"required": ["extends"]}]
-    keys = (*TEXT_KEYS, "extends", "format_version", *SECTIONS)
-    return record(keys, SHARED | sections, anyOf=needed, title="predprey model")
+    keys = (*TEXT_KEYS, "extends", "format_version", *SECTIONS, "constraints")
+    constraints: Schema = {"type": ["array", "string", "null"], "items": {"type": "string"}}
+    return record(keys, SHARED | sections | {"constraints": constraints}, anyOf=needed, title="predprey model")
 
 
 def options(command: Command) -> Schema:

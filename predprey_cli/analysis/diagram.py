@@ -6,16 +6,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from ..dynamics.system import System
 from ..engines.equilibria.findings import rounded_parameter
 from ..engines.equilibria.native import trace_equilibria
 from ..engines.region_notes import annotated_regions
 from ..engines.regions import Region
-from ..engines.slices import lift, parameter_warnings
+from ..engines.slices import lift, parameter_warnings, stacked
 from ..engines.traced import Branch, Extent, SpecialPoint, Traced
 from ..model.model import Model
 from ..model.quantities import Interval
 from ..numerics.arrays import Array
+from .confinement import with_confinement
 from .result import CHECK_FAILED, Result
 
 if TYPE_CHECKING:
@@ -94,7 +97,11 @@ def diagram(
     )
     if cycles:
         result = _with_cycles(result, system, traced, cycles)
-    return _with_regions(result, system)
+    return with_confinement(_with_regions(result, system), system, lambda: _all_equilibria(system, traced))
+
+
+def _all_equilibria(system: System, traced: Traced) -> Array:
+    return stacked(system, [np.column_stack([branch.state, branch.parameter]) for branch in traced.branches])
 
 
 def _with_cycles(result: Diagram, system: System, traced: Traced, options: CycleOptions) -> Diagram:

@@ -10,6 +10,7 @@ from ..json_types import JsonObject
 from ..model.model import Model
 from ..numerics.arrays import Array
 from ..simulation.regimes import Attractor
+from .result import Total
 
 
 class PointEntry(TypedDict):
@@ -34,6 +35,10 @@ RegionEntry = TypedDict(
         "unexamined_cycle": NotRequired[str],
     },
 )
+
+
+def total_entry(total: Total) -> JsonObject:
+    return {key: part for key, part in total._asdict().items() if part is not None}
 
 
 def by_variable(model: Model, values: Array) -> JsonObject:

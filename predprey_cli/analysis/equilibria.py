@@ -10,6 +10,7 @@ from ..dynamics.loading import ModelLike, load_model
 from ..dynamics.system import System
 from ..engines.equilibria.census import take_census
 from ..model.model import Value
+from .confinement import with_confinement
 from .result import Result
 
 
@@ -24,5 +25,9 @@ def equilibria(model: ModelLike = None, *, set: Mapping[str, Value] | None = Non
     loaded = load_model(model, set)
     loaded.require_autonomous("finding equilibria")
     with np.errstate(all="ignore"):
-        census = take_census(System(loaded))
-    return Equilibria(model=loaded, equilibria=census.equilibria, warnings=census.warnings, complete=census.complete)
+        system = System(loaded)
+        census = take_census(system)
+    result = Equilibria(model=loaded, equilibria=census.equilibria, warnings=census.warnings, complete=census.complete)
+    return with_confinement(
+        result, system, lambda: np.reshape([one.state for one in census.equilibria], (-1, system.size))
+    )

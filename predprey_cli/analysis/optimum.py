@@ -16,6 +16,7 @@ from ..model.model import Model, Value
 from ..model.parser import parse
 from ..model.quantities import Interval, Quantity
 from ..model.values import fields_of, number, parameter_range
+from .confinement import with_confinement
 from .result import Result
 
 REQUIREMENTS = ("stable", "exists")
@@ -63,9 +64,10 @@ def optimize(
     _check_requirement(require, least_margin)
     required_margin = least_margin if require == "stable" else None
     with np.errstate(all="ignore"):
-        found = find_optimum(System(loaded, ranges), ranges, output.name, required_margin, allow_extinction)
+        system = System(loaded, ranges)
+        found = find_optimum(system, ranges, output.name, required_margin, allow_extinction)
     warnings = [f"A better value may have been missed. {found.failures[0]}"] if found.failures else []
-    return Optimization(
+    result = Optimization(
         model=loaded,
         output=output,
         ranges=ranges,
@@ -79,6 +81,7 @@ def optimize(
         warnings=tuple(warnings),
         complete=not found.failures,
     )
+    return with_confinement(result, system)
 
 
 def _with_output(model: Model, text: str) -> tuple[Model, Quantity]:

@@ -99,7 +99,7 @@ def _given_window(model: Model, window: Mapping[str, str | Sequence[Value]]) -> 
 
 def _portrait(model: Model, shown: tuple[int, ...], given: GivenEnds, side: int | None) -> PhasePortrait:
     system = System(model)
-    start = feasible_start(model)
+    start = feasible_start(system)
     found = equilibria(model)
     with np.errstate(all="ignore"):
         own, outcome = own_trajectory(system, start)

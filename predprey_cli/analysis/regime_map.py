@@ -13,6 +13,7 @@ from ..engines.plane.points import PlanePoint
 from ..engines.plane.survey import survey_plane
 from ..model.model import Model
 from ..model.quantities import Interval
+from .confinement import with_confinement
 from .result import Result
 
 NOT_DRAWN = (
@@ -41,9 +42,10 @@ class RegimeMap(Result):
 
 def regime_map(model: Model, ranges: Mapping[str, Interval]) -> RegimeMap:
     with np.errstate(all="ignore"):
-        survey = survey_plane(System(model, ranges), ranges)
+        system = System(model, ranges)
+        survey = survey_plane(system, ranges)
     notes = [] if survey.holds_current else ["The model's own parameter values lie outside the window."]
-    return RegimeMap(
+    result = RegimeMap(
         model=model,
         ranges=ranges,
         curves=survey.curves,
@@ -53,3 +55,4 @@ def regime_map(model: Model, ranges: Mapping[str, Interval]) -> RegimeMap:
         warnings=(*survey.failures, *notes),
         complete=not survey.failures,
     )
+    return with_confinement(result, system)

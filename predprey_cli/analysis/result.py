@@ -1,13 +1,24 @@
 """What every result has."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from ..model.model import Model
 
 DONE = 0
 CHECK_FAILED = 1  # an expectation or a cross-check
 INCOMPLETE = 3  # the numerics could not finish; what they found is still written
+
+
+class Total(NamedTuple):
+    """A conserved total, and the value at which it is held: its initial one.
+
+    If initial values or weights are given by parameters, the value follows them, by the `formula`.
+    """
+
+    expression: str
+    value: float
+    formula: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +29,7 @@ class Result:
     model: Model
     warnings: tuple[str, ...] = ()
     complete: bool = True
+    conserved: tuple[Total, ...] = ()
 
     @property
     def varied(self) -> tuple[str, ...]:

@@ -77,6 +77,7 @@ def analyze(
         globally_judged=evidence.target,
         warnings=(*census.warnings, *asked.warnings),
         complete=census.complete,
+        conserved=census.conserved,
     )
 
 

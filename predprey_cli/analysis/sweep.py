@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import limits, progress
 from ..dynamics.loading import ModelLike, load_model, model_with_parameter
+from ..dynamics.system import System
 from ..errors import InputError, Place
 from ..files.spool import Spool
 from ..model.model import Model, Value
@@ -19,6 +20,7 @@ from ..model.values import count, fields_of, number, parameter_range
 from ..numerics.arrays import Array
 from ..processes.pool import spread
 from ..processes.workers import Lost
+from .confinement import with_confinement
 from .diagram import CycleOptions, diagram
 from .entries import PointEntry, RegionEntry, point_entry, region_entry
 from .result import Result
@@ -87,7 +89,7 @@ def sweep(
         for task, answer in answers:
             gathered.add(task, answer)
             progress.report(f"sweep: {gathered.count} of {_size(axes)} diagrams")
-    return Sweep(
+    result = Sweep(
         model=loaded,
         parameter=parameter.name,
         range=window,
@@ -96,6 +98,19 @@ def sweep(
         warnings=gathered.warnings(),
         complete=not gathered.incomplete,
     )
+    return _with_confinement(result)
+
+
+def _with_confinement(result: Sweep) -> Sweep:
+    """That which holds all over the grid."""
+    held = {name: float(axis[0]) for name, axis in result.grid.items() if len(axis) == 1}
+    ranges = {name: (float(axis[0]), float(axis[-1])) for name, axis in result.grid.items() if len(axis) > 1}
+    try:
+        system = System(result.model.with_values(held), {result.parameter: result.range} | ranges)
+        return with_confinement(result, system)
+    except InputError:
+        # The diagrams that this concerns have failed, and say why.
+        return result
 
 
 class _Gathered:

@@ -3,7 +3,9 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from .. import limits, progress
 from ..dynamics.loading import ModelLike, load_model
@@ -15,8 +17,9 @@ from ..model.values import count, number, positive
 from ..numerics.arrays import Array
 from ..simulation.outcome import Outcome
 from ..simulation.series import simulate
-from ..simulation.start import feasible_start, with_initial
-from .result import Result
+from ..simulation.start import feasible_start, start_warnings, with_initial
+from .confinement import totals_of, with_confinement
+from .result import Result, Total
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Run:
     outcome: Outcome
     warnings: tuple[str, ...]
     complete: bool
+    conserved: tuple[Total, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,15 +65,26 @@ def timeseries(
     runs: list[Run] = []
     for varied in _combinations(vary or {}):
         progress.report(f"run {len(runs) + 1}")
-        runs.append(_run(loaded.with_values(varied, "--vary"), varied, end, samples))
+        system = System(loaded.with_values(varied, "--vary"))
+        runs.append(_run(system, varied, end, samples))
     distinct_warnings = dict.fromkeys(warning for run in runs for warning in run.warnings)
-    return TimeSeries(
+    result = TimeSeries(
         model=loaded,
         runs=tuple(runs),
         log=log,
         warnings=tuple(distinct_warnings),
         complete=all(run.complete for run in runs),
     )
+    result = with_confinement(result, system, lambda: _resting_state(runs[-1]))
+    # With --vary, the runs' totals may differ.
+    shared = [total for total in result.conserved if all(total in run.conserved for run in runs)]
+    return replace(result, conserved=tuple(shared))
+
+
+def _resting_state(run: Run) -> Array:
+    """As a row, if the run has one or is on its way to one."""
+    state = (run.outcome.eventually or run.outcome).state
+    return np.empty((0, len(run.model.names))) if state is None else state[None]
 
 
 def _combinations(vary: Mapping[str, Sequence[Value]]) -> list[dict[str, float]]:
@@ -82,9 +97,12 @@ def _combinations(vary: Mapping[str, Sequence[Value]]) -> list[dict[str, float]]
     return [dict(zip(names, values, strict=True)) for values in itertools.product(*choices)]
 
 
-def _run(model: Model, varied: dict[str, float], t_end: float | None, samples: int | None) -> Run:
-    series = simulate(System(model), feasible_start(model), t_end, samples)
-    warnings = [
+def _run(system: System, varied: dict[str, float], t_end: float | None, samples: int | None) -> Run:
+    model = system.model
+    start = feasible_start(system)
+    series = simulate(system, start, t_end, samples)
+    warnings = start_warnings(system, start)
+    warnings += [
         f"{model.names[variable]} reaches zero in finite time, at t = {time:.6g}."
         for variable, time in series.extinctions
     ]
@@ -99,4 +117,5 @@ def _run(model: Model, varied: dict[str, float], t_end: float | None, samples: i
         outcome=series.outcome,
         warnings=tuple(warnings),
         complete=series.complete,
+        conserved=totals_of(system),
     )

@@ -40,12 +40,14 @@ class _Extreme(NamedTuple):
 class CycleLimits:
     """The limits that all orbits of a family share. `parameters` names the unknowns that stand for the free ones.
 
-    In order, they are: each parameter's two ends, the asymmetry, the variables' floors, and the variables' ceilings.
+    In order, they are: each parameter's two ends, the asymmetry, the variables' floors, the variables' ceilings,
+    and the model's inequalities.
     """
 
     def __init__(self, flow: Flow, usual: Array, parameters: tuple[str, ...]) -> None:
         system = flow.system
         self._system = system
+        self._flow = flow
         self._ends = [
             _Scalar(name, Bound(quantity, upper))
             for quantity, name in enumerate(parameters, system.size)
@@ -69,13 +71,24 @@ class CycleLimits:
         meaning = self._meanings[limit]
         return meaning.bound if meaning else None
 
+    def inequality(self, limit: int) -> int | None:
+        """The number of the inequality that a limit stands for, if it is one."""
+        return limit - len(self._meanings) if limit >= len(self._meanings) else None
+
+    def _nodes(self, u: Array, unknowns: Unknowns) -> Array:
+        """The state and the free parameters at each node of the profile."""
+        parameters = [u[unknowns.index[name]] for name, bound in self._ends if bound.upper]
+        return self._flow.unknowns(unknowns.profile(u), np.array(parameters))
+
     def values(self, u: Array, unknowns: Unknowns, asymmetry: "Asymmetry") -> Array:
         to_ends = [self._room_to(bound, u[unknowns.index[name]]) for name, bound in self._ends]
         profile = unknowns.profile(u)
         to_merging = asymmetry.form.ravel() @ profile.ravel() - LEAST_ASYMMETRY
         troughs, peaks = nodal_extremes(profile)
         to_floors = np.where(self._ends_at_trough, troughs, peaks) - self._floors
-        return np.concatenate([[*to_ends, to_merging], to_floors, self._ceilings - peaks])
+        margins = self._system.margins
+        to_edges = margins.room(self._nodes(u, unknowns)).min(axis=(0, 1)) if margins else ()
+        return np.concatenate([[*to_ends, to_merging], to_floors, self._ceilings - peaks, to_edges])
 
     def _room_to(self, bound: Bound, value: float) -> float:
         if bound.upper:
@@ -83,6 +96,9 @@ class CycleLimits:
         return value - self._system.low[bound.quantity]
 
     def gradient(self, limit: int, u: Array, unknowns: Unknowns, asymmetry: "Asymmetry") -> Array:
+        inequality = self.inequality(limit)
+        if inequality is not None:
+            return self._gradient_of_margin(inequality, u, unknowns)
         meaning = self._meanings[limit]
         if meaning is None:
             return unknowns.join(asymmetry.form)
@@ -94,6 +110,19 @@ class CycleLimits:
         interval, node = np.unravel_index(values.argmin() if at_trough else values.argmax(), values.shape)
         gradient = unknowns.join()
         unknowns.profile(gradient)[interval, node, meaning.coordinate] = inwards
+        return gradient
+
+    def _gradient_of_margin(self, inequality: int, u: Array, unknowns: Unknowns) -> Array:
+        """At the node with least room."""
+        assert self._system.margins
+        flow = self._flow
+        nodes = self._nodes(u, unknowns)
+        linear = self._system.margins.field.linear(nodes)[..., inequality, :]
+        tightest = np.unravel_index(linear[..., -1].argmin(), linear.shape[:2])
+        slopes = linear[tightest]
+        gradient = unknowns.join(**{name: slopes[bound.quantity] for name, bound in self._ends})
+        state_by_coordinate = np.where(flow.logged, nodes[tightest][flow.inner], flow.units)
+        unknowns.profile(gradient)[tightest] = slopes[flow.inner] * state_by_coordinate
         return gradient
 
 

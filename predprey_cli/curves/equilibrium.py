@@ -18,7 +18,8 @@ _OUT_OF_REACH = 1.0  # any positive value keeps a limit from ending a curve
 class FaceCurve(DenseCurve):
     """A curve whose first `width` unknowns are the state and the free parameters.
 
-    Its limits are, in order: the lower bounds, the upper bounds, and the `walls` of the cell between kinks.
+    Its limits are, in order: the lower bounds, the upper bounds, the `walls` of the cell between kinks,
+    and the model's inequalities.
     """
 
     def __init__(self, face: Face, metric: Metric) -> None:
@@ -33,9 +34,21 @@ class FaceCurve(DenseCurve):
         return self.metric(u)
 
     def limits(self, u: Array) -> Array:
-        if not self.system.kinks:
+        if not self.system.kinks and not self.system.margins:
             return super().limits(u)
-        return np.concatenate([super().limits(u), self.kink_limits(u)])
+        return np.concatenate([super().limits(u), self.kink_limits(u), self.margins(u)])
+
+    def margins(self, u: Array) -> Array:
+        """The room that each inequality leaves."""
+        return self.system.margins.room(u[: self.width]) if self.system.margins else np.empty(0)
+
+    def inequality_limit(self, inequality: int) -> int:
+        return self.kink_limit(len(self.walls)) + inequality
+
+    def inequality_of(self, limit: int) -> int | None:
+        """The number of the inequality that the limit of this number is, if it is one."""
+        number = limit - self.inequality_limit(0)
+        return number if number >= 0 else None
 
     @cached_property
     def walls(self) -> list[Wall]:
@@ -57,7 +70,7 @@ class FaceCurve(DenseCurve):
     def wall_of(self, limit: int) -> Wall | None:
         """The wall that the limit of this number is; None for a bound."""
         number = limit - self.kink_limit(0)
-        return self.walls[number] if number >= 0 else None
+        return self.walls[number] if 0 <= number < len(self.walls) else None
 
     def kink_of(self, limit: int) -> int | None:
         """The number of the kink that the limit of this number belongs to; None for a bound."""
@@ -66,10 +79,14 @@ class FaceCurve(DenseCurve):
 
     def limit_gradient(self, u: Array, index: int) -> Array:
         wall = self.wall_of(index)
-        if wall is None:
-            return super().limit_gradient(u, index)
+        inequality = self.inequality_of(index)
         gradient = np.zeros(len(u))
-        gradient[: self.width] = self.system.switches.linear(u[: self.width])[wall.kink, :-1] * wall.inwards
+        if wall is not None:
+            gradient[: self.width] = self.system.switches.linear(u[: self.width])[wall.kink, :-1] * wall.inwards
+        elif self.system.margins and inequality is not None:
+            gradient[: self.width] = self.system.margins.field.linear(u[: self.width])[inequality, :-1]
+        else:
+            return super().limit_gradient(u, index)
         return gradient
 
     def snapped(self, u: Array) -> Array:

@@ -102,7 +102,7 @@ class ZeroEigenvalueCurve(RootLocus):
         right = self.null_vectors(u).right[self.block] / sizes
         jacobian = self.system.rates.jacobian(u)[self.block[:, None], self.block] * sizes / sizes[:, None]
         projected = np.nan_to_num(across(jacobian[None], right[None])[0])
-        roots = np.linalg.eigvals(projected) + time.stationary_root
+        roots = self.face.along_surface(self.block, np.linalg.eigvals(projected) + time.stationary_root)
         is_signed = np.abs(time.instability(roots)) > _NEUTRAL * np.abs(jacobian).max()
         roots = np.where(is_signed, roots, time.on_boundary(roots))
         return roots[np.lexsort((-roots.imag, -time.instability(roots)))]

@@ -1,4 +1,4 @@
-"""In two parameters, the equilibria that lie on one limit: a bound of the feasible range, or a kink."""
+"""In two parameters, the equilibria that lie on one limit: a bound of the feasible range, an inequality, or a kink."""
 
 from collections.abc import Hashable
 
@@ -46,6 +46,16 @@ class BoundCurve(LimitCurve):
         super().__init__(face, metric)
         self.limit = self.bound_limit(variable, upper)
         self.level = self.high[variable] - u[variable] if upper else u[variable] - self.low[variable]
+
+
+class InequalityCurve(LimitCurve):
+    """The equilibria on the edge of the set that an inequality allows."""
+
+    label = "boundary"
+
+    def __init__(self, face: Face, metric: Metric, inequality: int) -> None:
+        super().__init__(face, metric)
+        self.limit = self.inequality_limit(inequality)
 
 
 class KinkCurve(LimitCurve):

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..dynamics.face import Face
 from ..dynamics.flow import Flow
-from ..numerics.arrays import NEVER_ZERO, Array, Indices, Mask, across
+from ..numerics.arrays import NEVER_ZERO, Array, Indices, Mask, across, without_nearest
 from ..numerics.collocation import DEGREE, Mesh, extremes, nodal_extremes
 from ..numerics.floquet import log_multipliers, transfers
 
@@ -119,7 +119,19 @@ class Orbit:
             return np.array([total + 0j])
         times, matrices = transfers(self.mesh, jacobians[:, _MIDDLE_NODE] * self.period, self._own_jacobian)
         directions = self.flow.rate(self.mesh.at(self.profile, times), parameter=self.parameter)
-        return _with_smallest_from_sum(log_multipliers(across(matrices, directions)), total)
+        logs = _with_smallest_from_sum(log_multipliers(across(matrices, directions)), total)
+        return self._along_surface(0, logs, total)
+
+    def _along_surface(self, block: int, logs: Array, total: float | None = None) -> Array:
+        """Without the multipliers of the pull towards the model's surface. `total` is the sum of all logarithms."""
+        surface = self.face.system.surface
+        if not surface:
+            return logs
+        count = self.face.roots_across[block]
+        pulled = -surface.rate * self.period
+        if total is not None and len(logs) == count + 1:
+            return np.array([total - count * pulled + 0j])
+        return without_nearest(logs, pulled, min(count, len(logs) - 1))
 
     def _own_jacobian(self, times: Array) -> Array:
         _, jacobians, _ = self.flow.linear(self.mesh.at(self.profile, times), parameter=self.parameter)
@@ -136,7 +148,8 @@ class Orbit:
     @cached_property
     def invasion_logs(self) -> list[Array]:
         """For each group of absent species, the logarithms of its multipliers, the largest first."""
-        return [self._logs_of_group(block) for block in self.absent_blocks]
+        blocks = enumerate(self.absent_blocks, 1)
+        return [self._along_surface(number, self._logs_of_group(block)) for number, block in blocks]
 
     def _logs_of_group(self, block: Indices) -> Array:
         jacobians = self.invasion_jacobian(block, self.mesh.nodes)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..numerics.arrays import Array, Indices, Mask, scattered
+from ..numerics.arrays import Array, Indices, Mask, scattered, without_nearest
 from .continuous_time import ContinuousTime
 from .signs_of_roots import Spectra, with_certain_signs
 from .system import System
@@ -81,12 +81,28 @@ class Face:
     def owners(self) -> Indices:
         """For each entry of `spectrum`, the number of its block."""
         counts = [self.system.time.root_count(len(block)) for block in self.blocks]
-        return np.repeat(np.arange(len(self.blocks)), counts)
+        return np.repeat(np.arange(len(self.blocks)), np.subtract(counts, self.roots_across))
+
+    @cached_property
+    def roots_across(self) -> list[int]:
+        """For each block, how many of its roots belong to the pull towards the surface, and so are left out."""
+        surface = self.system.surface
+        return [surface.roots_across(block, self.present) if surface else 0 for block in self.blocks]
+
+    def along_surface(self, block: Indices, roots: Array) -> Array:
+        """A block's roots without those."""
+        surface = self.system.surface
+        if not surface:
+            return roots
+        count = self.roots_across[self._number_of(block)]
+        return without_nearest(roots, self.system.time.stationary_root - surface.rate, count)
+
+    def _number_of(self, block: Indices) -> int:
+        return next(i for i, own in enumerate(self.blocks) if own[0] == block[0])
 
     def positions(self, block: Indices) -> Indices:
         """Where a block's roots stand in `spectrum`."""
-        number = next(i for i, own in enumerate(self.blocks) if own[0] == block[0])
-        return np.flatnonzero(self.owners == number)
+        return np.flatnonzero(self.owners == self._number_of(block))
 
     def invaders(self, root: int) -> Indices:
         """The absent variables that an entry of `spectrum` belongs to, if any."""
@@ -106,7 +122,7 @@ class Face:
             if terms is not None and self._lone_absent[block[0]]:
                 size = np.maximum(size, terms[..., block])
             is_neutral = np.abs(time.instability(roots)) <= _ROUNDING * size
-            parts.append(self._on_their_sides(block, u, roots, is_neutral))
+            parts.append(self.along_surface(block, self._on_their_sides(block, u, roots, is_neutral)))
         return np.concatenate(parts, axis=-1)
 
     def _on_their_sides(self, block: Indices, u: Array, roots: Array, seem_neutral: Mask) -> Array:

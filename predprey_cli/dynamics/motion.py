@@ -7,7 +7,7 @@ import numpy as np
 import symengine as se
 
 from ..numerics.arrays import Array, Indices, Mask
-from ..numerics.integrator.problem import Derivatives, Motion, Routine
+from ..numerics.integrator.problem import NO_ROUTINE, Derivatives, Motion, Routine
 from .compiled import KEPT_CODES, Code
 from .face import closure
 from .flow import Flow
@@ -84,6 +84,8 @@ def motion_of(flow: Flow, direction: float = 1.0, planes: Planes | None = None) 
         switching=switching._replace(gradients=_on_the_face(flow, switching.gradients)),
         normals=planes.normals[:, flow.inner] if planes else np.zeros((0, flow.size)),
         levels=planes.levels if planes else np.zeros(0),
+        margins=_compiled(system.margins.field.code).rates if system.margins else NO_ROUTINE,
+        margin_slack=system.margins.slack if system.margins else np.zeros(0),
     )
 
 

@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from ..numerics.arrays import Array, Mask, scattered
+from ..numerics.arrays import NEVER_ZERO, Array, Mask, finite_or_zero, scattered
+from .field import Field
 
 _COUNT = 48  # enough to fall on both sides of most kinks, and few enough for one quick call of a kernel
 _NEAR_DECADES = 2.0  # every other probe lies within a factor of ten of the usual magnitudes
 _FAR_DECADES = 14.0  # and the rest reach wherever a poor initial value may have hidden the dynamics
 _FIRST_TIME_DECADE = -2  # times run from 0.01 to 1,000, which spans days to centuries in the usual units
 _TIME_DECADES = 5
+_CLEARLY_INDEPENDENT = 1e-9  # a singular value of rows of size 1; rounding leaves a million times less of a zero
+_JACOBIANS = 4  # that are stacked to show that; they must share their parameters, on which a total's weights may depend
 
 
 class Probes:
@@ -30,6 +33,19 @@ class Probes:
 def near(rows: Array) -> Array:
     """Of values with a row for each probe, those of the probes near the usual magnitudes."""
     return rows[::2]
+
+
+def could_conserve(rates: Field, probes: Probes) -> bool:
+    """False if the rates are clearly independent, which spares most models the exact search for conserved totals."""
+    size = len(rates.code.expressions)
+    u = near(probes.u)[:_JACOBIANS].copy()
+    u[:, size:] = u[0, size:]
+    linear = finite_or_zero(rates.linear(u, near(probes.times)[:_JACOBIANS]))
+    terms = linear[..., :size] * u[:, None, :size]
+    # A rate is measured by its terms, so that what rounding leaves of a zero stays small.
+    rows = np.concatenate([*terms, linear[..., -1].T], axis=1)
+    rows /= np.abs(rows).max(axis=1, keepdims=True) + NEVER_ZERO
+    return bool(np.linalg.svd(rows, compute_uv=False)[-1] < _CLEARLY_INDEPENDENT)
 
 
 def usual_size(values: Array) -> Array:

@@ -107,7 +107,7 @@ class Settler:
     def _is_feasible(self, roots: Array) -> Mask:
         slack = _BOUND_SLACK * (np.abs(roots) + np.concatenate([self.magnitudes, self.widths]))
         within = (roots >= self.system.low - slack) & (roots <= self.system.high + slack)
-        return np.asarray(within.all(axis=1))
+        return np.asarray(within.all(axis=1) & self.system.is_feasible(roots))
 
     def _vetted(self, reached: Array, present: Mask, floors: Array) -> tuple[Array, Indices]:
         """The true roots, and the numbers of the places that they were found from."""

@@ -17,12 +17,14 @@ from ..numerics.arrays import Array, Mask
 from .compiled import TINY, Code, code_for
 from .continuous_time import ContinuousTime
 from .field import Field
-from .probes import Probes, near, usual_size
+from .probes import Probes, could_conserve, near, usual_size
 from .proofs.graph import Graph
-from .proofs.invariance import invariance_of
+from .proofs.invariance import Invariance, invariance_of
+from .quantities import Margins, field_of
 from .symbolic import KEPT_MODELS, Structure, SymbolicModel, symbolic_model
 
 if TYPE_CHECKING:
+    from .surface.surface import Surface
     from .time_kind import TimeKind
 
 Sides = tuple[int, ...]
@@ -43,6 +45,9 @@ class System:
     `rates` is zero at a steady state; for a flow it is the right-hand side. `growth` is the same with each equation
     whose axis is invariant (`factored`) divided by its variable, so that it has no root that is only due to
     extinction. `low` and `high` bound u.
+
+    A model with conserved totals or equalities has a `surface`. Its `rates` are then the model's on the surface only.
+    One with inequalities has `margins`.
     """
 
     def __init__(self, model: Model, free: Mapping[str, Interval] | None = None, time: TimeKind | None = None) -> None:
@@ -51,12 +56,17 @@ class System:
         self.free = tuple(free or ())
         self.size = len(model.variables)
         self._set_bounds(free or {})
-        self._compile()
+        structure = self._structure()
+        self._compile(structure)
         self._probes = Probes(self.magnitudes, self.low, self.high)
         self.undefined_ends = self._trim_undefined_ends()
         self._usual_rates = self._checked_sizes_of_rates()
-        ranges = list(zip(self.low.tolist(), self.high.tolist(), strict=True))
-        self.invariance = invariance_of(self._graph, ranges, model.values)
+        self.invariance = self._invariance_of(self._graph)
+        self.surface = self._find_surface(structure)
+        if self.surface:
+            self._compile(self.surface.pulled)
+            self.invariance = self._invariance_of(_graph_of(self.surface.followed))
+        self.margins = self._find_margins(structure)
         self.factored = self.invariance.axes(self.is_population)
         self.growth = self._per_capita_rates()
 
@@ -70,10 +80,18 @@ class System:
         self.free_high = self.high[self.size :]
         self.is_population: Mask = self.state_low == 0
 
-    def _compile(self) -> None:
+    def _structure(self) -> Structure:
         structure = Structure.of(self.model, self.free)
         residuals = map(self.time.residual, structure.equations, map(Name, self.model.names))
-        self.symbolic, self._graph = _forms_of(structure._replace(equations=tuple(residuals)))
+        return structure._replace(equations=tuple(residuals))
+
+    def _invariance_of(self, graph: Graph) -> Invariance:
+        ranges = list(zip(self.low.tolist(), self.high.tolist(), strict=True))
+        return invariance_of(graph, ranges, self.model.values)
+
+    def _compile(self, structure: Structure) -> None:
+        self.symbolic, graph = _forms_of(structure)
+        self._graph: Graph = graph
         self.kinks = self.symbolic.kinks
         self.sides: Sides = ()
         self._frozen: dict[Sides, System] = {}
@@ -111,6 +129,43 @@ class System:
         values = self._field(code_for(self.symbolic, "outputs")).value(u, t)
         columns = dict(zip(self.symbolic.outputs, np.moveaxis(values, -1, 0), strict=True))
         return {output.name: columns[output.name] for output in self.model.outputs}
+
+    # Constraints
+
+    def _find_surface(self, structure: Structure) -> Surface | None:
+        may_conserve = could_conserve(self.rates, self._probes)
+        if not may_conserve and not self.model.equalities:
+            return None
+        from .surface.surface import Unconfined, surface_of
+
+        parts = (self.rates, self.invariance, self._probes, self.magnitudes, self.is_population)
+        with np.errstate(all="ignore"):
+            return surface_of(Unconfined(self.model, structure, *parts), may_conserve)
+
+    def _find_margins(self, structure: Structure) -> Margins | None:
+        excesses = [inequality.excess for inequality in self.model.inequalities]
+        return Margins.of(field_of(structure, excesses, self.rates), self.magnitudes) if excesses else None
+
+    @property
+    def dimension(self) -> int:
+        """How many of the variables are independent."""
+        return self.size - len(self.surface.equalities) if self.surface else self.size
+
+    def is_feasible(self, u: Array) -> Mask:
+        """Whether u, or each of a stack, keeps the conserved totals and the constraints. Ranges are not tested."""
+        feasible = np.ones(u.shape[:-1], dtype=bool)
+        if self.surface:
+            feasible &= self.surface.geometry.holds(u)
+        if self.margins:
+            feasible &= (self.margins.room(u) >= 0).all(axis=-1)
+        return feasible
+
+    def is_within_ranges(self, states: Array) -> Mask:
+        return np.asarray(((states >= self.state_low) & (states <= self.state_high)).all(axis=-1))
+
+    def onto_surface(self, u: Array) -> Array:
+        """Each population is changed in proportion to its size."""
+        return self.surface.geometry.nearest(u) if self.surface else u
 
     # Kinks
 
@@ -269,6 +324,9 @@ class System:
 def _forms_of(structure: Structure) -> tuple[SymbolicModel, Graph]:
     """One look-up serves for both, since hashing the formulas takes much of the time that a new system needs."""
     return symbolic_model(structure), Graph(structure)
+
+
+_graph_of = lru_cache(maxsize=KEPT_MODELS)(Graph)
 
 
 def describe_place(system: System, u: Array) -> str:

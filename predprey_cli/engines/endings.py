@@ -39,10 +39,17 @@ def _limit_reached(curve: FaceCurve, limit: int, u: Array) -> End:
     bound = curve.bound_of(limit)
     if bound:
         return bound_reached(system, bound.unknown, bound.upper)
+    inequality = curve.inequality_of(limit)
+    if inequality is not None:
+        return inequality_reached(system, inequality)
     number = curve.kink_of(limit)
     assert number is not None
     kink = system.kinks[number]
     return End("jump" if kink.jumps else "kink", f"{kink.text} switches at {describe_place(system, u)}")
+
+
+def inequality_reached(system: System, number: int) -> End:
+    return End("constraint", f"it reached the edge of the constraint {system.model.inequalities[number].text}")
 
 
 def bound_reached(system: System, unknown: int, upper: bool) -> End:
@@ -64,4 +71,10 @@ def _bound_within_a_hair(curve: FaceCurve, u: Array) -> int | None:
     # An absent species lies on its bound all along.
     margins[:, np.flatnonzero(~curve.face.present)] = math.inf
     side, unknown = divmod(int(margins.argmin()), len(u))
-    return curve.bound_limit(unknown, upper=side == 1) if margins.min() < _A_HAIR else None
+    if margins.min() < _A_HAIR:
+        return curve.bound_limit(unknown, upper=side == 1)
+    for number, room in enumerate(curve.margins(u)):
+        limit = curve.inequality_limit(number)
+        if room < _A_HAIR * np.abs(curve.limit_gradient(u, limit)) @ curve.scale(u):
+            return limit
+    return None

@@ -66,7 +66,7 @@ def stacked(system: System, stacks: Sequence[Array]) -> Array:
 
 def parameter_warnings(system: System, parameter: str) -> list[str]:
     warnings = []
-    if parameter not in system.model.dependencies.used:
+    if parameter not in system.model.dependencies.used and not _sets_a_total(system, parameter):
         warnings.append(f"No equation depends on {parameter}.")
     if parameter in system.undefined_ends:
         end = system.undefined_ends[parameter]
@@ -74,3 +74,11 @@ def parameter_warnings(system: System, parameter: str) -> list[str]:
             f"The equations are singular at {parameter} = {end:g}; branches stop a millionth of the range short."
         )
     return warnings
+
+
+def _sets_a_total(system: System, parameter: str) -> bool:
+    """It can do so through the initial values."""
+    if not system.surface:
+        return False
+    column = system.size + system.free.index(parameter)
+    return bool(system.surface.geometry.excesses.linear(system.magnitudes)[:, column].any())

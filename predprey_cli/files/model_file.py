@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .. import limits
 from ..errors import InputError, Place, suggestion
+from ..model.constraints import Constraint, parse_constraints
 from ..model.expression import Expression, Number, names_in
 from ..model.model import Model
 from ..model.names import canonical, differentiated_variable
@@ -44,6 +45,7 @@ class _Draft:
     def __init__(self) -> None:
         self.texts: dict[str, Scalar] = {}
         self.sections: dict[str, dict[str, _Entry]] = {name: {} for name in SECTIONS}
+        self.constraints: list[Scalar] = []
         self.files: tuple[Path, ...] = ()
         self.added_parameters: list[str] = []
 
@@ -54,6 +56,8 @@ class _Draft:
         for section in SECTIONS:
             if section in top:
                 self._overlay_section(section, top[section])
+        if "constraints" in top:
+            self.constraints = _constraint_lines(top["constraints"])
         if "extends" in top:
             self.added_parameters += [name for name in self.sections["parameters"] if name not in inherited]
 
@@ -80,6 +84,7 @@ class _Draft:
             definitions=tuple(_quantity(name, entry, known) for name, entry in self.sections["definitions"].items()),
             outputs=tuple(_quantity(name, entry, known) for name, entry in self.sections["outputs"].items()),
             equations=self._equations(known),
+            constraints=self._constraints(known),
             files=self.files,
             **texts,
         )
@@ -107,9 +112,13 @@ class _Draft:
                 raise InputError(f"the variable '{name}' has no equation", entry.key.place, fix)
         return tuple(_formula(equations[name], "expression", known) for name in variables)
 
+    def _constraints(self, known: Collection[str]) -> tuple[Constraint, ...]:
+        return tuple(one for line in self.constraints for one in parse_constraints(_unquoted(line), line.place, known))
+
     def _reject_misspelt_overrides(self, model: Model) -> None:
         """A new parameter that nothing uses would silently leave the intended one at its old value."""
         expressions = (*model.equations, *(quantity.expression for quantity in (*model.declared, *model.outputs)))
+        expressions += tuple(constraint.excess for constraint in model.constraints)
         used = {name.id for expression in expressions for name in names_in(expression)}
         for name in self.added_parameters:
             if name in used:
@@ -126,7 +135,7 @@ def require_format_version(top: Mapping[str, Node]) -> None:
 
 def _read(path: Path, extending: tuple[Path, ...]) -> _Draft:
     """`extending` holds the files whose `extends` led to this one."""
-    top = fields(read_yaml(path), "a model file", (*TEXT_KEYS, *SECTIONS, "extends", "format_version"))
+    top = fields(read_yaml(path), "a model file", (*TEXT_KEYS, *SECTIONS, "constraints", "extends", "format_version"))
     require_format_version(top)
     if "extends" in top:
         chain = (*extending, path.resolve())
@@ -156,11 +165,21 @@ def _formula(entry: _Entry, key: str, known: Collection[str]) -> Expression:
     if node is None or is_empty(node):
         raise InputError(f"'{entry.key.text}' has no {key}", entry.key.place)
     scalar = text_of(node, f"the {key} of '{entry.key.text}'")
-    # Word processors turn the quotes around a value into curly ones, which YAML keeps.
-    text = scalar.text
-    if not text.isascii():
-        text = re.sub(r"^[“‘„](.*)[”’“]$", r" \1", text)
-    return (parse_value if key == "value" else parse)(text, scalar.place, known)
+    return (parse_value if key == "value" else parse)(_unquoted(scalar), scalar.place, known)
+
+
+def _unquoted(scalar: Scalar) -> str:
+    """Word processors turn the quotes around a value into curly ones, which YAML keeps."""
+    return scalar.text if scalar.text.isascii() else re.sub(r"^[“‘„](.*)[”’“]$", r" \1", scalar.text)
+
+
+def _constraint_lines(content: Node) -> list[Scalar]:
+    if isinstance(content, Entries):
+        fix = "Write each on a line of its own that starts with a dash: `- S + I + R = N`."
+        raise InputError("`constraints` must be a list", content.place, fix)
+    if isinstance(content, Items):
+        return [text_of(item, "a constraint") for item in content.items]
+    return [] if is_empty(content) else [content]
 
 
 def _variable(name: str, entry: _Entry, known: Collection[str]) -> Variable:

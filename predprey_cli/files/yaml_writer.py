@@ -53,6 +53,7 @@ def model_yaml(model: Model) -> str:
         "definitions": [_entry(definition, "expression", None) for definition in model.definitions],
         "equations": [f"  {_key(name)}: {to_text(rate)}" for name, rate in equations],
         "outputs": [_entry(output, "expression", None) for output in model.outputs],
+        "constraints": [f"  - {_quoted(constraint.text)}" for constraint in model.constraints],
     }
     for section, entries in sections.items():
         if entries:

@@ -5,6 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple, TypeVar
 
 from ..errors import InputError, suggestion
+from .constraints import Constraint
 from .expression import Expression, Name, names_in
 from .operations import functions
 from .parser import as_product
@@ -24,6 +25,7 @@ class Declarations(NamedTuple):
     equations: tuple[Expression, ...]
     definitions: tuple[Quantity, ...]
     outputs: tuple[Quantity, ...]
+    constraints: tuple[Constraint, ...] = ()
 
     @property
     def declared(self) -> tuple[Quantity, ...]:
@@ -32,7 +34,7 @@ class Declarations(NamedTuple):
 
 
 class Dependencies:
-    """Parameters, definitions and outputs, each after those that it uses; and the names that the equations reach."""
+    """Parameters, definitions and outputs, each after those that it uses; and the names that the dynamics reach."""
 
     def __init__(self, model: Declarations) -> None:
         declared = {quantity.name for quantity in model.declared}
@@ -40,8 +42,8 @@ class Dependencies:
         self.definitions = _in_order(model.definitions, ())
         self.outputs = _in_order(model.outputs, declared)
         self.used: dict[str, Name] = {}
-        for equation in model.equations:
-            self._use(equation)
+        for formula in (*model.equations, *(constraint.excess for constraint in model.constraints)):
+            self._use(formula)
         for quantity in reversed((*self.parameters, *self.definitions)):
             if quantity.name in self.used:
                 self._use(quantity.expression)
@@ -81,6 +83,28 @@ def check_names(model: Declarations) -> None:
     everything = dynamic | outputs
     for output in model.outputs:
         _require_known(output.expression, everything, elsewhere=())
+    for constraint in model.constraints:
+        _require_known(constraint.excess, dynamic, elsewhere=outputs)
+
+
+def check_constraints(model: Declarations, order: Dependencies) -> None:
+    """Each must be about the state, and hold at all times alike."""
+    variables = {variable.name for variable in model.variables}
+    has_own_t = any(quantity.name == "t" for quantity in model.declared)
+    for constraint in model.constraints:
+        reached = {name.id for name in names_in(constraint.excess)}
+        for definition in reversed(order.definitions):
+            if definition.name in reached:
+                reached |= {name.id for name in names_in(definition.expression)}
+        if "t" in reached and not has_own_t:
+            raise InputError("a constraint cannot depend on the time t", constraint.place)
+        if not reached & variables:
+            fix = "Give a parameter's limits as its `range`, and write one that follows others as its value."
+            raise InputError("this constraint has no variable in it", constraint.place, fix)
+    equalities = [constraint for constraint in model.constraints if constraint.is_equality]
+    if len(equalities) >= len(variables):
+        cause = "there are as many equalities as variables, which leaves nothing to move"
+        raise InputError(cause, equalities[-1].place)
 
 
 def _require_one_meaning(model: Declarations) -> None:

@@ -7,7 +7,8 @@ from functools import cached_property
 from pathlib import Path
 
 from ..errors import InputError, Place, suggestion
-from .checks import Declarations, Dependencies, Q, check_names
+from .checks import Declarations, Dependencies, Q, check_constraints, check_names
+from .constraints import Constraint
 from .expression import Expression, Number, evaluate, names_in
 from .names import canonical
 from .parser import parse_value
@@ -33,10 +34,12 @@ class Model:
     time_unit: str = ""
     engine: str = "native"
     files: tuple[Path, ...] = field(default=(), compare=False, repr=False)
+    constraints: tuple[Constraint, ...] = ()
 
     def __post_init__(self) -> None:
         check_names(self._declarations)
         check_size(self._declarations, self.dependencies)
+        check_constraints(self._declarations, self.dependencies)
         for variable, value in zip(self.variables, self.initial, strict=True):
             _require_finite(variable, value)
 
@@ -75,7 +78,17 @@ class Model:
 
     @property
     def _declarations(self) -> Declarations:
-        return Declarations(self.name, self.variables, self.parameters, self.equations, self.definitions, self.outputs)
+        return Declarations(
+            self.name, self.variables, self.parameters, self.equations, self.definitions, self.outputs, self.constraints
+        )
+
+    @property
+    def equalities(self) -> tuple[Constraint, ...]:
+        return tuple(constraint for constraint in self.constraints if constraint.is_equality)
+
+    @property
+    def inequalities(self) -> tuple[Constraint, ...]:
+        return tuple(constraint for constraint in self.constraints if not constraint.is_equality)
 
     def parameter(self, name: str, option: str = "") -> Parameter:
         """The parameter of this name in any spelling; `option` is where an error says it was asked for."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from .. import limits
 from ..errors import InputError
 from .checks import Declarations, Dependencies
+from .constraints import Constraint
 from .expression import Apply, Expression, fold
 from .operations import OPERATIONS
 from .quantities import Quantity
@@ -26,6 +27,7 @@ _LEAF = _Size()
 def check_size(model: Declarations, order: Dependencies) -> None:
     _require_few("variables", model.variables, limits.VARIABLES)
     _require_few("parameters", model.parameters, limits.PARAMETERS)
+    _require_few("constraints", model.constraints, limits.CONSTRAINTS)
     variables = {variable.name for variable in model.variables}
     sizes: dict[str, _Size] = {}
     for parameter in order.parameters:
@@ -34,11 +36,12 @@ def check_size(model: Declarations, order: Dependencies) -> None:
         size = _measure(other.expression, sizes)
         if other.name not in variables:
             sizes[other.name] = size
-    if sum(_measure(equation, sizes).terms for equation in model.equations) > limits.EXPANDED_TERMS:
+    formulas = (*model.equations, *(constraint.excess for constraint in model.constraints))
+    if sum(_measure(formula, sizes).terms for formula in formulas) > limits.EXPANDED_TERMS:
         raise InputError(f"{model.name}: the equations pass the limit of {limits.EXPANDED_TERMS:,} terms")
 
 
-def _require_few(kind: str, declared: Sequence[Quantity], limit: int) -> None:
+def _require_few(kind: str, declared: Sequence[Quantity | Constraint], limit: int) -> None:
     if len(declared) > limit:
         raise InputError(f"{len(declared)} {kind} are more than the limit of {limit}", declared[limit].place)
 

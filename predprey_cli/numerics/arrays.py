@@ -68,3 +68,9 @@ def _complements(directions: Array) -> Array:
     mirrors[:, 0] += np.where(mirrors[:, 0] < 0, -1, 1)
     weights = mirrors[:, 1:] / np.abs(mirrors[:, :1])
     return np.eye(mirrors.shape[1])[:, 1:] - mirrors[:, :, None] * weights[:, None]
+
+
+def without_nearest(values: Array, target: complex, count: int) -> Array:
+    """Each row without the `count` entries that are nearest to the target. The others keep their order."""
+    kept = np.argsort(np.abs(values - target), axis=-1, kind="stable")[..., count:]
+    return np.take_along_axis(values, np.sort(kept, axis=-1), axis=-1)

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO, Protocol
 
+from ..analysis.entries import total_entry
 from ..analysis.result import Result
 from ..errors import InputError, Place
 from .saving import write_bytes, writing_text
@@ -44,7 +45,19 @@ def heading(result: Result) -> str:
 
 
 def tables(result: Result) -> list[Table]:
-    return list(_presenter(result).tables(result))
+    return [*_confinement(result), *_presenter(result).tables(result)]
+
+
+def _confinement(result: Result) -> list[Table]:
+    rows: list[list[Cell]] = [
+        [
+            f"{total.expression} = {total.formula or format(total.value, '.10g')}",
+            "conserved, and so held at its initial value",
+        ]
+        for total in result.conserved
+    ]
+    rows += [[constraint.text, "a constraint of the model"] for constraint in result.model.constraints]
+    return [Table("All that follows holds where", ["condition", "reason"], rows)] if rows else []
 
 
 def safe_name(text: str) -> str:
@@ -69,6 +82,8 @@ def document(result: Result) -> dict[str, object]:
         "parameters": result.model.values,
         "warnings": list(result.warnings),
         "complete": result.complete,
+        **({"conserved": list(map(total_entry, result.conserved))} if result.conserved else {}),
+        **({"constraints": [one.text for one in result.model.constraints]} if result.model.constraints else {}),
         **_presenter(result).document(result),
     }
 

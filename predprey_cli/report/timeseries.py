@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..analysis.entries import by_variable
+from ..analysis.entries import by_variable, total_entry
 from ..analysis.timeseries import Run, TimeSeries
 from ..json_types import JsonObject
 from ..model.model import Model
@@ -29,6 +29,7 @@ def _run_entry(run: Run) -> JsonObject:
     return {
         "varied": dict(run.varied),
         "parameters": run.model.values,
+        **({"conserved": list(map(total_entry, run.conserved))} if run.conserved else {}),
         "outcome": outcome_entry(run.model, run.outcome),
         "t": run.t.tolist(),
         "state": by_variable(run.model, run.state),
@@ -53,7 +54,7 @@ def outcome_entry(model: Model, outcome: Outcome) -> JsonObject:
 
 def tables(result: TimeSeries) -> Iterator[Table]:
     model = result.model
-    initial = zip(model.names[:_MOST_IN_THE_TITLE], model.initial, strict=False)
+    initial = zip(model.names[:_MOST_IN_THE_TITLE], result.runs[0].state[0].tolist(), strict=False)
     start = assignments((name, value) for name, value in initial if name not in result.varied)
     rows: list[list[Cell]] = [
         [*run.varied.values(), float(run.t[-1]), *state_cells(model, run.state[-1]), _outcome_text(model, run.outcome)]
@@ -71,7 +72,8 @@ def outcome_headline(model: Model, outcome: Outcome) -> str:
     if outcome.kind == "cycle":
         return f"cycle of period {outcome.period:.4g}"
     if outcome.kind == "collapse":
-        return f"collapse: {outcome.variable} leaves its range at t = {outcome.time:.6g}"
+        event = f"it breaks {outcome.constraint}" if outcome.constraint else f"{outcome.variable} leaves its range"
+        return f"collapse: {event} at t = {outcome.time:.6g}"
     if outcome.kind == "unbounded":
         return f"unbounded: {outcome.variable} grows without limit"
     if outcome.heteroclinic is not None:

@@ -12,7 +12,7 @@ from ..numerics.integrator.problem import Accuracy
 # Choosing a horizon
 _ENOUGH_CHANGES = 24  # of side, by a rate: a dozen swings, which a figure can still tell apart
 _HORIZON_GROWTH = 4.0  # between trials, so that no horizon holds more than four times enough
-_HORIZON_TRIALS = 8  # the last is 16,384 times the first
+_HORIZON_TRIALS = 10  # the last is 262,144 times the first, as a stiff model needs
 _RATE_SAMPLES = 4001  # in each trial; dozens for each swing sought
 _ROUNDING = 1e-9  # of a rate's size; keeps a constant rate from flickering about its mean
 BEYOND_THE_LAST_CHANGE = 2  # times its time, so that a run shows as much after it as before

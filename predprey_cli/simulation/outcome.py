@@ -9,6 +9,7 @@ import numpy as np
 from ..curves.orbit import Cycle, Orbit, as_cycle
 from ..dynamics.heteroclinic import describe_route
 from ..dynamics.settling import Settler
+from ..model.printer import to_text
 from ..numerics.arrays import Array
 from .costs import collocation_work, judgement_work, ladder_work, multiplier_work
 from .exact_cycle import attracting_orbit
@@ -60,6 +61,7 @@ class Outcome:
     halving_time: float | None = None  # of the distance from an equilibrium that is approached slowly
     heteroclinic: Array | None = None  # the saddles that an unsettled run visits in turn, as rows
     cycle: Cycle | None = field(default=None, repr=False)  # one that attracts
+    constraint: str | None = None  # the inequality that a collapse broke; its `variable` is then a formula
 
 
 def run_to_outcome(
@@ -109,6 +111,9 @@ def _heteroclinic(path: Path, settler: Settler, unsettled: Outcome) -> Outcome:
 def _halted(path: Path, halt: Halt) -> Outcome:
     if halt.kind == "failed":
         return Outcome("unsettled", note=f"the integration stopped at t = {halt.time:.6g}: {halt.cause}")
+    if halt.inequality is not None:
+        inequality = path.system.model.inequalities[halt.inequality]
+        return Outcome(halt.kind, time=halt.time, variable=to_text(inequality.excess), constraint=inequality.text)
     assert halt.variable is not None
     return Outcome(halt.kind, time=halt.time, variable=path.system.model.names[halt.variable])
 

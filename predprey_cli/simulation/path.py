@@ -38,6 +38,7 @@ class Path:
     """
 
     def __init__(self, system: System, start: Array, direction: float = 1.0) -> None:
+        start = system.onto_surface(start)
         self.system = system
         self.direction = direction
         self.planes = invariant_planes(system, start)
@@ -157,6 +158,8 @@ class Path:
             self._begin(self.time, self.last, self.flow.present)
 
     def _halt_at_fence(self, coordinate: int) -> Halt:
+        if coordinate < 0:
+            return Halt("collapse", self.time, inequality=len(self.system.model.inequalities) + coordinate)
         variable = int(self.flow.inner[coordinate])
         is_at_ceiling = self.last_coordinates[coordinate] >= self.leg.motion.ceiling[coordinate]
         end_of_range = self.system.high[variable] if is_at_ceiling else self.system.low[variable]

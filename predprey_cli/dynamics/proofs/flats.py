@@ -22,9 +22,9 @@ class Flat:
         """A plane that is parallel to the flat of those before it is left out, whatever its level."""
         self.planes: dict[int, Plane] = {}
         for plane in planes:
-            self._cut(plane)
+            self.cut(plane)
 
-    def _cut(self, plane: Plane) -> None:
+    def cut(self, plane: Plane) -> None:
         for first in plane.keys() & self.planes.keys():
             plane = _minus(plane, plane[first], self.planes[first])
         variables = plane.keys() - {LEVEL}

@@ -7,7 +7,7 @@ from ...curves.cycle import CycleCurve, orbit_of, parameter_of, parameter_step
 from ...curves.orbit import FOLD_TEST
 from ...numerics.curve import Arc, Point
 from ...numerics.tracer import Trace
-from ..endings import bound_reached
+from ..endings import bound_reached, inequality_reached
 from ..traced import End, SpecialPoint
 from .events import events_and_corners
 from .infinite_period import InfinitePeriod
@@ -89,7 +89,11 @@ class Leg:
         return End("failed", f"stopped at {place} because {cause}", failed=True)
 
     def _at_limit(self, limit: int) -> End:
-        bound = self.start.curve.space.limits.bound(limit)
+        limits = self.start.curve.space.limits
+        inequality = limits.inequality(limit)
+        if inequality is not None:
+            return inequality_reached(self._system, inequality)
+        bound = limits.bound(limit)
         if bound is None:
             return End("merged", "the cycle merged with one of half its period, or with an equilibrium")
         return bound_reached(self._system, bound.quantity, bound.upper)

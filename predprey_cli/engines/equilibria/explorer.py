@@ -164,7 +164,7 @@ class Explorer(ABC):
         """Those that are within the curve's bounds, and on no branch that is traced already."""
         slack = _NOISE * self.metric(candidates)
         within = (candidates >= curve.low - slack) & (candidates <= curve.high + slack)
-        candidates = candidates[within.all(axis=1)]
+        candidates = candidates[within.all(axis=1) & self.system.is_feasible(candidates)]
         for branch in self._covered[curve.face.key]:
             candidates = candidates[~branch.covers(candidates)]
         return candidates
@@ -182,6 +182,9 @@ class Explorer(ABC):
             return None
         if not self._has_true_formulas(curve, arcs):
             # At the start two formulas agreed by chance, as if(y > 0, p, 0) does at p = 0.
+            return None
+        if self.system.surface and not self.system.surface.geometry.holds(_inner_place(arcs)):
+            # Its face only touches the surface, as the origin does where a total falls to zero.
             return None
         branch = Coverage(arcs, self.metric)
         self._covered[curve.face.key].append(branch)

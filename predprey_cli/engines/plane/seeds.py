@@ -8,7 +8,7 @@ import numpy as np
 from ...curves.branch_point import CrossingCurve
 from ...curves.fold import ZeroEigenvalueCurve
 from ...curves.hopf import HopfCurve
-from ...curves.limit import BoundCurve, KinkCurve
+from ...curves.limit import BoundCurve, InequalityCurve, KinkCurve
 from ...curves.locus import Locus, RootLocus
 from ...curves.metric import Metric
 from ...dynamics.face import Face
@@ -120,6 +120,9 @@ class Seeder:
                 yield self._at_asymptote(Face.holding(self.system, inside), equilibria)
             elif end.reason == "boundary":
                 yield from self._at_bound(last, inside)
+            elif end.reason == "constraint" and self.system.margins:
+                nearest = int(np.argmin(self.system.margins.room(last) / self.system.margins.slack))
+                yield Seed(InequalityCurve(Face.holding(self.system, inside), self.metric, nearest), last)
 
     def _at_asymptote(self, face: Face, equilibria: Array) -> Seed:
         """The asymptote is traced where the branch has all but reached it."""

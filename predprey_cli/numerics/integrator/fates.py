@@ -104,6 +104,8 @@ def _fate(run: Run, traps: Catalogue, last_work: float) -> int:
 
 def _outside_label(run: Run, traps: Catalogue) -> int:
     i = run.guards.fired - run.guards.first_fence
+    if i < 0:
+        return COLLAPSE
     is_bounded = traps.is_bounded_above if run.z[i] >= run.ceiling[i] else traps.is_bounded_below
     return COLLAPSE if is_bounded[run.equations.inner[i]] else UNBOUNDED
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from ..native.records import Floats
+from .equations import evaluate, load
 from .linear import copy
 from .methods import state_at, time_at
 from .sides import read_switches
@@ -20,12 +21,16 @@ _GOLDEN_STEPS = 60  # narrow an interval 3e12-fold
 def read_guards(run: Run, share: float, out: Floats) -> None:
     """During a slide, a switch's guard is the hold that its sides have on the run."""
     switches = run.switches
-    first_fence = run.guards.first_fence
+    guards = run.guards
     t = time_at(run, share)
     state_at(run, share, run.probe)
-    copy(run.probe, out[first_fence:], run.size)
-    if first_fence:
-        copy(read_switches(run, t, run.probe), out, first_fence)
+    copy(run.probe, out[guards.first_fence :], run.size)
+    if guards.first_margin:
+        copy(read_switches(run, t, run.probe), out, guards.first_margin)
+    if guards.margins.count:
+        load(run.equations, t, run.probe)
+        evaluate(run.equations, guards.margins)
+        copy(guards.margins.results, out[guards.first_margin :], guards.margins.count)
     if switches.slides:
         state_rate(run, t, run.probe, run.probe_rate)
         for slide in range(switches.slides):

@@ -87,6 +87,8 @@ class Motion(NamedTuple):
     switching: Switching
     normals: Array  # a row over the coordinates' variables for each plane on which the run must stay
     levels: Array
+    margins: Routine  # of the same inputs; the run ends where it is driven across a zero of one
+    margin_slack: Array  # how far below zero each may stray
 
 
 class Accuracy(NamedTuple):
@@ -98,7 +100,7 @@ class Accuracy(NamedTuple):
 
 class Ending(IntEnum):
     ORDINARY = 0  # the time, the steps or the work were used up
-    OUTSIDE = 1  # the run has reached a coordinate's floor or ceiling, and is driven through it
+    OUTSIDE = 1  # the run has reached a coordinate's floor or ceiling, or a margin's zero, and is driven through it
     STUCK = 2  # no step succeeds that advances the time
     AMBIGUOUS = 3  # the run is held where switches meet, and Filippov's rule does not say how it moves
 
@@ -136,7 +138,10 @@ def joined(pieces: list[Steps]) -> Steps:
 
 
 class Stretch(NamedTuple):
-    """The steps of one advance, and its `work` in arithmetic operations. OUTSIDE comes with a `coordinate`."""
+    """The steps of one advance, and its `work` in arithmetic operations.
+
+    OUTSIDE comes with a `coordinate`, which counts backwards from the last margin if it is negative.
+    """
 
     steps: Steps
     ending: Ending

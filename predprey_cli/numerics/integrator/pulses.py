@@ -25,11 +25,11 @@ _SHORT_OF_THE_BOUND = 0.9  # of that share, so that the next attempt is not refu
 def safe_share(run: Run) -> float:
     """After `sample_guards`: 1 if this step can hide no pulse, and else the share of it to try instead."""
     guards = run.guards
-    if guards.first_steep == guards.first_fence or is_instant(run):
+    if guards.first_steep == guards.first_margin or is_instant(run):
         return 1.0
-    for guard in range(guards.first_steep, guards.first_fence):
+    for guard in range(guards.first_steep, guards.first_margin):
         _set_bounds(run, guard)
-    share = first_exit(run, guards.first_steep, guards.first_fence, _ROUGHLY)
+    share = first_exit(run, guards.first_steep, guards.first_margin, _ROUGHLY)
     return 1.0 if share == NEVER else _SHORT_OF_THE_BOUND * share
 
 

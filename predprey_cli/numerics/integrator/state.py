@@ -161,9 +161,13 @@ class Switches(Record):
 
 
 class Guards(Record):
-    """Quantities that must stay between `low` and `high` in a step: the switches, steep arguments, the coordinates."""
+    """Quantities that must stay between `low` and `high` in a step: switches, steep arguments, margins, coordinates."""
 
+    margins: Kernel
+    margin_slack: Floats
+    gradient: Floats  # of the margin that was used up last
     first_steep: int
+    first_margin: int
     first_fence: int
     count: int
     steepness: Ints
@@ -176,7 +180,11 @@ class Guards(Record):
 
     def __init__(self, motion: Motion) -> None:
         self.first_steep = len(motion.switching.stairs)
-        self.first_fence = motion.switching.watched.count
+        self.margins = Kernel(motion.margins)
+        self.margin_slack = floats(motion.margin_slack)
+        self.gradient = np.zeros(len(motion.inner))
+        self.first_margin = motion.switching.watched.count
+        self.first_fence = self.first_margin + motion.margins.count
         self.count = self.first_fence + len(motion.inner)
         self.steepness = ints(motion.switching.steepness)
         self.low, self.high, self.latest, self.at_earliest = np.zeros((4, self.count))

@@ -10,6 +10,7 @@ from .fences import hold_floors, is_driven_out, is_near_a_fence, put_within, set
 from .guards import NEVER, first_exit, sample_guards
 from .implicit import forget_history
 from .linear import clear, copy
+from .margins import is_driven_across, put_on_the_edge, set_margin_bounds
 from .methods import FIRST_PATIENCE, attempt, choose_method, state_at, time_at, weigh_stiffness
 from .problem import SINGULAR, Ending
 from .projection import project
@@ -123,15 +124,18 @@ def find_step(run: Run, until: float) -> int:
 def _find_event(run: Run) -> int:
     guards = run.guards
     set_switch_bounds(run)
+    set_margin_bounds(run)
     set_fence_bounds(run)
     at_switch = first_exit(run, 0, guards.first_steep, 0.0)
     switch = guards.fired
-    at_fence = first_exit(run, guards.first_fence, guards.count, 0.0)
+    at_fence = first_exit(run, guards.first_margin, guards.count, 0.0)
     if at_switch <= at_fence:
         run.share = 1.0 if at_switch == NEVER else at_switch
         guards.fired = switch
         return Ending.ORDINARY
     run.share = at_fence
+    if guards.fired < guards.first_fence:
+        return Ending.OUTSIDE if is_driven_across(run, guards.fired - guards.first_margin) else Ending.ORDINARY
     return Ending.OUTSIDE if is_driven_out(run, guards.fired - guards.first_fence) else Ending.ORDINARY
 
 
@@ -150,6 +154,8 @@ def take_step(run: Run) -> int:
     is_jolted = hold_floors(run) or fired != NO_GUARD
     if fired >= guards.first_fence:
         put_within(run, fired - guards.first_fence)
+    elif fired >= guards.first_margin:
+        put_on_the_edge(run, fired - guards.first_margin)
     elif fired != NO_GUARD:
         is_determined = cross(run, fired)
     if run.planes or run.switches.slides:

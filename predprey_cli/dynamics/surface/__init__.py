@@ -1,0 +1,1 @@
+"""The surface that conserved totals and equalities confine a model to."""
