@@ -50,7 +50,7 @@ def invariant_planes(system: System, start: Array) -> Planes:
     """
     present = closure(system, start != 0)
     inner = np.flatnonzero(present)
-    linear = system.rates.linear(start)[inner]
+    linear = system.written_rates.linear(start)[inner]
     jacobian = linear[:, inner]
     rates = linear[:, -1]
     if not (np.isfinite(jacobian).all() and np.isfinite(rates).all()):

@@ -46,7 +46,7 @@ class System:
     whose axis is invariant (`factored`) divided by its variable, so that it has no root that is only due to
     extinction. `low` and `high` bound u.
 
-    A model with conserved totals or equalities has a `surface`. Its `rates` are then the model's on the surface only.
+    A model with conserved totals or equalities has a `surface`. Only on it are its `rates` the `written_rates`.
     One with inequalities has `margins`.
     """
 
@@ -62,6 +62,7 @@ class System:
         self.undefined_ends = self._trim_undefined_ends()
         self._usual_rates = self._checked_sizes_of_rates()
         self.invariance = self._invariance_of(self._graph)
+        self.written_rates = self.rates
         self.surface = self._find_surface(structure)
         if self.surface:
             self._compile(self.surface.pulled)
