@@ -118,11 +118,9 @@ def test_symmetry_can_make_two_eigenvalues_cross_at_once():
     assert found(result) == [("BP", approx(0.3 * 0.7 / 3))] and len(result.branches) == 3 + 6
 
 
-def test_a_conserved_total_makes_the_result_incomplete():
-    Path("sirs.yaml").write_text(
-        model_text({"S": "R - p*S*I", "I": "p*S*I - I", "R": "I - R"}, p=(0.5, 3)), encoding="utf-8"
-    )
-    document = invoke_json("continue", "sirs.yaml", "--param", "p", status=3)
+def test_a_conserved_product_makes_the_result_incomplete():
+    Path("product.yaml").write_text(model_text({"x": "x*(p*y - x)", "y": "y*(x - p*y)"}, p=(0.5, 3)), encoding="utf-8")
+    document = invoke_json("continue", "product.yaml", "--param", "p", status=3)
     assert not document["complete"] and any("conserved" in warning for warning in document["warnings"])
 
 

@@ -48,5 +48,5 @@ class BadStarts:
     def _complaint_of_continuum(self, face: Face, u: Array) -> str | None:
         if not is_on_continuum(self._settler, face, u):
             return None
-        fix = "If a total is conserved, use it to eliminate one variable."
+        fix = "If a quantity that is not linear is conserved, fix its value under `constraints`."
         return f"The equilibria near {describe_place(face.system, u)} form a continuum, not branches. {fix}"
