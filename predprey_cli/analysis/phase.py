@@ -16,7 +16,7 @@ from ..model.quantities import Interval
 from ..model.values import count, fields_of, interval, number
 from ..numerics.arrays import Array
 from ..simulation.attractors import Attractors
-from ..simulation.basins import Basins, map_basins
+from ..simulation.basins import Basins, map_basins, unsettled_warnings
 from ..simulation.outcome import Outcome
 from ..simulation.separatrices import Separatrix, separatrices_of
 from ..simulation.start import feasible_start, with_initial
@@ -129,16 +129,9 @@ def _portrait(model: Model, shown: tuple[int, ...], given: GivenEnds, side: int 
         outcome=outcome,
         separatrices=tuple(separatrices),
         basins=basins,
-        warnings=(*found.warnings, *_basin_warnings(basins)),
+        warnings=(*found.warnings, *unsettled_warnings(system, found.equilibria, basins)),
         complete=found.complete,
     )
-
-
-def _basin_warnings(basins: Basins | None) -> list[str]:
-    if basins is None or not basins.unsettled_share:
-        return []
-    percent = 100 * basins.unsettled_share
-    return [f"{percent:.3g}% of the starts reached no equilibrium or cycle: they may be chaotic, or very slow."]
 
 
 def _cycles_by_continuation(model: Model) -> list[Cycle]:

@@ -14,10 +14,7 @@ from ..engines.stability.evidence import gather_evidence
 from ..engines.stability.formulas import Analyzed, analyze_equilibria
 from ..engines.stability.questions import questions
 from ..engines.stability.trials import Trials
-from ..engines.stability.verdicts.boundedness import boundedness
-from ..engines.stability.verdicts.global_stability import global_stability
-from ..engines.stability.verdicts.permanence import permanence
-from ..engines.stability.verdicts.positivity import positivity
+from ..engines.stability.verdicts.consistency import all_verdicts
 from ..engines.stability.verdicts.verdict import Verdict
 from ..model.model import Value
 from ..model.values import positive
@@ -60,12 +57,7 @@ def analyze(
             jacobian_failure = asked.last_failure
             evidence = gather_evidence(system, census.equilibria, trials, asked)
             analyzed = analyze_equilibria(system, census.equilibria, asked)
-        verdicts = {
-            "positivity": positivity(evidence),
-            "boundedness": boundedness(evidence),
-            "permanence": permanence(evidence),
-            "global_stability": global_stability(evidence),
-        }
+        verdicts = all_verdicts(evidence)
     return Analysis(
         model=loaded,
         equations=formulas["equations"] if formulas else None,

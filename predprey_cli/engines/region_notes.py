@@ -78,7 +78,7 @@ def _with_stretch(region: Region, stretch: Stretch, parameter: str, sliver: floa
 
 def _with_hints(system: System, region: Region, hints: DiagramHints) -> Region:
     own = hints.within(region.low, region.high)
-    is_open = not region.attractors and region.description != NO_EQUILIBRIUM and system.size > 1
+    is_open = not region.attractors and region.description != NO_EQUILIBRIUM and system.dimension > 1
     if not own and not is_open:
         return region
     cycle = "stable" if any(hint.is_certain for hint in own) else "possible"

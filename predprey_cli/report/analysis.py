@@ -138,7 +138,7 @@ def _polynomial_text(degree: int) -> str:
 def _description(one: Analyzed) -> str:
     if not one.found:
         return "not feasible at these values"
-    return f"{one.found.type}, eigenvalues {eigenvalue_text(one.found.eigenvalues) or 'undefined'}"
+    return f"{one.found.label}, eigenvalues {eigenvalue_text(one.found.eigenvalues) or 'undefined'}"
 
 
 def _rows(model: Model, one: Analyzed) -> Iterator[list[Cell]]:

@@ -82,7 +82,7 @@ def _jacobian(result: Analysis) -> Iterator[str]:
 
 
 def _equilibrium(model: Model, one: Analyzed, number: int) -> Iterator[str]:
-    kind = _plain(one.found.type) if one.found else "not feasible at these values"
+    kind = _plain(one.found.label) if one.found else "not feasible at these values"
     yield f"\\paragraph{{Equilibrium $E_{{{number}}}$: {kind}.}}"
     yield from _coordinates(model, one)
     if one.feasibility:

@@ -28,7 +28,7 @@ def outcome_of_a_run(system: System) -> str:
     second_half = states[len(states) // 2 :]
     if path.extinctions or np.abs(second_half).max() < _DIED_AWAY * system.magnitudes.max():
         return "collapse"
-    may_oscillate = system.size > 1 and not path.halt and len(second_half) > 1
+    may_oscillate = system.dimension > 1 and not path.halt and len(second_half) > 1
     return "oscillation" if may_oscillate and _keeps_swinging(second_half) else "no stable equilibrium"
 
 

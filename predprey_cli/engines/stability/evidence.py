@@ -48,6 +48,8 @@ def gather_evidence(system: System, equilibria: Sequence[Equilibrium], trials: T
 
 def ends_only_at_zero(system: System) -> bool:
     """A run also collapses at any other end of a range, which says nothing about positivity."""
+    if system.margins:
+        return False
     return bool(np.isinf(system.state_high).all() and np.isinf(system.state_low[~system.is_population]).all())
 
 
