@@ -12,6 +12,8 @@ from ..numerics.dense_curve import DenseCurve
 from .metric import Metric
 
 _ON_THE_BOUND = 1e-7  # of a step; the corrector leaves an unknown that belongs on a bound no further from it
+_ON_THE_END = 1e-11  # of a step; the error of a located point's parameter
+_ROUNDING = 1e-15  # relative; the same where the range is so narrow that floats have no such steps
 _OUT_OF_REACH = 1.0  # any positive value keeps a limit from ending a curve
 
 
@@ -95,6 +97,19 @@ class FaceCurve(DenseCurve):
         snapped = np.where(self.high - u < near, self.high, u)
         snapped = np.where(u - self.low < near, self.low, snapped)
         return snapped + 0.0  # turns -0.0 into 0.0
+
+    def within_range(self, u: Array) -> Array | None:
+        """A located point, `snapped`, but with a parameter on an end only if it is there. None if it is beyond one."""
+        parameters = slice(self.system.size, self.width)
+        own = u[parameters]
+        error = _ON_THE_END * self.scale(u)[parameters] + _ROUNDING * np.abs(own)
+        for end in (self.low[parameters], self.high[parameters]):
+            own = np.where(np.abs(own - end) <= error, end, own)
+        if (own < self.low[parameters]).any() or (own > self.high[parameters]).any():
+            return None
+        placed = self.snapped(u)
+        placed[parameters] = own + 0.0
+        return placed
 
 
 class EquilibriumCurve(FaceCurve):

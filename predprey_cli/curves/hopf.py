@@ -15,7 +15,7 @@ import numpy as np
 from ..dynamics.face import Face
 from ..numerics.arrays import Array, Indices, Mask
 from ..numerics.curve import Curve, Linearization, Point
-from ..numerics.normal_form import NormalForm
+from ..numerics.normal_form import NormalForm, Powers
 from .locus import PointName, RootLocus
 from .metric import Metric
 
@@ -28,6 +28,12 @@ _ZERO_KAPPA = 1e-3  # of a step; a curve that ends with a smaller kappa has lost
 _QUARTER_TURN = np.array([[0.0, 1.0], [-1.0, 0.0]])
 _L1_TEST = 0  # its place among the curve's own tests
 _C1_MONOMIAL = (2, 1)  # c1 is the coefficient of w^2 conj(w)
+_C2_MONOMIAL = (3, 2)
+
+# In steps
+_HOPF_ERROR = 1e-10  # ten times what the corrector leaves
+_GENERALISED_HOPF_ERROR = 1e-7  # the zero of l1 is only bracketed
+_UNCERTAIN = 0.5  # of a coefficient; two values that are both mere error hardly ever agree so well
 
 
 def _omega(u: Array) -> float:
@@ -185,13 +191,35 @@ def normal_form_at(face: Face, u: Array, eigenvalues: Sequence[complex], sizes: 
 
 def first_lyapunov(face: Face, metric: Metric, u: Array, omega: float) -> tuple[float, str]:
     """Re c1 with <q, q> = <p, q> = 1, the figure that MATCONT prints, and the criticality that it implies."""
+    l1, is_certain = _resonant_term(face, metric, u, omega, _C1_MONOMIAL, _HOPF_ERROR)
+    if not is_certain:
+        return l1, "degenerate"
+    return l1, "supercritical" if l1 < 0 else "subcritical"
+
+
+def has_second_lyapunov(face: Face, metric: Metric, u: Array, omega: float) -> bool:
+    """Whether l2 differs from zero at a zero of l1. It does not at a centre, round which all orbits are closed."""
+    return _resonant_term(face, metric, u, omega, _C2_MONOMIAL, _GENERALISED_HOPF_ERROR)[1]
+
+
+def _resonant_term(
+    face: Face, metric: Metric, u: Array, omega: float, monomial: Powers, error: float
+) -> tuple[float, bool]:
+    """Its real part, and whether that has a sign which neither rounding nor this `error` of u could change."""
     sizes = np.maximum(np.abs(u), metric.floors)
+    moves = np.append(face.present, np.ones(len(u) - face.system.size)) * np.cos(np.arange(len(u)))
+    beside = u + error * moves * metric(u)
     try:
         with np.errstate(all="ignore"):
             normal_form = normal_form_at(face, u, [1j * omega, -1j * omega], sizes)
-            l1 = normal_form.coefficient(0, _C1_MONOMIAL).real
+            value = normal_form.coefficient(0, monomial).real
+            if normal_form.is_negligible(value, 0, monomial):
+                return value, False
+            spectrum = face.spectrum(beside)
+            turning = 1j * abs(spectrum[np.argmin(np.abs(spectrum - 1j * omega))].imag)
+            if not turning:
+                return value, False
+            other = normal_form_at(face, beside, [turning, -turning], sizes).coefficient(0, monomial).real
     except np.linalg.LinAlgError:
-        return math.nan, "degenerate"
-    if normal_form.is_negligible(l1, 0, _C1_MONOMIAL):
-        return l1, "degenerate"
-    return l1, "supercritical" if l1 < 0 else "subcritical"
+        return math.nan, False
+    return value, abs(other - value) < _UNCERTAIN * abs(value)

@@ -15,6 +15,7 @@ import numpy as np
 from .arrays import Array, length
 from .curve import Arc, C, Curve, Point, correct
 from .newton import Failure
+from .overshoot import exit_within
 
 # Choosing a step
 _FIRST_STEP = 0.5  # one doubling from the longest, since nothing is known of the curve's bends yet
@@ -79,6 +80,7 @@ class Trace(Generic[C]):
             with np.errstate(all="ignore"):
                 point = self.last.curve.renewed(self.last) if count else self.start
                 arc = self._advance(point)
+                arc = arc and self._within_limits(arc)
                 closing = arc and self.closing(arc, count)
             if closing:
                 arc = closing
@@ -136,6 +138,14 @@ class Trace(Generic[C]):
             self._stop_at(limit, Stop.SINGULAR_LIMIT)
             return Arc(point, Point.on(point.curve, guess, point.tangent, point.orientation, point.memo))
         return None
+
+    def _within_limits(self, arc: Arc[C]) -> Arc[C] | None:
+        """Sets `stop` if the arc leaves the limits between its ends."""
+        leaving = exit_within(arc)
+        if not leaving:
+            return arc
+        self._stop_at(leaving.limit, Stop.LIMIT)
+        return leaving.arc
 
     def _stop_at(self, limit: int, stop: Stop) -> None:
         self.stop = stop

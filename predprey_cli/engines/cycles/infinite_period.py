@@ -79,7 +79,11 @@ class InfinitePeriod:
                 return fold
         return None
 
-    def _connection(self, orbit: Orbit, parameter: float, saddles: list[Array]) -> SpecialPoint:
+    def _connection(self, orbit: Orbit, parameter: float, saddles: list[Array]) -> SpecialPoint | None:
+        """None if the limit lies beyond the range, whose end the family then goes on to."""
+        window = ParameterRange.of(self._system)
+        if window.room(parameter) < -_AT_AN_END * (window.high - window.low):
+            return None
         return self._point(orbit, parameter, "homoclinic" if len(saddles) == 1 else "heteroclinic", saddles)
 
     def _point(self, orbit: Orbit, parameter: float, kind: str, equilibria: list[Array]) -> SpecialPoint:

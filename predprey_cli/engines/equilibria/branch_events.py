@@ -10,13 +10,14 @@ from ...numerics.curve import Arc, Point
 from ...numerics.zeros import Zero
 from ..traced import End, SpecialPoint
 from .special_points import point_vector, special_point
-from .unknowns import PARAMETER, STATE
+from .unknowns import PARAMETER, STATE, steps_between
 
 _VANISHING = 1e-7  # of its value one joint further in; a test this small at the range's end has its zero there
 _FEWEST_NEUTRAL_JOINTS = 3  # inner ones; fewer could all lie within rounding error of one special point
 
 # In steps
 _NEAR_ZERO = 1e-3  # a trace stops a little short of a singular boundary
+_ROUGHLY_THERE = 1e-4  # more than PyCont's error
 _NOISE = 1e-9  # what Newton's method leaves of a zero, or of no change at all
 
 
@@ -49,13 +50,27 @@ class BranchEvents:
             self._fill_tests(ends)
 
     def add(self, position: float, point: SpecialPoint) -> None:
-        """Keeps a special point, put exactly on any bound or zero that it is within rounding error of."""
-        u = self.curve.snapped(point_vector(point))
+        """Keeps a special point, put exactly on any bound or zero that it is within rounding error of.
+
+        One that lies outside the parameter's range is dropped.
+        """
+        u = self.curve.within_range(point_vector(point))
+        if u is None:
+            u = self._critical_end_beside(point_vector(point))
+        if u is None:
+            return
         is_noise = np.abs(u) < _NOISE * self.curve.scale(u)
         may_be_negative = self.curve.system.state_low < 0
         u[STATE][is_noise[STATE] & may_be_negative] = 0
         self.points.append(special_point(point.type, u, point.details))
         self.marks.append((position, u))
+
+    def _critical_end_beside(self, u: Array) -> Array | None:
+        """A point that is located only roughly may miss the range, although a test vanishes exactly at its end."""
+        for zero in self.zeros_at_range_ends:
+            if steps_between(u, zero.point.u, zero.point.scale) < _ROUGHLY_THERE:
+                return self.curve.within_range(zero.point.u)
+        return None
 
     @property
     def _name(self) -> str:
@@ -88,16 +103,26 @@ class BranchEvents:
             self._note_if_singular(joint)
             return
         vanishing = np.abs(joint.tests) < _VANISHING * np.abs(joints[inside].tests)
-        joint.tests[vanishing] = 0
         if end.reason == "range":
             arc = self.arcs[min(position, inside)]
             for test in np.flatnonzero(vanishing).tolist():
-                self.zeros_at_range_ends.append(Zero(test, position, joint, arc, "crossing", rising=False))
+                point = _where_it_vanishes(test, joint, joints[inside])
+                self.zeros_at_range_ends.append(Zero(test, position, point, arc, "crossing", rising=False))
+        joint.tests[vanishing] = 0
 
     def _note_if_singular(self, end: Point[EquilibriumCurve]) -> None:
         u = np.where(np.abs(end.u) < _NEAR_ZERO * end.scale, 0.0, end.u)
         if not Face.holding(self.curve.system, u).is_smooth(u):
             self.singular_ends.append(u)
+
+
+def _where_it_vanishes(
+    test: int, end: Point[EquilibriumCurve], inner: Point[EquilibriumCurve]
+) -> Point[EquilibriumCurve]:
+    """The zero of a test that is tiny at an end of the branch. It may lie just beyond."""
+    to_inner = (inner.u - end.u) / end.scale @ (end.tangent / end.scale)
+    share = end.tests[test] / (end.tests[test] - inner.tests[test])
+    return Point(end.curve, end.u + share * to_inner * end.tangent, end.tangent, end.scale)
 
 
 def _is_delicate(joints: list[Point[EquilibriumCurve]], table: Array) -> bool:

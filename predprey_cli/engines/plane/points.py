@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...curves.codimension_two import Coefficients, coefficients
+from ...curves.degeneracy import is_amid_equilibria, lacks_jordan_block
+from ...curves.hopf import has_second_lyapunov
 from ...curves.locus import Locus, PointName
 from ...dynamics.face import Face
-from ...numerics.arrays import Array
+from ...numerics.arrays import NEVER_ZERO, Array
 from ...numerics.curve import Arc, Point
 from ...numerics.zeros import find_zeros
 from ..traced import End
@@ -28,6 +30,7 @@ MEANINGS = {
 # Lengths are in steps.
 _ON_THE_FRAME = 1e-4  # as near as the tracer goes to a limit at which the curve is singular
 _EXTINCT = 1e-3  # wider, since a population may reach zero together with the limit that stopped the trace
+_STILL = 1e-6  # more than the corrector's error, even where the curve is nearly singular
 _ROUNDED_ZERO = 1e-9  # what is left of zero in a variable of either sign, which no bound snaps it to
 
 
@@ -44,6 +47,12 @@ class PlanePoint:
     def u(self) -> Array:
         return np.append(self.state, self.parameters)
 
+    @property
+    def omega(self) -> float:
+        omega = self.details["omega"]
+        assert isinstance(omega, float)
+        return omega
+
 
 class Mark(NamedTuple):
     """A point of codimension two on its curve. `position` is the arc's number plus the fraction along it."""
@@ -54,6 +63,22 @@ class Mark(NamedTuple):
 
 
 def points_on(arcs: list[Arc[Locus]], ends: tuple[End, End]) -> Iterator[Mark]:
+    if stands_still(arcs):
+        return
+    for mark in _marks(arcs, ends):
+        if not _is_degenerate(mark, arcs):
+            yield mark
+
+
+def stands_still(arcs: list[Arc[Locus]]) -> bool:
+    """Whether a curve runs along a continuum of equilibria, and so is a mere point of the map."""
+    start = arcs[0].start
+    parameters = slice(start.curve.system.size, start.curve.width)
+    moves = np.array([arc.end.u - start.u for arc in arcs]) / start.scale
+    return bool(np.abs(moves[:, parameters]).max() < _STILL)
+
+
+def _marks(arcs: list[Arc[Locus]], ends: tuple[End, End]) -> Iterator[Mark]:
     first_end, last_end = ends
     yield from _at_end(0, arcs[0].start, first_end)
     yield from _at_end(len(arcs), arcs[-1].end, last_end)
@@ -64,6 +89,25 @@ def points_on(arcs: list[Arc[Locus]], ends: tuple[End, End]) -> Iterator[Mark]:
         name = curve.name_zero(zero)
         if name:
             yield Mark(zero.position, zero.point, _described(name, curve, zero.point.u[: curve.width]))
+
+
+def _is_degenerate(mark: Mark, arcs: list[Arc[Locus]]) -> bool:
+    """Whether the conditions fail that give a point of this type its meaning."""
+    curve = mark.point.curve
+    face, metric, point = curve.face, curve.metric, mark.named
+    if point.type == "GH":
+        return not has_second_lyapunov(face, metric, point.u, point.omega)
+    if point.type == "BT" and lacks_jordan_block(face, metric, point.u, _a_step_from(point.u, arcs)):
+        return True
+    return point.type in ("BT", "CP", "ZH") and is_amid_equilibria(face, metric, point.u)
+
+
+def _a_step_from(u: Array, arcs: list[Arc[Locus]]) -> Array:
+    """The joint of the curve whose distance from u is nearest to one step."""
+    curve = arcs[0].start.curve
+    joints = np.array([arcs[0].start.u, *(arc.end.u for arc in arcs)])[:, : curve.width]
+    distances = np.linalg.norm((joints - u) / curve.metric(u), axis=1)
+    return joints[np.argmin(np.abs(np.log(distances + NEVER_ZERO)))]
 
 
 def _at_end(position: float, point: Point[Locus], end: End) -> Iterator[Mark]:
