@@ -1,11 +1,13 @@
 """Points where two branches of equilibria cross: how to locate one, name it and step off it."""
 
 import itertools
+from copy import copy
+from typing import Self
 
 import numpy as np
 
 from ..dynamics.face import Face
-from ..numerics.arrays import Array, Mask, scattered
+from ..numerics.arrays import Array, Mask, length, scattered
 from ..numerics.curve import Curve, Point, correct
 from ..numerics.newton import Failure, solve_square
 from .equilibrium import EquilibriumCurve
@@ -24,6 +26,8 @@ _EXACT_CROSSING = 1e-11  # a larger b is more than Newton's error: the branches 
 _STILL_CROSSING = 1e-9  # the same along a curve, whose points are not polished
 _CANCELLED = 1e-8  # a quadratic coefficient below this share of its terms' sizes is zero
 
+_TURNED = 2.0  # the length of psi once it is 60 degrees from psi0
+
 # Stepping off
 _STEP_OFF = 0.05  # steps; short, so that a branch is still near its tangent
 _IN_THE_KERNEL = 1e-6  # with rows of size 1, a singular value up to this is zero at a located point
@@ -39,7 +43,7 @@ def _moving(face: Face, width: int) -> Mask:
     return np.append(face.present, np.ones(width - len(face.present), dtype=bool))
 
 
-def _equilibrated(face: Face, u: Array, scale: Array) -> tuple[Array, Array]:
+def equilibrated(face: Face, u: Array, scale: Array) -> tuple[Array, Array]:
     """The scaled Jacobian and its row sizes. These are taken around u, since at a branch point a row may vanish."""
     offsets = scattered(_SIZING_PROBES, len(u)) + _NEAREST_PROBE
     around = u + scale * offsets * _moving(face, len(u))
@@ -65,7 +69,7 @@ class CrossingCurve(Locus):
         self._across = across
         self._columns = np.append(np.arange(n), across)
         self._psi = slice(self.width, self.width + n)
-        matrix, self._row_sizes = _equilibrated(face, u, metric(u))
+        matrix, self._row_sizes = equilibrated(face, u, metric(u))
         lefts, _, _ = np.linalg.svd(matrix[:, self._columns])
         self._psi0 = lefts[:, -1]
         self.start = np.concatenate([u, self._psi0, [0.0]])
@@ -121,6 +125,20 @@ class CrossingCurve(Locus):
         moving = _moving(face, self.width)
         return np.where(moving & moving[self._columns, None], hessian, 0)
 
+    def renewed(self, point: Point[Self]) -> Point[Self]:
+        """psi turns along the curve, and would grow without bound on coming to right angles with psi0."""
+        psi = point.u[self._psi]
+        size = length(psi)
+        if size < _TURNED:
+            return point
+        curve = copy(self)
+        curve._psi0 = psi / size
+        u = point.u.copy()
+        u[self._psi] = curve._psi0
+        tangent = point.tangent.copy()
+        tangent[self._psi] = (tangent[self._psi] - (tangent[self._psi] @ curve._psi0) * curve._psi0) / size
+        return Point.on(curve, u, tangent)
+
     def accepts(self, point: Point[Curve]) -> bool:
         return bool(abs(point.u[UNFOLDING]) < _STILL_CROSSING)
 
@@ -170,7 +188,7 @@ def stepping_off(face: Face, metric: Metric, u: Array) -> list[Array]:
     scale = metric(u)
     found = []
     with np.errstate(all="ignore"):
-        matrix, _ = _equilibrated(face, u, scale)
+        matrix, _ = equilibrated(face, u, scale)
         if not np.isfinite(matrix).all():
             return []
         _, singular_values, rights = np.linalg.svd(matrix)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..dynamics.face import Face
 from ..numerics.arrays import Array, finite_or_zero, length
+from .branch_point import equilibrated
 from .metric import Metric
 
 _COLLAPSED = 1e-3  # of its value further along the curve; the end of a curve may be located to only 1e-4 of a step
@@ -34,31 +35,27 @@ def is_amid_equilibria(face: Face, metric: Metric, u: Array) -> bool:
     """Whether the equilibria a step along the null vector from u, on both sides, have the parameters of u."""
     inner = face.inner
     scale = metric(u)
-    matrix = finite_or_zero(face.linear(u)[inner, :-1]) * scale
-    if not len(inner):
+    matrix, row_sizes = equilibrated(face, u, scale)
+    if not len(inner) or not np.isfinite(matrix).all():
         return False
-    row_sizes = np.abs(matrix).max(axis=1, keepdims=True)
     null = np.zeros(len(u))
-    null[inner] = np.linalg.svd(matrix[:, inner] / np.where(row_sizes > 0, row_sizes, 1))[2][-1]
-    found = (_equilibrium_across(face, u + steps * null * scale, null, scale) for steps in _ALONG)
+    null[inner] = np.linalg.svd(matrix[inner[:, None], inner])[2][-1]
+    found = (_equilibrium_across(face, u + steps * null * scale, null, scale, row_sizes) for steps in _ALONG)
     n = face.system.size
     return all(other is not None and length((other - u)[n:] / scale[n:]) < _UNMOVED for other in found)
 
 
-def _equilibrium_across(face: Face, guess: Array, heading: Array, scale: Array) -> Array | None:
+def _equilibrium_across(face: Face, guess: Array, heading: Array, scale: Array, row_sizes: Array) -> Array | None:
     """Newton's method at right angles to the heading, which changes the parameters only where the state cannot do."""
     reach = scale.copy()
     reach[face.system.size :] *= np.sqrt(_UNMOVED)
     u = guess
     for _ in range(_ITERATIONS):
-        rows = face.linear(u)
-        matrix = rows[:, :-1] * reach
-        row_sizes = np.abs(matrix).max(axis=1)
-        row_sizes[row_sizes == 0] = 1
+        rows = face.linear(u) / row_sizes[:, None]
         if not np.isfinite(rows).all():
             return None
-        bordered = np.vstack([matrix / row_sizes[:, None], heading])
-        step = np.linalg.lstsq(bordered, np.append(-rows[:, -1] / row_sizes, 0), rcond=_RANK)[0] * reach
+        bordered = np.vstack([rows[:, :-1] * reach, heading])
+        step = np.linalg.lstsq(bordered, np.append(-rows[:, -1], 0), rcond=_RANK)[0] * reach
         u = u + step
         if length(step / scale) < _CONVERGED:
             return u

@@ -44,7 +44,8 @@ class BranchEvents:
         self._middle = arcs[len(arcs) // 2].start.u
         self.singular = on_a_jump or not curve.face.is_smooth(self._middle)
         if self.singular:
-            advice = "It is marked unstable, but it may attract some starts: try `predprey phase --basins`."
+            doubt = "It is marked unstable, but it may attract some starts: try `predprey phase --basins`."
+            advice = doubt if on_a_jump else "It is not marked stable; the regions show where it attracts."
             self.warnings.append(f"The equations have no Jacobian on the {self._name}. {advice}")
         else:
             self._fill_tests(ends)

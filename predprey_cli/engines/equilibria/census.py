@@ -11,6 +11,7 @@ from ...numerics.arrays import Array, Indices, Mask
 from .jumps import is_on_jump, on_kinks
 from .roots import generic_move, sort_out
 from .search import TOO_MANY_CELLS, Search
+from .singular import caveat_of_singular, with_attraction
 from .starts import grouped_by_face
 
 # Searching
@@ -33,10 +34,11 @@ class Census(NamedTuple):
     complete: bool
 
 
-def take_census(system: System) -> Census:
-    search = Search(system)
+def take_census(system: System, search: Search | None = None) -> Census:
+    search = search or Search(system)
     found, settled = _search_until_settled(search)
     found.sort(key=fewest_species_first)
+    found = [with_attraction(system, equilibrium) for equilibrium in found]
     caveats = [caveat_of(system, equilibrium) for equilibrium in found]
     warnings = [caveat for caveat in caveats if caveat]
     if not search.exhaustive:
@@ -159,7 +161,7 @@ def caveat_of(system: System, equilibrium: Equilibrium) -> str | None:
     if equilibrium.is_continuum:
         return f"The equilibrium at {place} is one of a continuum: there are others arbitrarily near it."
     if equilibrium.type == SINGULAR:
-        return f"The equations have no Jacobian at {place}. It is listed as not stable, but it may attract some starts."
+        return caveat_of_singular(system, equilibrium)
     if equilibrium.type.startswith("non-hyperbolic") and "unstable" not in equilibrium.type:
         return f"The equilibrium at {place} is non-hyperbolic: its eigenvalues do not decide its stability."
     return None
