@@ -28,7 +28,7 @@ def reference_model(name):
 
 def model_text(equations, variables=None, **parameters):
     """A tuple gives a parameter's range. Variables start at 1 unless `variables` says otherwise."""
-    sections = {key: parameters.pop(key) for key in ("definitions", "outputs") if key in parameters}
+    sections = {key: parameters.pop(key) for key in ("definitions", "outputs", "constraints") if key in parameters}
     content = {
         "variables": dict.fromkeys(equations, 1) | (variables or {}),
         "parameters": {

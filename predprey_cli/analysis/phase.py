@@ -9,6 +9,7 @@ from .. import limits, progress
 from ..curves.orbit import Cycle
 from ..dynamics.equilibrium import Equilibrium
 from ..dynamics.loading import ModelLike, load_model
+from ..dynamics.sections import are_independent, independent_variables
 from ..dynamics.system import System
 from ..errors import InputError, Place
 from ..model.model import Model, Value
@@ -19,7 +20,7 @@ from ..simulation.attractors import Attractors
 from ..simulation.basins import Basins, map_basins, unsettled_warnings
 from ..simulation.outcome import Outcome
 from ..simulation.separatrices import Separatrix, separatrices_of
-from ..simulation.start import feasible_start, with_initial
+from ..simulation.start import feasible_start, start_warnings, with_initial
 from ..simulation.trajectories import own_trajectory, spread_trajectories
 from ..simulation.window import GivenEnds, fitted_window, window_with_cycles
 from .diagram import CycleOptions, diagram
@@ -51,6 +52,7 @@ class PhasePortrait(Result):
     outcome: Outcome
     separatrices: tuple[Separatrix, ...]
     basins: Basins | None
+    is_whole: bool = False  # the variables shown decide the state, so that the figure is no projection
 
 
 def phase(
@@ -66,22 +68,27 @@ def phase(
     loaded = with_initial(load_model(model, set), initial)
     loaded.require_autonomous("a phase portrait")
     side = None if basins is None else count(basins, "--basins", 2, limits.BASIN_GRID)
-    shown = _shown(loaded, variables, flat=side is not None)
+    system = System(loaded)
+    shown = _shown(system, variables, flat=side is not None)
     given = _given_window(loaded, window or {})
-    return _portrait(loaded, shown, given, side)
+    return _portrait(system, shown, given, side)
 
 
-def _shown(model: Model, variables: str | Sequence[str] | None, flat: bool) -> tuple[int, ...]:
-    size = len(model.names)
-    fewest = min(size, _PLANE)
+def _shown(system: System, variables: str | Sequence[str] | None, flat: bool) -> tuple[int, ...]:
+    model = system.model
+    independent = independent_variables(system)
+    fewest = min(len(independent), _PLANE)
     most = _PLANE if flat else _SPACE
     if not variables:
-        return tuple(range(size if size <= most else _PLANE))
+        return tuple(independent if len(independent) <= most else independent[:_PLANE])
     names = variables.split(",") if isinstance(variables, str) else variables
     shown = tuple(model.index(name, "--variables") for name in names)
     has_repeats = len(set(shown)) < len(shown)
     if has_repeats or not fewest <= len(shown) <= most:
         raise InputError("expected two different variables, or three without --basins", Place("--variables"))
+    if (flat or len(shown) == 1) and not are_independent(system, shown):
+        fix = f"Choose among others, such as {','.join(model.names[i] for i in independent[:_PLANE])}."
+        raise InputError("a conserved total or a constraint fixes one of these", Place("--variables"), fix)
     return shown
 
 
@@ -97,8 +104,8 @@ def _given_window(model: Model, window: Mapping[str, str | Sequence[Value]]) -> 
     return given
 
 
-def _portrait(model: Model, shown: tuple[int, ...], given: GivenEnds, side: int | None) -> PhasePortrait:
-    system = System(model)
+def _portrait(system: System, shown: tuple[int, ...], given: GivenEnds, side: int | None) -> PhasePortrait:
+    model = system.model
     start = feasible_start(system)
     found = equilibria(model)
     with np.errstate(all="ignore"):
@@ -111,7 +118,7 @@ def _portrait(model: Model, shown: tuple[int, ...], given: GivenEnds, side: int 
 
         progress.report("drawing trajectories")
         others = spread_trajectories(system, frame, shown, start)
-        if basins is None:
+        if basins is None and others:
             # With no grid of starts, these few must find the attractors that are still unknown.
             attractors.classify(np.array([states[0] for states in others]))
         cycles = attractors.cycles + _cycles_by_continuation(model)
@@ -129,7 +136,13 @@ def _portrait(model: Model, shown: tuple[int, ...], given: GivenEnds, side: int 
         outcome=outcome,
         separatrices=tuple(separatrices),
         basins=basins,
-        warnings=(*found.warnings, *unsettled_warnings(system, found.equilibria, basins)),
+        conserved=found.conserved,
+        is_whole=len(shown) == system.dimension and are_independent(system, shown),
+        warnings=(
+            *found.warnings,
+            *start_warnings(system, start),
+            *unsettled_warnings(system, found.equilibria, basins),
+        ),
         complete=found.complete,
     )
 

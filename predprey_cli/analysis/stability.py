@@ -38,6 +38,11 @@ class Analysis(Result):
     verdicts: Mapping[str, Verdict]
     globally_judged: Equilibrium | None
 
+    @property
+    def degree(self) -> int:
+        """Of the characteristic polynomials, which are those of the motion on the model's surface."""
+        return len(self.model.names) - len(self.model.equalities) - len(self.conserved)
+
 
 def analyze(
     model: ModelLike = None, *, time_limit: Value | None = None, set: Mapping[str, Value] | None = None

@@ -89,6 +89,11 @@ class Face:
         surface = self.system.surface
         return [surface.roots_across(block, self.present) if surface else 0 for block in self.blocks]
 
+    @property
+    def only_touches_the_surface(self) -> bool:
+        """It has too few variables to meet all equalities but by chance, as the origin has where a total is zero."""
+        return sum(self.roots_across) < self.system.size - self.system.dimension
+
     def along_surface(self, block: Indices, roots: Array) -> Array:
         """A block's roots without those."""
         surface = self.system.surface

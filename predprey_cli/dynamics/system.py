@@ -221,10 +221,12 @@ class System:
     def has_negative_rate_at_zero(self, variable: int) -> bool:
         """Whether that is certain, by the formula's sign or at a probe."""
         for absent in self._ways_to_be_zero(variable):
-            probes = self._probes.without(absent)
+            probes = self.onto_surface(self._probes.without(absent))
+            feasible = self.is_feasible(probes)
             linear = self.rates.linear(probes, self._probes.times)[:, variable]
             terms = np.nansum(np.abs(linear[:, :-1] * probes), axis=1) + self._usual_rates[variable]
-            if (linear[:, -1] < -_CLEARLY_NEGATIVE * terms).any() or self.invariance.is_negative(variable, absent):
+            is_seen = (linear[feasible, -1] < -_CLEARLY_NEGATIVE * terms[feasible]).any()
+            if is_seen or (feasible.any() and self.invariance.is_negative(variable, absent)):
                 return True
         return False
 

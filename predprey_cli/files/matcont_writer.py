@@ -36,6 +36,8 @@ def _heading(model: Model, function: str) -> Iterator[str]:
     yield f"% {comment(model.title or model.name)}: a system file for MATCONT, which takes derivatives numerically."
     yield f"% state = {_initial_state(model)};  % {', '.join(model.names)}"
     yield f"% parameters = [{values}];  % {', '.join(parameters)}"
+    for constraint in model.constraints:
+        yield f"% MATCONT does not keep the constraint {comment(constraint.text)}"
     yield "out = {@init, @fun_eval, [], [], [], [], [], [], []};"
 
 

@@ -71,6 +71,8 @@ class _Writer:
         for old, new in self.names.of.items():
             if old != new:
                 yield f"# {comment(old)} is called {new} here"
+        for constraint in self.model.constraints:
+            yield f"# XPPAUT does not keep the constraint {comment(constraint.text)}"
         ranges = [(variable.name, variable.range) for variable in self.model.variables]
         ranges += [(parameter.name, parameter.range) for parameter in self.model.parameters if parameter.range]
         for name, (low, high) in ranges:

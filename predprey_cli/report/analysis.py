@@ -34,7 +34,7 @@ def document(result: Analysis) -> JsonObject:
     return {
         "equations": _texts_by_variable(model, result.equations),
         "jacobian": [_texts(row) for row in result.jacobian] if result.jacobian else None,
-        "routh_hurwitz": condition_names(len(model.names)),
+        "routh_hurwitz": condition_names(result.degree),
         "equilibria": [_analyzed_entry(model, one) for one in result.equilibria if one.found],
         "infeasible_equilibria": [_analyzed_entry(model, one) for one in result.equilibria if not one.found],
         "bounds": {name: _bound_entry(bound) for name, bound in zip(model.names, result.bounds, strict=True)},
@@ -117,7 +117,8 @@ def _jacobian_table(result: Analysis) -> Table:
         for column_name, entry in zip(names, row, strict=True)
         if _text(entry) != "0"
     ]
-    note = f"Below, the characteristic polynomial is {_polynomial_text(len(names))}."
+    whose = " of the reduced system" if result.degree < len(names) else ""
+    note = f"Below, the characteristic polynomial{whose} is {_polynomial_text(result.degree)}."
     return Table("Jacobian", ["entry", "formula"], rows, empty=_why_no_entries(result), note=note)
 
 

@@ -65,6 +65,10 @@ def _model(result: Analysis) -> Iterator[str]:
     yield f"\\paragraph{{The model {_plain(model.name)}.}} Its equations are"
     for name, equation in zip(model.names, result.equations or (), strict=False):
         yield display(f"\\frac{{d{tex_name(name)}}}{{dt}} = {equation['latex']}") if equation else ""
+    conditions = [f"{total.expression} = {total.formula or format(total.value, '.10g')}" for total in result.conserved]
+    conditions += [constraint.text for constraint in model.constraints]
+    if conditions:
+        yield f"All that follows holds where {_plain(' and '.join(conditions))}."
     if model.values:
         values = [f"${tex_name(name)} = {tex_number(value)}$" for name, value in model.values.items()]
         yield f"Numbers are for {', '.join(values)}."
@@ -76,9 +80,10 @@ def _jacobian(result: Analysis) -> Iterator[str]:
         for j, entry in enumerate(row, 1):
             if entry and entry["text"] != "0":
                 yield display(f"J_{{{i},{j}}} = {entry['latex']}")
-    n = len(result.model.names)
+    n = result.degree
     polynomial = f"\\lambda^{{{n}}} + \\sum_{{k=1}}^{{{n}}} A_k \\lambda^{{{n}-k}}"
-    yield f"and its characteristic polynomial is written ${polynomial}$."
+    whose = "the reduced system's" if n < len(result.model.names) else "its"
+    yield f"and {whose} characteristic polynomial is written ${polynomial}$."
 
 
 def _equilibrium(model: Model, one: Analyzed, number: int) -> Iterator[str]:

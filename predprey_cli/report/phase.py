@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ..analysis.entries import by_variable
 from ..analysis.phase import PhasePortrait
 from ..json_types import JsonObject
 from ..model.model import Model
 from ..numerics.arrays import Array
 from ..simulation.attractors import Fate
-from ..simulation.basins import Basins
+from ..simulation.basins import INFEASIBLE, Basins
 from ..simulation.separatrices import Separatrix
 from .cycles import cycle_entry, cycle_outline, cycles_table
 from .equilibria import equilibria_table, equilibrium_entry
@@ -53,7 +55,7 @@ def _basins_entry(result: PhasePortrait, basins: Basins) -> JsonObject:
     return {
         "attractors": [_attractor_entry(result.model, fate, share) for fate, share in shares],
         "axes": {name: axis.tolist() for name, axis in zip(_shown_names(result), basins.axes, strict=False)},
-        "labels": basins.labels.tolist(),
+        "labels": np.ma.masked_equal(basins.labels, INFEASIBLE).tolist(),
     }
 
 
@@ -83,7 +85,11 @@ def _basins_table(result: PhasePortrait, basins: Basins) -> Table:
         [f"{100 * share:.4g}%", fate.kind, fate_text(model, fate)]
         for fate, share in zip(basins.fates, basins.shares, strict=True)
     ]
-    return Table(f"Basins of {basins.labels.size:,} starts, {window}", ["share", "kind", "attractor"], rows)
+    return Table(
+        f"Basins of {np.count_nonzero(basins.labels != INFEASIBLE):,} starts, {window}",
+        ["share", "kind", "attractor"],
+        rows,
+    )
 
 
 def fate_text(model: Model, fate: Fate, digits: int = 6) -> str:
@@ -107,8 +113,9 @@ def _start_rows(basins: Basins) -> Iterator[list[Cell]]:
     for j, labels in enumerate(basins.labels):
         y = [axis[j] for axis in second_axis]
         for x, label in zip(first_axis, labels.tolist(), strict=True):
-            fate = basins.fates[label]
-            yield [x, *y, label, fate.kind, fate.description]
+            if label != INFEASIBLE:
+                fate = basins.fates[label]
+                yield [x, *y, label, fate.kind, fate.description]
 
 
 def _curve_rows(result: PhasePortrait) -> Iterator[list[Cell]]:

@@ -7,15 +7,22 @@ import numpy as np
 
 from ..dynamics.equilibrium import Equilibrium
 from ..dynamics.heteroclinic import cycle_through, describe_route
+from ..dynamics.sections import states_at
 from ..dynamics.system import System
+from ..errors import InputError, Place
 from ..numerics.arrays import Array, Indices
 from ..numerics.integrator.fates import UNSETTLED
 from .attractors import Attractors, Fate
 
+INFEASIBLE = -1  # the label of a place in the grid that breaks a constraint or a conserved total
+
 
 @dataclass(frozen=True)
 class Basins:
-    """`labels[j, i]` numbers, in `fates`, the fate of the start at `axes[0][i]` and `axes[1][j]`."""
+    """`labels[j, i]` numbers, in `fates`, the fate of the start at `axes[0][i]` and `axes[1][j]`.
+
+    The `shares` are those of the feasible starts.
+    """
 
     axes: tuple[Array, ...]
     labels: Indices
@@ -33,19 +40,23 @@ def map_basins(attractors: Attractors, frame: Array, shown: Sequence[int], base:
     The largest basin comes first, and the unsettled starts last.
     """
     axes = tuple(_cell_centres(frame[i], side) for i in shown)
-    starts = np.tile(base, (side ** len(axes), 1))
-    for variable, grid in zip(shown, np.meshgrid(*axes), strict=True):
-        starts[:, variable] = grid.ravel()
+    places = np.column_stack([grid.ravel() for grid in np.meshgrid(*axes)])
+    states, feasible = states_at(attractors.system, shown, places, base)
+    starts = states[feasible]
+    if not len(starts):
+        raise InputError("no start in this window keeps the model's constraints and totals", Place("--window"))
 
-    labels = attractors.classify(starts, columns=side)
+    labels = attractors.classify(starts, columns=side if feasible.all() else None)
     counts = np.bincount(labels)
     reached = np.flatnonzero(counts).tolist()
     reached.sort(key=lambda label: (label == UNSETTLED, -counts[label]))
     ranks = np.zeros(len(counts), dtype=int)
     ranks[reached] = np.arange(len(reached))
+    grid = np.full(len(places), INFEASIBLE)
+    grid[feasible] = ranks[labels]
     return Basins(
         axes=axes,
-        labels=ranks[labels].reshape(-1, side),
+        labels=grid.reshape(-1, side),
         fates=tuple(attractors.fates[label] for label in reached),
         shares=tuple((counts[reached] / len(starts)).tolist()),
     )

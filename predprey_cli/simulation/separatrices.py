@@ -38,6 +38,9 @@ def separatrices_of(system: System, equilibrium: Equilibrium, frame: Array) -> l
     sizes = _sizes_at(system, saddle, frame)
     roots, vectors = np.linalg.eig(system.rates.jacobian(saddle) * sizes / sizes[:, None])
     instability = system.time.instability(roots)
+    if system.surface:
+        across = np.argsort(np.abs(roots + system.surface.rate))[: system.size - system.dimension]
+        instability[across] = 0
 
     found = []
     for kind, direction in _DIRECTIONS_OF_TIME.items():
@@ -60,4 +63,4 @@ def _starts_beside(system: System, saddle: Array, eigenvector: Array, sizes: Arr
     """The feasible ones of the two. A lone root's eigenvector is real, though it may be stored as complex."""
     heading = np.where(np.abs(eigenvector) > _ROUNDING, eigenvector.real, 0) * sizes
     starts = (saddle + _OFFSET * heading, saddle - _OFFSET * heading)
-    return [start for start in starts if ((start >= system.state_low) & (start <= system.state_high)).all()]
+    return [start for start in starts if system.is_within_ranges(start) and system.is_feasible(start)]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..dynamics.sections import are_independent, states_at
 from ..dynamics.settling import Settler
 from ..dynamics.system import System
 from ..numerics.arrays import Array, Mask, scattered
@@ -24,12 +25,14 @@ _TURNS = 2  # enough to show whether a run spirals in or out
 _MOST_STEPS = 2500  # bounds the work spent on one that neither turns nor leaves
 _STEPS_BETWEEN_LOOKS = 100  # so that little is integrated beyond the part that is drawn
 _LONGEST = 1e4  # time scales; ends one that has come to rest
+_OFF_THE_SURFACE = 1e-3  # of an equality's terms; about what a figure can show
 _FAR_OUTSIDE = 3  # widths of the window from its middle; a run that strays less far may come back into view
 
 # Where they start, as shares of the window: near its corners and edges, and off the axes and the diagonal.
 _PLACES = np.array([[0.9, 0.9], [0.08, 0.85], [0.92, 0.1], [0.06, 0.08], [0.5, 0.95], [0.97, 0.5]])
 _LOWEST_HEIGHT = 0.2  # the same for a third variable, whose shares are scattered
 _HEIGHT_SPREAD = 0.7
+_RETREATS = np.linspace(0, 0.9, 10)  # shares of the way to the initial state, from a place that is not feasible
 _FEW_PLACES = 3  # on a line or in space, where more trajectories would hide each other
 
 
@@ -37,7 +40,7 @@ def own_trajectory(system: System, start: Array) -> tuple[Array, Outcome]:
     """The first turns from the model's initial state, and the outcome of the whole run."""
     path = Path(system, start)
     outcome = run_to_outcome(path, Settler(system), _OWN_STEPS, _STEP_ERROR)
-    turns = _OWN_TURNS_IN_THE_PLANE if system.size <= 2 else _OWN_TURNS_IN_SPACE
+    turns = _OWN_TURNS_IN_THE_PLANE if system.dimension <= 2 else _OWN_TURNS_IN_SPACE
     times, states = path.history()
     drawn = times[: len(_first_turns(states, turns + 1))]
     return _first_turns(path.sampled(subdivided(drawn, _PARTS)), turns), outcome
@@ -51,9 +54,19 @@ def spread_trajectories(system: System, frame: Array, shown: Sequence[int], base
         shares = shares[:_FEW_PLACES]
     columns = list(shown)
     lower_ends, _ = frame[columns].T
-    starts = np.tile(base, (len(shares), 1))
-    starts[:, columns] = lower_ends + shares * widths(frame)[columns]
-    return [trajectory(system, start, frame) for start in starts]
+    places = lower_ends + shares * widths(frame)[columns]
+    starts = [_feasible_start(system, shown, place, base) for place in places]
+    return [trajectory(system, start, frame) for start in starts if start is not None]
+
+
+def _feasible_start(system: System, shown: Sequence[int], place: Array, base: Array) -> Array | None:
+    """At the place, or else on the way from it to `base`."""
+    places = place + _RETREATS[:, None] * (base[list(shown)] - place)
+    states, feasible = states_at(system, shown, places, base)
+    if not are_independent(system, shown):
+        states = system.onto_surface(states)
+        feasible = system.is_feasible(states) & system.is_within_ranges(states)
+    return states[feasible][0] if feasible.any() else None
 
 
 def trajectory(system: System, start: Array, frame: Array, direction: float = 1.0, turns: int = _TURNS) -> Array:
@@ -67,10 +80,15 @@ def trajectory(system: System, start: Array, frame: Array, direction: float = 1.
         if has_turned_enough or _is_far_outside(states[-1], frame):
             break
     states = path.finely(_PARTS).states
-    outside = np.flatnonzero(_is_far_outside(states, frame))
+    outside = np.flatnonzero(_is_far_outside(states, frame) | _has_left_the_surface(system, states))
     if len(outside):
         states = states[: outside[0] + 1]
     return _first_turns(states, turns)
+
+
+def _has_left_the_surface(system: System, states: Array) -> Mask:
+    """Backwards in time a curved surface repels."""
+    return ~system.surface.geometry.holds(states, _OFF_THE_SURFACE) if system.surface else np.zeros(len(states), bool)
 
 
 def _is_far_outside(states: Array, frame: Array) -> Mask:

@@ -184,7 +184,7 @@ class Explorer(ABC):
             # At the start two formulas agreed by chance, as if(y > 0, p, 0) does at p = 0.
             return None
         if self.system.surface and not self.system.surface.geometry.holds(_inner_place(arcs)):
-            # Its face only touches the surface, as the origin does where a total falls to zero.
+            # Its face only touches the surface.
             return None
         branch = Coverage(arcs, self.metric)
         self._covered[curve.face.key].append(branch)
@@ -275,7 +275,7 @@ class Explorer(ABC):
     def _enter_smaller_face(self, face: Face, u: Array) -> None:
         smaller = Face(face.system, Face.holding(self.system, u).present)
         lost = face.present & ~smaller.present
-        if not lost.any():
+        if not lost.any() or smaller.only_touches_the_surface:
             return
         if smaller.is_smooth(u) and not is_on_jump(self.system, u):
             self._queue.append((smaller, u[None]))

@@ -35,7 +35,7 @@ def gather_evidence(system: System, equilibria: Sequence[Equilibrium], trials: T
     nonnegative: list[bool] = asked.ask("nonnegative", _NONNEGATIVE_SHARE) or [False] * system.size
     target = _likeliest_to_attract_all(equilibria)
     weights: list[float] | None = None
-    if target and not target.sliding and count_stable(equilibria) == 1 and system.factored.all():
+    if target and not target.sliding and count_stable(equilibria) == 1 and system.factored.all() and not system.margins:
         tops = [bound["value"] if bound else None for bound in bounds]
         weights = asked.ask("volterra", _LYAPUNOV_SHARE, equilibrium=target.state.tolist(), tops=tops)
     if all(bounds):

@@ -68,9 +68,10 @@ class Questions:
 
     def _load(self) -> None:
         factored = self._system.factored.tolist()
+        totals = list(self._system.surface.totals) if self._system.surface else []
         seconds = max(self._budget, _LEAST_LOADING_SECONDS)
         try:
-            self._child.ask("load", self._system.model, factored, self._solutions, seconds=seconds)
+            self._child.ask("load", self._system.model, totals, factored, self._solutions, seconds=seconds)
         except ChildFailed as failure:
             self._final_failure = failure
             raise

@@ -51,7 +51,7 @@ class Trials:
         window = fitted_window(system, equilibria, [initial], {})
         attractors = Attractors(system, equilibria, np.abs(window).max(axis=1))
         self._system = system
-        self._starts = _starts(system, equilibria, window)
+        self._starts = _feasible(system, _starts(system, equilibria, window), initial)
         labels = attractors.classify(self._starts)
         self.fates = [attractors.fates[label] for label in labels]
 
@@ -96,6 +96,15 @@ def _starts(system: System, equilibria: Sequence[Equilibrium], window: Array) ->
     for from_the_end, equilibrium in enumerate(equilibria[:_MOST_BESIDE_EQUILIBRIA], 1):
         starts[-from_the_end] = _beside(system, equilibrium.state, widths)
     return np.array([[float(f"{x:.{_START_DIGITS}g}") for x in start] for start in starts])
+
+
+def _feasible(system: System, starts: Array, initial: Array) -> Array:
+    """Those that keep the constraints once they are on the model's surface, and else the initial state alone."""
+    if not system.surface and not system.margins:
+        return starts
+    moved = system.onto_surface(starts)
+    kept = moved[system.is_feasible(moved) & system.is_within_ranges(moved)]
+    return kept if len(kept) else system.onto_surface(initial)[None]
 
 
 def _scattered_shares(system: System) -> Array:

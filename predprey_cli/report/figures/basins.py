@@ -7,7 +7,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
 from ...analysis.phase import PhasePortrait
-from ...simulation.basins import Basins
+from ...simulation.basins import INFEASIBLE, Basins
 from ..phase import fate_text
 from .style import FILLS, literal
 
@@ -31,15 +31,16 @@ def draw_basins(axes: Axes, result: PhasePortrait, basins: Basins) -> dict[str, 
 
 
 def _draw_stripes(axes: Axes, result: PhasePortrait, basins: Basins, colors: list[str]) -> None:
-    half = np.ptp(result.window[0]) / basins.labels.size / 2
+    half = np.ptp(result.window[result.shown[0]]) / basins.labels.size / 2
     for x, label in zip(basins.axes[0], basins.labels[0], strict=True):
-        axes.axvspan(x - half, x + half, color=colors[label], linewidth=0, zorder=0)
+        if label != INFEASIBLE:
+            axes.axvspan(x - half, x + half, color=colors[label], linewidth=0, zorder=0)
 
 
 def _draw_cells(axes: Axes, result: PhasePortrait, basins: Basins, colors: list[str]) -> None:
     (left, right), (bottom, top) = result.window[list(result.shown)]
     axes.imshow(
-        basins.labels,
+        np.ma.masked_equal(basins.labels, INFEASIBLE),
         ListedColormap(colors),
         vmin=-0.5,
         vmax=len(colors) - 0.5,

@@ -41,7 +41,7 @@ def draw(result: PhasePortrait) -> Figure:
     if dimensions == 1:
         draw_phase_line(axes, result)
     else:
-        if len(result.model.names) == 2:
+        if dimensions == 2 and result.is_whole:
             keys |= draw_plane(axes, result)
         keys |= _draw_curves(axes, result)
     keys |= _draw_equilibria(axes, result)
@@ -60,7 +60,7 @@ def _axes_in_space(figure: Figure) -> Axes:
 def _label_axes(axes: Axes, result: PhasePortrait) -> None:
     for name, i in zip("xyz", result.shown, strict=False):
         axes.set(**{f"{name}lim": result.window[i], f"{name}label": axis_label(result.model.variables[i])})
-    if len(result.shown) < 3 and len(result.model.names) > 2:
+    if len(result.shown) == 2 and len(result.model.names) > 2 and not result.is_whole:
         section = "starts in this plane, the other variables at their initial values"
         axes.set_title(section if result.basins else "a projection", size=9)
 

@@ -7,6 +7,7 @@ import sympy as sp
 
 from ..answers import Bound
 from .exact_model import ExactModel, Expr, jumps_with
+from .reduction import shares_of_totals
 from .terms import largest, positive_roots, rounded_up, signed_terms, variables_in
 from .typesetting import formula, tidy
 from .weighted_total import WeightedTotal, weighted_total
@@ -34,6 +35,7 @@ def stays_nonnegative(model: ExactModel, i: int) -> bool:
 def upper_bounds(model: ExactModel) -> list[Bound | None]:
     """For each variable a bound that holds while all stay nonnegative, if one is found."""
     search = _BoundSearch(model)
+    search.share_totals()
     if not all(model.is_population):
         return search.found
     search.compare_each()
@@ -52,6 +54,13 @@ class _BoundSearch:
         self._model = model
         self._levels: dict[Expr, Expr] = {}
         self.found: list[Bound | None] = [None] * len(model.state)
+
+    def share_totals(self) -> None:
+        model = self._model
+        for x, level in shares_of_totals(model).items():
+            self._levels[x] = level
+            shown = formula(tidy(level, model.number)) if level.free_symbols else None
+            self.found[model.state.index(x)] = Bound(value=model.number(level).real, formula=shown, always=True)
 
     def compare_each(self) -> None:
         """In as many rounds as there are variables, a bound passes along the longest chain of them."""

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 import sympy as sp
 
+from ....model.constraints import Constraint
 from ....model.model import Model
 from ..answers import Bound, ClosedForm, FeasibilityCondition, Linearization, ModelFormulas, SolvedFace
 from . import bounds, closed_forms
@@ -21,8 +22,8 @@ _IMAGINARY_ROUNDING = 1e-12  # a value is real if its imaginary part is at most 
 class Algebra:
     """Each public method is a question. A closed form is known by its `number` in `solutions`."""
 
-    def __init__(self, model: Model, factored: list[bool], solutions: list[closed_forms.Solution]) -> None:
-        self.model = ExactModel(model)
+    def __init__(self, model: ExactModel, factored: list[bool], solutions: list[closed_forms.Solution]) -> None:
+        self.model = model
         self.factored = factored
         self.solutions = solutions
 
@@ -79,13 +80,13 @@ def limit_memory() -> None:
             resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY_BYTES, _MEMORY_BYTES))
 
 
-def load(model: Model, factored: list[bool], pickled_solutions: list[bytes]) -> None:
+def load(model: Model, totals: list[Constraint], factored: list[bool], pickled_solutions: list[bytes]) -> None:
     """The solutions are those that an earlier child found."""
     global _algebra
     # Rebuilding an expression would otherwise simplify it, and undo the form that was chosen for it.
     with sp.evaluate(False):
         solutions = [pickle.loads(pickled) for pickled in pickled_solutions]
-    _algebra = Algebra(model, factored, solutions)
+    _algebra = Algebra(ExactModel(model, totals), factored, solutions)
 
 
 def answer(question: str, arguments: dict[str, object], known: int) -> tuple[str, list[bytes]]:

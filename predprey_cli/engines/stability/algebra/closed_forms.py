@@ -10,6 +10,7 @@ from ....numerics.arrays import NEVER_ZERO
 from ..answers import FeasibilityCondition, Linearization
 from . import elimination
 from .exact_model import ExactModel, Expr, slope_between_jumps
+from .reduction import on_surface, reduced
 from .typesetting import Valuation, formula, tidy
 
 _BALANCED = 1e-9  # at a true equilibrium a rate's terms cancel to rounding error, well within this share of their sizes
@@ -34,8 +35,9 @@ def solve_face(model: ExactModel, present: Sequence[bool], factored: Sequence[bo
     inner = [i for i, is_present in enumerate(present) if is_present]
     absent = {x: 0 for i, x in enumerate(model.state) if i not in inner}
     rates = [model.per_capita(i) if factored[i] else model.rates[i] for i in inner]
-    on_face = [rate.subs(absent) for rate in rates]
-    candidates, unsolved = elimination.solve(model, on_face, [model.state[i] for i in inner])
+    unknowns = [model.state[i] for i in inner]
+    on_face = on_surface(model, [rate.subs(absent) for rate in rates], unknowns, absent)
+    candidates, unsolved = elimination.solve(model, on_face, unknowns)
     found: list[Solution] = []
     for assignments in candidates:
         solution = _substituted(model, assignments)
@@ -69,9 +71,9 @@ def _may_be_positive(model: ExactModel, solution: Solution, inner: Sequence[int]
 
 
 def _balances(model: ExactModel, solution: Solution, inner: Sequence[int]) -> bool:
-    """Clearing denominators can bring in false roots."""
-    for i in inner:
-        terms = [solution.value(model, term) for term in model.terms[i]]
+    """Clearing denominators can bring in false roots, and a face may miss the model's surface."""
+    for parts in (*(model.terms[i] for i in inner), *map(sp.Add.make_args, model.equalities)):
+        terms = [solution.value(model, term) for term in parts]
         if not abs(sum(terms)) <= _BALANCED * sum(map(abs, terms)) + NEVER_ZERO:
             return False
     return True
@@ -111,6 +113,8 @@ def _gaps_to_range_ends(model: ExactModel, solution: Solution) -> list[Expr]:
             gaps.append(coordinate - sp.nsimplify(low))
         if high < sp.oo:
             gaps.append(sp.nsimplify(high) - coordinate)
+    at_solution = dict(zip(model.state, solution.formulas, strict=True))
+    gaps += [sp.together(excess.subs(at_solution, simultaneous=True)) for excess in model.inequalities]
     return [gap for gap in gaps if gap != 0]
 
 
@@ -131,7 +135,8 @@ def linearization(model: ExactModel, state: Sequence[Expr], factored: Sequence[b
     matrix = _jacobian_at(model, state, factored)
     if matrix.has(sp.nan, sp.zoo, sp.oo):
         return None
-    coefficients = [formula(tidy(a, model.number)) for a in _characteristic_coefficients(matrix)]
+    polynomial = _characteristic_coefficients(reduced(model, matrix, state))
+    coefficients = [formula(tidy(a, model.number)) for a in polynomial]
     invasions = {x.name: formula(matrix[i, i]) for i, x in enumerate(model.state) if state[i] == 0 and factored[i]}
     return Linearization(coefficients=coefficients, invasion_rates=invasions)
 

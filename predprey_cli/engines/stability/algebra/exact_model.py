@@ -1,12 +1,14 @@
 """A model as SymPy expressions with exact numbers."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 
 import sympy as sp
 from sympy.core.relational import Relational
 
+from ....model.constraints import Constraint
 from ....model.decimals import as_ratio
 from ....model.expression import Apply, Expression, Number, fold
 from ....model.model import Model
@@ -93,9 +95,12 @@ def _signed_symbol(name: str, value: Expr) -> Expr:
 
 
 class ExactModel:
-    """A parameter is taken to keep the sign of its present value. `positive` swaps populations for positive symbols."""
+    """A parameter is taken to keep the sign of its present value. `positive` swaps populations for positive symbols.
 
-    def __init__(self, model: Model) -> None:
+    `equalities` are zero on the model's surface, and `inequalities` are not negative in its feasible set.
+    """
+
+    def __init__(self, model: Model, totals: Sequence[Constraint] = ()) -> None:
         self.model = model
         self.state = [sp.Symbol(name, real=True) for name in model.names]
         self._scope: dict[str, Expr] = {"pi": sp.pi} | dict(zip(model.names, self.state, strict=True))
@@ -111,6 +116,8 @@ class ExactModel:
         for definition in model.dependencies.definitions:
             self._scope[definition.name] = self.convert(definition.expression)
         self.rates = [self.convert(equation) for equation in model.equations]
+        self.equalities = [self.convert(equality.excess) for equality in (*model.equalities, *totals)]
+        self.inequalities = [self.convert(inequality.excess) for inequality in model.inequalities]
         self.is_population = [variable.range[0] >= 0 for variable in model.variables]
         populations = [x for x, own in zip(self.state, self.is_population, strict=True) if own]
         self.positive = {x: self._positive_symbol(x) for x in populations}

@@ -78,7 +78,7 @@ def _refutation(evidence: Evidence, boundary: Sequence[_BoundaryEquilibrium]) ->
 def _proof(evidence: Evidence, boundary: Sequence[_BoundaryEquilibrium]) -> Verdict | None:
     """By an average Lyapunov function: a product of powers of the populations, which grows near the boundary."""
     system = evidence.system
-    if not all(evidence.bounds) or not system.factored.all():
+    if not all(evidence.bounds) or not system.factored.all() or system.margins:
         return None
     if not _equilibria_decide(system, boundary) or not _has_positive_weighted_sum(system, boundary):
         return None
