@@ -103,7 +103,7 @@ def test_a_model_with_a_kink_may_have_no_equilibrium():
 def test_a_jump_is_reported():
     result = predprey.continuation(make({"x": "x*(1 - x) - p*x*heaviside(x - 0.4)"}, p=(0, 1)), param="p")
     assert not result.points and [(kink.type, kink.parameter) for kink in result.kinks] == [("jump", approx(0.6))]
-    assert "jump" in result.warnings[0]
+    assert result.kinks[0].details["kind"] == "persistence"
 
 
 def test_a_branch_that_runs_off_to_infinity_says_so():

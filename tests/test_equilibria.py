@@ -77,11 +77,10 @@ def test_many_roots_and_all_faces():
     assert len(predprey.equilibria(independent).equilibria) == 2**6
 
 
-def test_finding_none_beside_a_jump_is_not_passed_off_as_there_being_no_rest():
+def test_a_state_on_a_jump_is_found_where_there_is_no_other():
     # The rate is p below x = 2 and p - 3 above it, so every run stops there.
     model = make({"x": "p - 3*heaviside(x - 2)"}, p=(1, 2))
-    listed = predprey.equilibria(model)
-    diagram = predprey.continuation(model, param="p")
-    assert not listed.equilibria and not diagram.branches
-    for result in (listed, diagram):
-        assert any("may rest on the jump" in warning for warning in result.warnings)
+    (listed,) = predprey.equilibria(model).equilibria
+    (branch,) = predprey.continuation(model, param="p").branches
+    assert listed.sliding and listed.stable and listed.state == approx([2])
+    assert branch.sliding and branch.stable.all() and branch.state == approx(2)

@@ -20,9 +20,9 @@ def diagram(equations, ends, engine="native", **parameters):
 
 
 def pieces(result):
-    """Each branch's lowest and highest parameter, and its first variable at those."""
+    """Each ordinary branch's lowest and highest parameter, and its first variable at those."""
     rows = []
-    for branch in result.branches:
+    for branch in (branch for branch in result.branches if not branch.sliding):
         ends = [branch.parameter.argmin(), branch.parameter.argmax()]
         rows.append([*branch.parameter[ends], *branch.state[ends, 0]])
     return np.array(sorted(rows, key=lambda row: np.round(row, 6).tolist()))
@@ -46,7 +46,7 @@ def within(high):
 def test_a_branch_ends_at_each_jump_and_goes_on_beyond_it(rate, ends, expected):
     result = diagram({"x": rate}, ends)
     assert result.complete and pieces(result) == approx(np.array(expected), abs=1e-9)
-    assert any("jump" in warning for warning in result.warnings)
+    assert any(kink.type == "jump" for kink in result.kinks)
 
 
 def test_a_short_branch_that_no_other_leads_to():
@@ -88,10 +88,10 @@ def test_a_rate_that_jumps_where_a_species_dies_out():
 @pytest.mark.parametrize(
     ("rate", "variables", "states", "singular"),
     [
-        ("floor(x) + 0.5 - x", within(60), np.arange(60) + 0.5, 0),
-        ("if((x > 4.99)*(x < 5.01), 5 - x, 1 - x)", None, [1, 5], 0),
+        ("floor(x) + 0.5 - x", within(59.9), np.arange(0.5, 60, 0.5), 0),
+        ("if((x > 4.99)*(x < 5.01), 5 - x, 1 - x)", None, [1, 4.99, 5], 0),
         ("floor(x) - x", within(5.5), range(6), 5),
-        ("sign(x) - x", {"x": ANY_SIGN}, [-1, 0, 1], 1),
+        ("sign(x) - x", {"x": ANY_SIGN}, [-1, 0, 1], 0),
     ],
 )
 def test_every_piece_is_searched(rate, variables, states, singular):

@@ -8,7 +8,8 @@ import numpy as np
 from ..dynamics.equilibrium import Equilibrium
 from ..dynamics.loading import ModelLike, load_model
 from ..dynamics.system import System
-from ..engines.equilibria.census import take_census
+from ..engines.equilibria.census import Census, take_census
+from ..engines.equilibria.jumps import state_jumps
 from ..model.model import Value
 from .confinement import with_confinement
 from .result import Result
@@ -26,8 +27,16 @@ def equilibria(model: ModelLike = None, *, set: Mapping[str, Value] | None = Non
     loaded.require_autonomous("finding equilibria")
     with np.errstate(all="ignore"):
         system = System(loaded)
-        census = take_census(system)
+        census = _census(system)
     result = Equilibria(model=loaded, equilibria=census.equilibria, warnings=census.warnings, complete=census.complete)
     return with_confinement(
         result, system, lambda: np.reshape([one.state for one in census.equilibria], (-1, system.size))
     )
+
+
+def _census(system: System) -> Census:
+    if not state_jumps(system):
+        return take_census(system)
+    from ..engines.equilibria.sliding.census import with_sliding_states
+
+    return with_sliding_states(system, take_census(system))

@@ -32,6 +32,7 @@ class Hold:
     """How a sliding state rests on its switches."""
 
     shares_above: Mapping[str, float]  # by switch: the weight, in the mixture, of the rates where it is positive
+    normals: Array  # the switches' gradients, as rows
     attracts: bool | None  # whether nearby states are drawn onto the switches; None if that is not decided
     invasion_rates: Mapping[str, float]  # of the absent species, under the mixture
 

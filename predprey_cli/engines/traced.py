@@ -1,12 +1,17 @@
 """What an engine returns: branches and special points as plain data."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypedDict
 
 import numpy as np
 
 from ..numerics.arrays import Array, Mask
+
+if TYPE_CHECKING:
+    from ..dynamics.sliding.slide import Slide
 
 _ABSENT = 1e-12  # of a variable's largest value on the branch; anything smaller is rounding error
 
@@ -46,7 +51,7 @@ class Details(TypedDict, total=False):
     omega: float  # H
     l1: float | None  # H
     criticality: str  # H
-    kind: str  # BP and HOM
+    kind: str  # BP and HOM, and a jump at which a sliding branch meets another
     invader: str | None  # BP and BPC: the names of the species, with commas between
     invades: str | None  # BP and BPC: "above" or "below" the point
     period: float  # points on cycles
@@ -56,6 +61,7 @@ class Details(TypedDict, total=False):
     last_period: float  # HOM
     equilibria: Array  # HOM: those that the orbit connects, as rows
     function: str  # kinks
+    sliding: bool  # points on a branch of sliding states
 
 
 @dataclass(frozen=True)
@@ -94,3 +100,20 @@ class Traced(NamedTuple):
     complete: bool
     search: Extent
     failures: tuple[str, ...] = ()  # the warnings that make it incomplete
+    slides: tuple[TracedSlide, ...] = ()
+
+    def without_sliding(self) -> Traced:
+        """The ordinary equilibria alone."""
+        return self._replace(
+            branches=tuple(branch for branch in self.branches if not branch.sliding),
+            points=tuple(point for point in self.points if "sliding" not in point.details),
+            kinks=tuple(kink for kink in self.kinks if "sliding" not in kink.details),
+            slides=(),
+        )
+
+
+class TracedSlide(NamedTuple):
+    """The sliding branches on one set of switches, in the unknowns of the mixed model."""
+
+    slide: Slide
+    traced: Traced

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _EQUILIBRIUM_POINTS = ("LP", "BP", "H")
 _CYCLE_POINTS = {"LPC": "fold of cycles", "PD": "period doubling", "NS": "torus", "BPC": "branch point of cycles"}
+_BOUNDARY_EQUILIBRIA = {"persistence": "the state comes to rest on", "non-smooth fold": "two states vanish at"}
 _MOST_TROUGHS = 3  # of a family's variables, those nearest to extinction are named
 
 # A special point lies on each branch through it, but each may have computed it anew.
@@ -61,13 +62,15 @@ def document(result: Diagram) -> Document:
 
 
 def _branch_entry(model: Model, branch: Branch) -> JsonObject:
-    return {
+    entry: JsonObject = {
         "kind": branch.kind,
         "parameter": branch.parameter.tolist(),
         "state": by_variable(model, branch.state),
+        "outputs": {name: values.tolist() for name, values in branch.outputs.items()},
         "stable": branch.stable.tolist(),
         "ends": [asdict(end) for end in branch.ends],
     }
+    return entry | {"sliding": True} if branch.sliding else entry
 
 
 def _family_entry(model: Model, family: CycleBranch) -> JsonObject:
@@ -125,6 +128,21 @@ def _points_table(result: Diagram, title: str, points: Sequence[SpecialPoint]) -
 
 
 def _meaning(model: Model, point: SpecialPoint) -> str:
+    if "function" in point.details:
+        return _kink_meaning(point)
+    return _bifurcation(model, point) + (", on a switch" if "sliding" in point.details else "")
+
+
+def _kink_meaning(kink: SpecialPoint) -> str:
+    switch = kink.details["function"]
+    if kink.type == "two-fold":
+        return f"{switch} starts or stops attracting"
+    if "kind" in kink.details:
+        return f"{kink.details['kind']}: {_BOUNDARY_EQUILIBRIA[kink.details['kind']]} {switch}"
+    return f"{switch} switches"
+
+
+def _bifurcation(model: Model, point: SpecialPoint) -> str:
     details = point.details
     if point.type == "H":
         l1 = "undefined" if details["l1"] is None else f"{details['l1']:.5g}"
@@ -138,7 +156,7 @@ def _meaning(model: Model, point: SpecialPoint) -> str:
     if point.type in _CYCLE_POINTS:
         invasion = f": {_invasion(model, point)}" if "invader" in details else ""
         return f"{_CYCLE_POINTS[point.type]}, period {details['period']:.6g}{invasion}"
-    return f"{details['function']} switches" if "function" in details else "fold"
+    return "fold"
 
 
 def _invasion(model: Model, point: SpecialPoint) -> str:
@@ -195,7 +213,11 @@ def data(result: Diagram) -> Table:
     """A row for each point of each branch; the row of a special point names its type."""
     names = result.model.names
     columns = ["branch", "kind", result.parameter, *names, "stable", "point", *_cycle_columns(result)]
-    return Table("", columns, chain(_equilibrium_rows(result), _cycle_rows(result)))
+    return Table("", columns + _sliding_columns(result), chain(_equilibrium_rows(result), _cycle_rows(result)))
+
+
+def _sliding_columns(result: Diagram) -> list[str]:
+    return ["sliding"] if any(branch.sliding for branch in result.branches) else []
 
 
 def _cycle_columns(result: Diagram) -> list[str]:
@@ -208,18 +230,20 @@ def _equilibrium_rows(result: Diagram) -> Iterator[list[Cell]]:
     points = [point for point in result.points if point.type in _EQUILIBRIUM_POINTS]
     no_cycle = [None] * len(_cycle_columns(result))
     for number, branch in enumerate(result.branches, 1):
+        sliding = [branch.sliding] * len(_sliding_columns(result))
         for value, state, stable in zip(branch.parameter, branch.state, branch.stable, strict=True):
             point_type = next((point.type for point in points if _is_at(point, value, state)), "")
-            yield [number, branch.kind, value, *state.tolist(), bool(stable), point_type, *no_cycle]
+            yield [number, branch.kind, value, *state.tolist(), bool(stable), point_type, *no_cycle, *sliding]
 
 
 def _cycle_rows(result: Diagram) -> Iterator[list[Cell]]:
     no_state = [None] * len(result.model.names)
+    sliding = [False] * len(_sliding_columns(result))
     for number, family in enumerate(result.cycles, len(result.branches) + 1):
         for i, value in enumerate(family.parameter):
             point_type = next((point.type for point in result.points if point.parameter == value), "")
             cycle = [family.period[i], *family.min[i], *family.max[i]]
-            yield [number, family.kind, value, *no_state, bool(family.stable[i]), point_type, *cycle]
+            yield [number, family.kind, value, *no_state, bool(family.stable[i]), point_type, *cycle, *sliding]
 
 
 def _is_at(point: SpecialPoint, value: float, state: Array) -> bool:

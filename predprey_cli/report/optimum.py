@@ -28,16 +28,18 @@ def document(result: Optimization) -> JsonObject:
 
 
 def _optimum_entry(model: Model, best: Optimum) -> JsonObject:
-    return {
+    leading = best.leading_eigenvalue
+    entry: JsonObject = {
         "parameters": dict(best.parameters),
         "state": by_variable(model, best.state),
         "value": best.value,
         "stable": best.stable,
-        "leading_eigenvalue": [best.leading_eigenvalue.real, best.leading_eigenvalue.imag],
+        "leading_eigenvalue": None if leading is None else [leading.real, leading.imag],
         "range_ends": dict(best.range_ends),
         "supremum": best.supremum,
         "notes": list(best.notes),
     }
+    return entry | {"sliding": True} if best.sliding else entry
 
 
 def tables(result: Optimization) -> Iterator[Table]:
@@ -49,7 +51,8 @@ def tables(result: Optimization) -> Iterator[Table]:
     note = ""
     if best:
         state = state_cells(model, best.state)
-        rows.append([best.value, *best.parameters.values(), *state, best.leading_eigenvalue.real])
+        largest = None if best.leading_eigenvalue is None else best.leading_eigenvalue.real
+        rows.append([best.value, *best.parameters.values(), *state, largest])
         note = "\n".join(best.notes)
     yield Table(title, columns, rows, empty=result.reason or "", note=note)
 

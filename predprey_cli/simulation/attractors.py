@@ -57,7 +57,7 @@ class Attractors:
         self._traps = Traps(ellipsoids=[], gates=[])
         self._swarm = Swarm(system, self.sizes, self._traps, TOLERANCE)
 
-        labels = [self._add_hyperbolic(one.state) if one.stable else UNSETTLED for one in equilibria]
+        labels = [self._add_stable(one.state, one.sliding) if one.stable else UNSETTLED for one in equilibria]
         if system.size == 2:
             self._add_rays(equilibria, labels)
 
@@ -78,11 +78,11 @@ class Attractors:
         # Where `stable` is None there is no spectrum, and the run's arrival is the only evidence.
         if outcome.state is None or outcome.stable is False or self._is_trapped(outcome.state):
             return
-        if outcome.stable and not outcome.sliding:
-            self._add_hyperbolic(outcome.state)
+        if outcome.stable:
+            self._add_stable(outcome.state, bool(outcome.sliding))
             return
         label = self._add_equilibrium(outcome.state)
-        self._traps.ellipsoids.append(tiny_ellipsoid(label, outcome.state, self.sizes, outcome.stable is None))
+        self._traps.ellipsoids.append(tiny_ellipsoid(label, outcome.state, self.sizes, is_singular=True))
 
     def _discover(self, starts: Array) -> Discovery:
         known = len(self.fates)
@@ -98,15 +98,19 @@ class Attractors:
     def _is_trapped(self, state: Array) -> bool:
         return any(ellipsoid.holds(state[:, None]).any() for ellipsoid in self._traps.ellipsoids)
 
-    def _add_equilibrium(self, state: Array) -> int:
+    def _add_equilibrium(self, state: Array, sliding: bool = False) -> int:
         """Returns its label."""
-        self.fates.append(Fate("equilibrium", self._description("equilibrium", state), state=state))
+        self.fates.append(Fate("equilibrium", self._description("equilibrium", state, sliding), state=state))
         return len(self.fates) - 1
 
-    def _add_hyperbolic(self, state: Array) -> int:
-        """The same, with its trap."""
-        label = self._add_equilibrium(state)
-        self._traps.ellipsoids.append(attracted_ellipsoid(label, self.system, state, self.sizes, self._equilibria))
+    def _add_stable(self, state: Array, sliding: bool) -> int:
+        """The same, with its trap. No one linearisation holds on both sides of a switch."""
+        label = self._add_equilibrium(state, sliding)
+        if sliding:
+            trap = tiny_ellipsoid(label, state, self.sizes, is_singular=False)
+        else:
+            trap = attracted_ellipsoid(label, self.system, state, self.sizes, self._equilibria)
+        self._traps.ellipsoids.append(trap)
         return label
 
     def _add_cycle(self, cycle: Cycle) -> int:
@@ -144,9 +148,9 @@ class Attractors:
                 labels.append(UNSETTLED)
         self._traps.gates.append(gate_on_ray(ray, cuts, labels))
 
-    def _description(self, kind: str, state: Array) -> str:
+    def _description(self, kind: str, state: Array, sliding: bool = False) -> str:
         model = self.system.model
-        return describe(model, [attractor(model, kind, state)])
+        return describe(model, [attractor(model, kind, state, sliding)])
 
 
 def _has_a_trap(outcome: Outcome) -> bool:

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..dynamics.equilibrium import Equilibrium
+from ..dynamics.equilibrium import Equilibrium, Hold
 from ..dynamics.system import System
 from ..numerics.arrays import Array
 from .trajectories import trajectory
@@ -31,6 +31,8 @@ class Separatrix:
 
 def separatrices_of(system: System, equilibrium: Equilibrium, frame: Array) -> list[Separatrix]:
     """The feasible halves of those manifolds that are curves; none unless the equilibrium is a saddle."""
+    if equilibrium.hold:
+        return _of_sliding_state(system, equilibrium, equilibrium.hold, frame)
     is_saddle = (equilibrium.instability > 0).any() and (equilibrium.instability < 0).any()
     if not is_saddle:
         return []
@@ -51,6 +53,22 @@ def separatrices_of(system: System, equilibrium: Equilibrium, frame: Array) -> l
             states = trajectory(system, start, frame, direction, _TURNS)
             found.append(Separatrix(kind, saddle, np.vstack([saddle, states])))
     return found
+
+
+def _of_sliding_state(system: System, equilibrium: Equilibrium, hold: Hold, frame: Array) -> list[Separatrix]:
+    """In the plane, one manifold of a sliding saddle lies on the switch, and the other leaves it to both sides."""
+    if system.size != 2 or "saddle" not in equilibrium.type or len(equilibrium.eigenvalues) != 1:
+        return []
+    saddle = equilibrium.state
+    sizes = _sizes_at(system, saddle, frame)
+    across = hold.normals[0] * sizes / np.linalg.norm(hold.normals[0] * sizes)
+    along = across[::-1] * (1, -1)
+    stable, unstable = (across, along) if hold.attracts else (along, across)
+    return [
+        Separatrix(kind, saddle, np.vstack([saddle, trajectory(system, start, frame, direction, _TURNS)]))
+        for (kind, direction), heading in zip(_DIRECTIONS_OF_TIME.items(), (stable, unstable), strict=True)
+        for start in _starts_beside(system, saddle, heading, sizes)
+    ]
 
 
 def _sizes_at(system: System, saddle: Array, frame: Array) -> Array:

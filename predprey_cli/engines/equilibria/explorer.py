@@ -15,7 +15,7 @@ from ...curves.branch_point import stepping_off
 from ...curves.equilibrium import EquilibriumCurve
 from ...curves.metric import Metric
 from ...dynamics.face import Face, FaceKey
-from ...dynamics.kinks import Kink, Wall
+from ...dynamics.kinks import Wall
 from ...dynamics.system import System, describe_place
 from ...numerics.arrays import Array, Mask
 from ...numerics.coverage import Coverage
@@ -25,7 +25,7 @@ from ..endings import ending
 from ..traced import End, Extent, Traced
 from .bad_starts import BadStarts
 from .branch_events import BranchEvents, joints_of
-from .findings import Findings, caveat_of_jump
+from .findings import Findings
 from .jumps import (
     entries_beyond,
     face_beyond,
@@ -33,7 +33,6 @@ from .jumps import (
     have_same_rates,
     is_in_cell,
     is_on_jump,
-    state_jumps,
     true_sides,
 )
 from .layout import lay_out
@@ -65,16 +64,15 @@ _ROUNDING = 1e-12  # stands in for that distance where it is exactly zero
 class Explorer(ABC):
     """An engine supplies `trace` and `events`, and calls `run`."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, search: Search | None = None) -> None:
         self.system = system
-        self._search = Search(system)
-        self.starts = first_starts(self._search)
+        self.search = search or Search(system)
+        self.starts = first_starts(self.search)
         self.metric = Metric(system, self.starts)
         self.findings = Findings(system, self.metric)
-        self._bad_starts = BadStarts(self._search, self.metric)
+        self._bad_starts = BadStarts(self.search, self.metric)
         self._covered: dict[FaceKey, list[Coverage]] = defaultdict(list)
         self._queue: list[tuple[Face, Array]] = []  # faces, each with rows of starts that are still to be tried
-        self._crossed: set[Kink] = set()  # the jumps at which a branch has ended
         self._work = 0.0
 
     @abstractmethod
@@ -90,6 +88,10 @@ class Explorer(ABC):
     ) -> BranchEvents:
         """The special points on a traced branch. `traces` found its first and its last end."""
 
+    def admits(self, u: Array) -> bool:
+        """Whether a branch is to be started from this solution."""
+        return True
+
     def lies_on_a_jump(self, arcs: list[Arc[EquilibriumCurve]]) -> bool:
         """Whether a branch runs along a jump, and does not just end at one."""
         return has_jumps(self.system) and is_on_jump(self.system, _inner_place(arcs))
@@ -104,9 +106,6 @@ class Explorer(ABC):
         self._explore(self.starts)
         self._audit()
         self._judge_bad_starts()
-        for kink in state_jumps(self.system):
-            if kink not in self._crossed:
-                self.findings.warn(caveat_of_jump(kink))
         return self.findings.traced(self._declare_extent())
 
     @property
@@ -117,10 +116,10 @@ class Explorer(ABC):
         """The regimes found so far show where to look again: a missed branch would make some regime's count wrong."""
         findings = self.findings
         for _ in range(_MOST_AUDITS):
-            if self._is_over_budget or self._search.cut_short or self._search.too_many_cells:
+            if self._is_over_budget or self.search.cut_short or self.search.too_many_cells:
                 return
             known = len(findings.branches)
-            self._explore(audit_starts(self._search, findings.branches, findings.points))
+            self._explore(audit_starts(self.search, findings.branches, findings.points))
             if len(findings.branches) == known:
                 return
         findings.fail("Each new search found more branches, so others may still be missing.")
@@ -133,11 +132,11 @@ class Explorer(ABC):
 
     def _declare_extent(self) -> Extent:
         """How much was searched, with a warning if that is not everything."""
-        extent = self._search.extent
+        extent = self.search.extent
         if self._is_over_budget:
             count = len(self.findings.branches)
             self.findings.fail(f"The search for branches was cut short after {count} of them; more exist.")
-        if self._search.too_many_cells:
+        if self.search.too_many_cells:
             self.findings.fail(TOO_MANY_CELLS)
         if not extent.exhaustive:
             self.findings.warn(extent.warning)
@@ -171,7 +170,7 @@ class Explorer(ABC):
 
     def _follow(self, curve: EquilibriumCurve, u: Array) -> Coverage | None:
         """Traces and records the branch through u, if there is one and it is new."""
-        start = self._new_start(curve, u)
+        start = self._new_start(curve, u) if self.admits(u) else None
         if start is None:
             return None
         progress.report(f"tracing branch {len(self.findings.branches) + 1}")
@@ -288,11 +287,6 @@ class Explorer(ABC):
         self.findings.kinks.append(special_point(end.reason, point.u, {"function": kink.text}))
         beyond = face_beyond(point.curve.face, wall, point.u, point.scale)
         self._step_off(beyond, point.u)
-        sides = zip(self.system.kinks, point.curve.system.sides, beyond.system.sides, strict=True)
-        jumps = [own for own, before, after in sides if own.jumps and before != after]
-        for jump in jumps:
-            self._crossed.add(jump)
-            self.findings.warn(f"The equations jump at {jump.text}. States that slide along the jump are not traced.")
 
 
 def _no_branch(system: System, u: Array) -> str:

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...curves.equilibrium import EquilibriumCurve
 from ...curves.metric import Metric
-from ...dynamics.kinks import Kink
 from ...dynamics.system import System, describe_place
 from ...numerics.arrays import Array
 from ...numerics.zeros import Zero
@@ -48,6 +47,10 @@ class Findings:
         """Warns, and marks the result as incomplete."""
         self.warn(warning)
         self._failures.append(warning)
+
+    @property
+    def has_failed(self) -> bool:
+        return bool(self._failures)
 
     def traced(self, extent: Extent) -> Traced:
         """The result, with each point and each warning once."""
@@ -138,8 +141,3 @@ def _is_stationary(point: SpecialPoint) -> bool:
 
 def _have_one_frequency(point: SpecialPoint, other: SpecialPoint) -> bool:
     return math.isclose(point.details["omega"], other.details["omega"], rel_tol=_SAME_FREQUENCY)
-
-
-def caveat_of_jump(kink: Kink) -> str:
-    """The search does not find a state that rests where the rates on both sides point at a jump."""
-    return f"The equations jump at {kink.text}. A state may rest on the jump; none was looked for."

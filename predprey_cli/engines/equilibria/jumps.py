@@ -78,6 +78,27 @@ def cell_of(system: System, u: Array) -> Sides:
     return tuple(kink.side_for(kink.nearest_level(switch)) if on else side for kink, switch, on, side in kinks)
 
 
+def face_at_rest(system: System, u: Array) -> Face:
+    """The face of an equilibrium. One that ends its branch on a jump belongs to the side on which it is at rest."""
+    face = Face.holding(system, u)
+    if not has_jumps(system):
+        return face
+    sides = face.system.sides
+    rows = system.switches.linear(u)
+    for number, (kink, row) in enumerate(zip(system.kinks, rows, strict=True)):
+        level = kink.nearest_level(float(row[-1]))
+        if kink.jumps and abs(row[-1] - level) <= _ON_THE_SWITCH * np.abs(row[:-1] * u).sum():
+            choices = [sides, *(with_side(sides, number, side) for side in kink.sides_around(level))]
+            sides = min(choices, key=lambda own: _unrest(Face(system.on_sides(own), face.present), u))
+    return Face(system.on_sides(sides), face.present)
+
+
+def _unrest(face: Face, u: Array) -> float:
+    """The largest rate as a share of its usual size; zero if that is only the error of u."""
+    share = float(np.nan_to_num(np.abs(face.linear(u)[:, -1]) / face.system.usual_growth, nan=0).max())
+    return share if share > _SAME_RATE else 0.0
+
+
 def neighbouring_sides(system: System, sides: Sides) -> Iterator[Sides]:
     """Those across one jump that a change of state can pass."""
     jumps = state_jumps(system)

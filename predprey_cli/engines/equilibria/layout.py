@@ -31,6 +31,7 @@ def lay_out(events: BranchEvents, ends: tuple[End, End]) -> Branch:
         ends=ends,
         neutral=has_stability & has_neutral_pair & (leading == 0),
         singular=events.singular,
+        outputs=curve.system.outputs(rows),
     )
 
 

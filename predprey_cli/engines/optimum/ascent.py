@@ -5,13 +5,14 @@ Treating the state as unknown too lets the climb pass round folds, where it is n
 
 import warnings
 from collections.abc import Callable
-from typing import Literal, NotRequired, TypedDict
+from typing import Literal, NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
 from ...curves.equilibrium import EquilibriumCurve
 from ...dynamics.face import Face
 from ...numerics.arrays import NEVER_ZERO, Array
+from ..equilibria.jumps import face_at_rest
 from .goal import UNDEFINED_PENALTY, Goal
 
 # The climb
@@ -37,9 +38,21 @@ class _Constraint(TypedDict):
     jac: NotRequired[Callable[[Array], Array]]
 
 
-def climb(goal: Goal, start: Array) -> Array | None:
+class Top(NamedTuple):
+    """`goal` keeps each switch on the side that the climb was on."""
+
+    goal: Goal
+    u: Array
+
+    @property
+    def value(self) -> float:
+        return self.goal.value(self.u)
+
+
+def climb(goal: Goal, start: Array) -> Top | None:
     """The best admissible equilibrium near the start; None if the start is inadmissible and leads to none."""
-    face = Face.holding(goal.system, start)
+    face = face_at_rest(goal.system, start)
+    goal = goal.on_sides_of(face)
     best = start if goal.is_admissible(face, start) else None
     u = start
     for _ in range(_LEGS):
@@ -55,7 +68,7 @@ def climb(goal: Goal, start: Array) -> Array | None:
             best = u
         if value - record <= _SETTLED * abs(value):
             break
-    return best
+    return None if best is None else Top(goal, best)
 
 
 class _Leg:

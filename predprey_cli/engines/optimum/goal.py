@@ -1,6 +1,7 @@
 """What is to be maximised, and which equilibria are admissible."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from ...curves.equilibrium import EquilibriumCurve
 from ...curves.metric import Metric
 from ...dynamics.face import Face
 from ...dynamics.system import System
-from ...numerics.arrays import NEVER_ZERO, Array
+from ...numerics.arrays import NEVER_ZERO, Array, Mask
 
 UNDEFINED_PENALTY = 1e9  # stands in for NaN, which the optimiser cannot back away from
 
@@ -30,12 +31,25 @@ class Goal:
     output: str
     margin: float | None
 
+    def on_sides_of(self, face: Face) -> Self:
+        """An output may jump where the rates do, so at a switch it is taken on the equilibrium's own side."""
+        return replace(self, system=face.system)
+
+    def face(self, u: Array) -> Face:
+        """The smallest that holds u, on the goal's own sides."""
+        return Face(self.system, Face.holding(self.system, u).present)
+
+    def are_eigenvalues(self, face: Face, u: Array) -> Mask:
+        """The entries of the spectrum that the margin applies to."""
+        return np.ones(len(face.owners), dtype=bool)
+
     def value(self, u: Array) -> float:
         return float(self.system.outputs(u)[self.output])
 
     def slack(self, face: Face, u: Array) -> Array:
         """How much more stable each root is than it must be."""
-        return -np.nan_to_num(face.instability(u), nan=UNDEFINED_PENALTY) - (self.margin or 0.0)
+        margins = self.margin * self.are_eigenvalues(face, u) if self.margin else 0.0
+        return -np.nan_to_num(face.instability(u), nan=UNDEFINED_PENALTY) - margins
 
     def slack_in_a_step(self, face: Face, u: Array) -> float:
         """How much the least stable root changes over a step: the yardstick for being on the margin."""
@@ -47,7 +61,7 @@ class Goal:
     def is_on_stability_limit(self, u: Array) -> bool:
         if self.margin is None:
             return False
-        face = Face.holding(self.system, u)
+        face = self.face(u)
         return bool(self.slack(face, u).min() < _ON_THE_MARGIN * self.slack_in_a_step(face, u))
 
     def is_admissible(self, face: Face, u: Array) -> bool:

@@ -10,6 +10,7 @@ from ... import progress
 from ...dynamics.system import System
 from ...model.quantities import Interval
 from ...numerics.arrays import Array, Mask, scattered
+from ..equilibria.jumps import face_at_rest, has_jumps
 from ..equilibria.search import Search
 from ..equilibria.starts import grouped_by_face
 from ..slices import Slice, trace_slice
@@ -42,6 +43,15 @@ class Samples:
     coexisting: Mask
     axes: tuple[Array, ...] = ()
 
+    def only(self, rows: Mask) -> "Samples":
+        return Samples(self.u[rows], self.value[rows], self.growth[rows], self.coexisting[rows], self.axes)
+
+
+def on_one_grid(parts: Sequence[Samples]) -> Samples:
+    columns = zip(*((part.u, part.value, part.growth, part.coexisting) for part in parts), strict=True)
+    u, value, growth, coexisting = (np.concatenate(column) for column in columns)
+    return Samples(u, value, growth, coexisting, parts[0].axes)
+
 
 def first_slices(system: System, ranges: Mapping[str, Interval]) -> list[Slice]:
     """Whole diagrams along each parameter, which resolve strips of stability far too thin for any grid."""
@@ -69,14 +79,16 @@ def along_branches(system: System, output: str, slices: Iterable[Slice]) -> list
     return [_sampled(system, output, one.lifted_branch(branch)) for one in slices for branch in one.traced.branches]
 
 
-def on_grid(system: System, output: str, slices: Sequence[Slice]) -> Samples:
-    progress.report("sampling the surface")
+def grid_axes(system: System, slices: Sequence[Slice]) -> tuple[Array, ...]:
     ranges = zip(system.free, system.free_low, system.free_high, strict=True)
-    axes = tuple(_grid_lines(low, high, _special_values(slices, name)) for name, low, high in ranges)
+    return tuple(_grid_lines(low, high, _special_values(slices, name)) for name, low, high in ranges)
+
+
+def on_grid(search: Search, output: str, axes: tuple[Array, ...]) -> Samples:
+    progress.report("sampling the surface")
     nodes = np.array(list(itertools.product(*axes)))
-    search = Search(system)
     search.find(nodes[:: len(nodes) // _SCOUTED_NODES], _SCOUTING_STARTS)
-    return _sampled(system, output, search.find(nodes, _GRID_STARTS), axes)
+    return _sampled(search.system, output, search.find(nodes, _GRID_STARTS), axes)
 
 
 def _special_values(slices: Sequence[Slice], name: str) -> list[float]:
@@ -96,7 +108,14 @@ def _sampled(system: System, output: str, equilibria: Array, axes: tuple[Array, 
     is_alive = (equilibria[:, : system.size] > 0) | ~system.is_population
     coexisting = np.asarray(is_alive.all(axis=1))
     values = system.outputs(equilibria)[output]
-    return Samples(equilibria, values, _greatest_instabilities(system, equilibria), coexisting, axes)
+    growth = _greatest_instabilities(system, equilibria)
+    if has_jumps(system) and not axes:
+        # A branch ends on a jump, where the formulas that follow their switches may be the other side's.
+        for row in (0, -1):
+            face = face_at_rest(system, equilibria[row])
+            values[row] = face.system.outputs(equilibria[row])[output]
+            growth[row] = face.instability(equilibria[row]).max()
+    return Samples(equilibria, values, growth, coexisting, axes)
 
 
 def _greatest_instabilities(system: System, equilibria: Array) -> Array:

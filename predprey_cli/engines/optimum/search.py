@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import progress
-from ...curves.metric import Metric
 from ...dynamics.system import System
 from ...model.quantities import Interval
 from ...numerics.arrays import Array, Indices
-from ..slices import Slice, stacked
-from .ascent import climb
+from ..equilibria.jumps import state_jumps
+from ..equilibria.search import Search
+from ..slices import Slice
+from .ascent import Top, climb
 from .goal import Goal
-from .samples import Samples, along_branches, first_slices, on_grid, slice_along
+from .ground import Ground, metric_of
+from .samples import Samples, along_branches, first_slices, grid_axes, on_grid, on_one_grid, slice_along
 from .summit import Optimum, described
 
 _CLIMBS = 14  # bounds the work; starts are taken best first
@@ -44,46 +46,67 @@ def find_optimum(
 ) -> Findings:
     """`ranges` are those of the system's free parameters, as the user gave them. `margin` is as in `Goal`."""
     slices = first_slices(system, ranges)
-    curves = along_branches(system, output, slices)
-    surface = on_grid(system, output, slices) if len(ranges) == 2 else None
-    metric = Metric(system, stacked(system, [curve.u for curve in curves]))
-    goal = Goal(system, metric, output, margin)
+    grounds = _grounds(system, slices, output, margin, grid_axes(system, slices) if len(ranges) == 2 else ())
+    surfaces = [ground.in_own_terms(ground.surface) for ground in grounds if ground.surface]
+    surface = on_one_grid(surfaces) if surfaces else None
 
-    best = _best(goal, [*curves, surface] if surface else curves, allow_extinction)
+    best = _best(grounds, allow_extinction)
     if isinstance(best, str):
-        return Findings(None, best, tuple(curves), surface, _failures(slices))
+        return Findings(None, best, _curves(grounds), surface, _failures(slices))
     if len(ranges) > 2:
         # No figure can show so many parameters, so it shows the first one through the optimum.
         first = system.free[0]
-        through_best = slice_along(system, first, ranges[first], best[system.size :])
+        through_best = slice_along(system, first, ranges[first], np.array(list(best.parameters.values())))
         slices = [through_best, *slices]
-        curves = along_branches(system, output, [through_best])
-    return Findings(described(goal, best, allow_extinction), None, tuple(curves), surface, _failures(slices))
+        grounds = _grounds(system, [through_best], output, margin, axes=())
+    return Findings(best, None, _curves(grounds), surface, _failures(slices))
+
+
+def _grounds(
+    system: System, slices: Sequence[Slice], output: str, margin: float | None, axes: tuple[Array, ...]
+) -> list[Ground]:
+    """The ordinary equilibria, and then the states that rest on each set of switches."""
+    curves = along_branches(system, output, [one._replace(traced=one.traced.without_sliding()) for one in slices])
+    goal = Goal(system, metric_of(system, curves), output, margin)
+    ordinary = Ground(goal, curves, on_grid(Search(system), output, axes) if axes else None)
+    if not state_jumps(system):
+        return [ordinary]
+    from .sliding import sliding_grounds
+
+    return [ordinary, *sliding_grounds(system, slices, output, margin, axes)]
+
+
+def _curves(grounds: Sequence[Ground]) -> tuple[Samples, ...]:
+    return tuple(ground.in_own_terms(curve) for ground in grounds for curve in ground.curves)
 
 
 def _failures(slices: Sequence[Slice]) -> tuple[str, ...]:
     return tuple(one.traced.failures[0] for one in slices if not one.traced.complete)
 
 
-def _best(goal: Goal, groups: Sequence[Samples], allow_extinction: bool) -> Array | str:
+def _best(grounds: Sequence[Ground], allow_extinction: bool) -> Optimum | str:
     """The highest equilibrium that a climb reaches, or else the reason why there is none."""
-    starts = [start for group in groups for start in _starts(group, goal.margin, allow_extinction)]
-    starts.sort(key=lambda start: (start.shortfall, -start.value))
     progress.report("climbing to the optimum")
-    climbs = [climb(goal, start.u) for start in starts[:_CLIMBS]]
-    tops = [top for top in climbs if top is not None]
+    climbs = [(ground, top) for ground in grounds for top in _climbs(ground, allow_extinction)]
+    tops = [(ground, top) for ground, top in climbs if top is not None]
 
     who = "" if allow_extinction else " with all species present"
-    if not starts:
+    if not climbs:
         return f"No feasible equilibrium{who} exists within the ranges."
     if not tops:
-        how = " by the margin" if goal.margin else ""
+        how = " by the margin" if grounds[0].goal.margin else ""
         return f"No equilibrium{who} is stable{how} within the ranges."
-    best = max(tops, key=goal.value)
+    ground, (goal, best) = max(tops, key=lambda found: found[1].value)
     n = goal.system.size
     if (np.abs(best[:n]) > _NEARLY_INFINITE * goal.metric.typical[:n]).any():
         return "The output has no maximum: it keeps growing along a branch of equilibria that runs off to infinity."
-    return best
+    return ground.reported(described(goal, best, allow_extinction))
+
+
+def _climbs(ground: Ground, allow_extinction: bool) -> list[Top | None]:
+    starts = [start for group in ground.groups for start in _starts(group, ground.goal.margin, allow_extinction)]
+    starts.sort(key=lambda start: (start.shortfall, -start.value))
+    return [climb(ground.goal, start.u) for start in starts[:_CLIMBS]]
 
 
 def _starts(group: Samples, margin: float | None, allow_extinction: bool) -> list[_Start]:

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ...dynamics.face import Face
+import numpy as np
+
 from ...dynamics.system import System
 from ...numerics.arrays import Array
 from .goal import Goal
@@ -16,18 +17,20 @@ class Optimum:
     parameters: Mapping[str, float]
     state: Array
     value: float
-    leading_eigenvalue: complex
+    leading_eigenvalue: complex | None  # None for a state that a switch holds in every direction
     stable: bool
     range_ends: Mapping[str, str]
     supremum: str | None
     notes: tuple[str, ...]
+    sliding: bool = False
 
 
 def described(goal: Goal, u: Array, allow_extinction: bool) -> Optimum:
     system = goal.system
     state = u[: system.size]
     parameters = u[system.size :]
-    leading, instability = _leading_root(system, u)
+    leading = _leading_eigenvalue(goal, u)
+    instability = float(goal.face(u).instability(u).max())
     extinct = _extinct(system, state)
     is_on_limit = goal.is_on_stability_limit(u)
     ends = _range_ends(system, parameters)
@@ -39,10 +42,7 @@ def described(goal: Goal, u: Array, allow_extinction: bool) -> Optimum:
         notes.append(f"This is a supremum: it is approached only as {' and '.join(extinct)} dies out.")
     elif is_on_limit and not goal.margin:
         supremum = "stability"
-        boundary = "Hopf" if leading.imag else "fold or branch-point"
-        notes.append(
-            f"This is a supremum on the {boundary} boundary, where stability is lost. --margin M keeps away from it."
-        )
+        notes.append(_at_the_limit(goal, leading, instability))
     elif is_on_limit:
         notes.append("The margin of stability is what limits the value.")
     elif instability > 0:
@@ -60,13 +60,19 @@ def described(goal: Goal, u: Array, allow_extinction: bool) -> Optimum:
     )
 
 
-def _leading_root(system: System, u: Array) -> tuple[complex, float]:
-    """The least stable root, or of a pair the one above the real axis, and its instability."""
-    spectrum = Face.holding(system, u).spectrum(u)
-    roots = spectrum.tolist()
-    instabilities = system.time.instability(spectrum).tolist()
-    leading = max(range(len(roots)), key=lambda i: (instabilities[i], roots[i].imag))
-    return roots[leading], instabilities[leading]
+def _leading_eigenvalue(goal: Goal, u: Array) -> complex | None:
+    """The least stable one, or of a pair the one above the real axis."""
+    face = goal.face(u)
+    roots = face.spectrum(u)[goal.are_eigenvalues(face, u)]
+    ranks = zip(goal.system.time.instability(roots).tolist(), roots.imag.tolist(), range(len(roots)), strict=True)
+    return complex(roots[max(ranks)[-1]]) if len(roots) else None
+
+
+def _at_the_limit(goal: Goal, leading: complex | None, instability: float) -> str:
+    if leading is None or goal.system.time.instability(np.array(leading)) < instability:
+        return "This is a supremum on the boundary where the switch stops attracting."
+    boundary = "Hopf" if leading.imag else "fold or branch-point"
+    return f"This is a supremum on the {boundary} boundary, where stability is lost. --margin M keeps away from it."
 
 
 def _extinct(system: System, state: Array) -> list[str]:

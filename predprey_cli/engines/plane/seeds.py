@@ -51,12 +51,16 @@ class Seeder:
         self.system = system
         self.metric = metric
 
+    def admits(self, seed: Seed) -> bool:
+        """Whether a curve is to be started from it."""
+        return True
+
     def from_slice(self, one: Slice) -> Iterator[Seed]:
         low, high = one.window
         across = self.system.size + self.system.free.index(one.parameter)
         for point in one.landmarks:
             if low < point.parameter < high:
-                yield from self._at_point(point, one.lifted_point(point), across)
+                yield from self.at_point(point, one.lifted_point(point), across)
         for branch in one.traced.branches:
             equilibria = one.lifted_branch(branch)
             yield from self._at_ends(branch, equilibria)
@@ -82,17 +86,17 @@ class Seeder:
         for face in self._faces_meeting(u, found_on):
             spectrum = face.spectrum(u)
             for root in np.flatnonzero(self._is_critical(spectrum) & (spectrum.imag >= 0)).tolist():
-                has_partner = len(face.positions(_block_of(face, root))) > 1
+                has_partner = len(face.positions(block_of(face, root))) > 1
                 if point.type == "BT" and has_partner:
                     # A double real root is the end of a Hopf curve as well as a fold.
-                    yield from self._beside(*self._hopf_curve(face, u, root))
-                    yield from self._beside(*self._zero_curve(face, u, root))
+                    yield from self._beside(*self.hopf_curve(face, u, root))
+                    yield from self._beside(*self.zero_curve(face, u, root))
                 elif spectrum[root].imag > _COMPLEX * np.abs(spectrum).max():
-                    yield from self._beside(*self._hopf_curve(face, u, root))
+                    yield from self._beside(*self.hopf_curve(face, u, root))
                 else:
-                    yield from self._beside(*self._zero_curve(face, u, root))
+                    yield from self._beside(*self.zero_curve(face, u, root))
 
-    def _at_point(self, point: SpecialPoint, u: Array, across: int) -> Iterator[Seed]:
+    def at_point(self, point: SpecialPoint, u: Array, across: int) -> Iterator[Seed]:
         """The curve through a special point of a slice along the unknown numbered `across`."""
         if point.type in ("kink", "jump"):
             yield from self.at_kink(u)
@@ -102,7 +106,7 @@ class Seeder:
         must_exist = point.details.get("kind") != "multiple"
         if point.type == "H":
             root = _nearest_root(face, u, 1j * point.details["omega"])
-            yield Seed(*self._hopf_curve(face, u, root), must_exist)
+            yield Seed(*self.hopf_curve(face, u, root), must_exist)
             return
         root = _nearest_root(face, u, self.system.time.stationary_root)
         if point.type == "BP" and not len(face.invaders(root)):
@@ -110,7 +114,7 @@ class Seeder:
             crossing = CrossingCurve(face, self.metric, u, across)
             yield Seed(crossing, crossing.start)
         else:
-            yield Seed(*self._zero_curve(face, u, root), must_exist)
+            yield Seed(*self.zero_curve(face, u, root), must_exist)
 
     def _at_ends(self, branch: Branch, equilibria: Array) -> Iterator[Seed]:
         """Where a branch leaves the feasible range with no bifurcation, the regime can change all the same."""
@@ -155,21 +159,21 @@ class Seeder:
         spectra = face.spectrum(equilibria)
         misses = _dips(self.system.time.instability(spectra)) & (spectra.imag >= 0)
         for row, root in np.argwhere(misses)[:_MOST_MISSES]:
-            curve_through = self._hopf_curve if spectra[row, root].imag else self._zero_curve
+            curve_through = self.hopf_curve if spectra[row, root].imag else self.zero_curve
             curve, guess = curve_through(face, equilibria[row], root)
             found = fall_onto(curve, guess)
             if not isinstance(found, Failure):
                 yield Seed(curve.following(found), found)
 
-    def _hopf_curve(self, face: Face, u: Array, root: int) -> tuple[RootLocus, Array]:
+    def hopf_curve(self, face: Face, u: Array, root: int) -> tuple[RootLocus, Array]:
         """The curve on which this entry of the spectrum is imaginary, and its unknowns at u."""
         kappa = face.spectrum(u)[root].imag ** 2
         start = np.append(u, kappa)
-        return HopfCurve(face, self.metric, _block_of(face, root), start), start
+        return HopfCurve(face, self.metric, block_of(face, root), start), start
 
-    def _zero_curve(self, face: Face, u: Array, root: int) -> tuple[RootLocus, Array]:
+    def zero_curve(self, face: Face, u: Array, root: int) -> tuple[RootLocus, Array]:
         """The curve on which this entry of the spectrum is the stationary root, and its unknowns at u."""
-        return ZeroEigenvalueCurve(face, self.metric, _block_of(face, root), u), u
+        return ZeroEigenvalueCurve(face, self.metric, block_of(face, root), u), u
 
     def _is_critical(self, spectrum: Array) -> Mask:
         distances = np.abs(self.system.time.instability(spectrum))
@@ -198,7 +202,7 @@ class Seeder:
                 yield Seed(curve, found.u)
 
 
-def _block_of(face: Face, root: int) -> Indices:
+def block_of(face: Face, root: int) -> Indices:
     return face.blocks[face.owners[root]]
 
 

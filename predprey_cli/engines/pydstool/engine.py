@@ -16,6 +16,8 @@ from ...numerics.tracer import Trace
 from ...processes.child import ChildProcess
 from ..equilibria.branch_events import BranchEvents
 from ..equilibria.explorer import Explorer
+from ..equilibria.jumps import state_jumps
+from ..equilibria.sliding.diagram import with_sliding_branches
 from ..equilibria.special_points import branch_point, hopf_point
 from ..traced import End, SpecialPoint, Traced
 from .problem import Problem
@@ -26,12 +28,21 @@ _TIME_LIMIT = 120  # seconds for one diagram, since PyCont can loop for ever
 _LIMIT_VARIABLE = "PREDPREY_PYDSTOOL_SECONDS"
 _ABSENT = 1e-5  # a population below this share of its scale is zero: PyCont's branch points are not exactly on a face
 _POSITION_DIGITS = 6  # of the fraction along an arc, so that a point at its end counts as being there
+_SLIDES_ARE_NATIVE = (
+    "PyDSTool cannot trace states that rest on a switch. The native engine has traced those branches, "
+    "so a cross-check says nothing of their points."
+)
 
 
 def trace_with_pydstool(system: System) -> Traced:
     seconds = positive(os.environ.get(_LIMIT_VARIABLE, _TIME_LIMIT), _LIMIT_VARIABLE)
     with ChildProcess(f"{__package__}.child", preparation="prepare") as child, np.errstate(all="ignore"):
-        return PyContExplorer(system, Session(child, seconds)).run()
+        traced = PyContExplorer(system, Session(child, seconds)).run()
+    if not state_jumps(system):
+        return traced
+    whole = with_sliding_branches(system, traced)
+    is_helped = any(branch.sliding for branch in whole.branches)
+    return whole._replace(warnings=(*whole.warnings, _SLIDES_ARE_NATIVE)) if is_helped else whole
 
 
 class PyContExplorer(Explorer):

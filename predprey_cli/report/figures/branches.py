@@ -12,15 +12,18 @@ from ...engines.traced_cycles import CycleBranch
 from ...model.quantities import Interval
 from ...numerics.arrays import Array
 from .polylines import smoothed, stretches
-from .style import CYCLE, GREY, STABLE, UNSTABLE, UNSTABLE_CYCLE, LineStyle
+from .style import CYCLE, GREY, PALETTE, STABLE, UNSTABLE, UNSTABLE_CYCLE, LineStyle
 
 _FLAT = 1e-12  # a stretch that varies by at most this share of its value is level, but for rounding
 _LEVEL_DIGITS = 10  # levels that agree to so many digits are one line
 _MOSTLY = 0.5  # a stretch is neutral if more than this share of it is; its ends may be so just as special points
 
+_SLIDING = PALETTE[3]
 _STYLES: dict[str, LineStyle] = {
     "stable equilibrium": {"color": STABLE, "zorder": 4},
     "unstable equilibrium": {"color": UNSTABLE, "linestyle": (0, (4, 2.5)), "linewidth": 1.2, "zorder": 3},
+    "stable sliding state": {"color": _SLIDING, "linewidth": 2.4, "zorder": 4},
+    "unstable sliding state": {"color": _SLIDING, "linestyle": (0, (4, 1.5, 1, 1.5)), "linewidth": 1.2, "zorder": 3},
     "neutral or singular": {"color": GREY, "linestyle": "-.", "linewidth": 1.2, "zorder": 3},
     "stable cycle": {"color": CYCLE, "linewidth": 1.7, "zorder": 5},
     "unstable cycle": {"color": UNSTABLE_CYCLE, "linestyle": (0, (1.2, 1.4)), "linewidth": 1.4, "zorder": 3},
@@ -56,11 +59,12 @@ def draw_equilibria(axes: Axes, branches: Sequence[Branch], variable: int) -> se
 
 
 def _kind_of(branch: Branch, part: slice, stable: bool) -> str:
+    what = "sliding state" if branch.sliding else "equilibrium"
     if stable:
-        return "stable equilibrium"
+        return f"stable {what}"
     if branch.singular or branch.neutral[part].mean() > _MOSTLY:
         return "neutral or singular"
-    return "unstable equilibrium"
+    return f"unstable {what}"
 
 
 def _merged(spans: Iterable[Interval]) -> list[Interval]:

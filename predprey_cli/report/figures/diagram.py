@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ...analysis.diagram import Diagram
 from .branches import draw_equilibria, draw_family, line_keys
 from .labels import Label, freeze_layout, place_labels
-from .markers import Markers, draw_kinks
+from .markers import Markers, draw_kinks, kink_label
 from .regions import draw_borders, number_regions
 from .style import TEXT_WIDTH, UNSTABLE, axis_label, new_figure, with_time_unit
 from .vertical_range import fit_periods, fit_variable
@@ -78,7 +78,7 @@ def _draw_variable(axes: Axes, result: Diagram, i: int, markers: Markers) -> _Pa
     named = [Label(p.parameter, float(p.details.get("max", p.state)[i]), p.type) for p in result.points]
     unnamed = [Label(p.parameter, float(p.details["min"][i]), p.type) for p in result.points if "min" in p.details]
     markers.draw(axes, named + unnamed)
-    kinks = [Label(kink.parameter, float(kink.state[i]), kink.type) for kink in result.kinks]
+    kinks = [Label(kink.parameter, float(kink.state[i]), kink_label(kink)) for kink in result.kinks]
     draw_kinks(axes, kinks)
     return _Panel(axes, named + kinks, line_kinds)
 

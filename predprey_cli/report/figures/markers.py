@@ -54,6 +54,11 @@ class Markers:
         return [point for point in points if point.text not in self._shaped]
 
 
+def kink_label(kink: SpecialPoint) -> str:
+    """BE is a boundary equilibrium: a sliding branch meets another there."""
+    return "BE" if "kind" in kink.details else kink.type
+
+
 def draw_kinks(axes: Axes, kinks: Sequence[Label]) -> None:
     for kink in kinks:
         axes.plot(kink.x, kink.y, **_KINK)

@@ -96,12 +96,14 @@ def _marker(equilibrium: Equilibrium) -> LineStyle:
 
 
 def _shape(equilibrium: Equilibrium) -> str:
-    """A cross for a saddle, a square where eigenvalues decide nothing, a diamond for a spiral, and else a circle."""
+    """A cross for a saddle, a square where nothing is decided, a triangle on a switch, and a diamond for a spiral."""
     spirals = equilibrium.eigenvalues.imag.any()
     if "saddle" in equilibrium.type:
         return "P" if spirals else "X"
-    if "non-hyperbolic" in equilibrium.type or equilibrium.type == "singular":
+    if "non-hyperbolic" in equilibrium.type or not (equilibrium.eigenvalues.size or "sliding" in equilibrium.type):
         return "s"
+    if equilibrium.sliding:
+        return "^"
     return "D" if spirals else "o"
 
 

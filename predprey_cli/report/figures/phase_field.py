@@ -21,6 +21,8 @@ _OFF_THE_AXES = 1e-6  # of the window; nullclines are sought from here on, since
 _NULLCLINE_COLORS = (PALETTE[4], PALETTE[3])
 _HATCH = "//"
 _HATCH_COLOR = "#b8b8b8"
+_SWITCH_COLOR = "#c8c8c8"
+_MOST_STAIRS = 30  # the lines of more steps would hide the rest
 
 
 def draw_phase_line(axes: Axes, result: PhasePortrait) -> None:
@@ -42,7 +44,8 @@ def draw_plane(axes: Axes, result: PhasePortrait) -> dict[str, Artist]:
     """For a model of two independent variables. Returns the legend's keys."""
     system = System(result.model)
     _draw_directions(axes, result, system)
-    return _draw_nullclines(axes, result, system) | _shade_infeasible(axes, result, system)
+    keys = _draw_switches(axes, result, system) | _draw_nullclines(axes, result, system)
+    return keys | _shade_infeasible(axes, result, system)
 
 
 def _states(result: PhasePortrait, system: System, places: Array) -> Array:
@@ -91,6 +94,24 @@ def _draw_directions(axes: Axes, result: PhasePortrait, system: System) -> None:
         headwidth=5,
         pivot="mid",
     )
+
+
+def _draw_switches(axes: Axes, result: PhasePortrait, system: System) -> dict[str, Artist]:
+    """The lines across which the rates jump."""
+    keys: dict[str, Artist] = {}
+    if not any(kink.jumps for kink in system.kinks):
+        return keys
+    x, y, states = _grid(result, system, np.linspace(_OFF_THE_AXES, 1, _NULLCLINE_SAMPLES))
+    for kink, values in zip(system.kinks, np.moveaxis(system.switches.value(states), -1, 0), strict=True):
+        values = np.ma.masked_invalid(values)
+        low, high = values.min(), values.max()
+        if not kink.jumps or not low < high or (kink.stairs and high - low > _MOST_STAIRS):
+            continue
+        levels = [level for level in (np.arange(np.ceil(low), high) if kink.stairs else [0]) if low < level < high]
+        if levels:
+            contours = axes.contour(x, y, values, levels, colors=_SWITCH_COLOR, linewidths=4, linestyles="-", zorder=1)
+            keys["switch"] = contours.legend_elements()[0][0]
+    return keys
 
 
 def _draw_nullclines(axes: Axes, result: PhasePortrait, system: System) -> dict[str, Artist]:
