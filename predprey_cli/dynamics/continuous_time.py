@@ -20,6 +20,7 @@ class ContinuousTime:
     """The roots are the Jacobian's eigenvalues, and are unstable to the right of the imaginary axis."""
 
     stationary_root = 0.0
+    unknowns_without_rate = 0
 
     def residual(self, equation: Expression, variable: Name) -> Expression:
         return equation

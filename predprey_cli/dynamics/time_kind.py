@@ -25,6 +25,7 @@ class Stepper(Protocol):
 
 class TimeKind(Protocol):
     stationary_root: float  # the root at which the residual's Jacobian is singular, as at a fold
+    unknowns_without_rate: int  # the last ones, whose equations are constraints that they keep at zero
 
     def residual(self, equation: Expression, variable: Name) -> Expression:
         """What is zero at a steady state, given the right-hand side of the variable's equation."""

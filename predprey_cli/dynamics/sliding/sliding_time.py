@@ -27,7 +27,7 @@ class SlidingTime:
     stationary_root = 0.0
 
     def __init__(self, weights: int, magnitudes: Array) -> None:
-        self._weights = weights
+        self.unknowns_without_rate = weights
         self._magnitudes = magnitudes
         self._flow = ContinuousTime()
 
@@ -52,9 +52,9 @@ class SlidingTime:
 
     def motion(self, jacobian: Array, u: Array, present: Indices, order: int | None = None) -> LinearMotion:
         """That of the `present` variables, of which the last are the weights."""
-        own = present[: -self._weights]
+        own = present[: -self.unknowns_without_rate]
         sizes = np.abs(u[own]) + self._magnitudes[own]
-        return LinearMotion(jacobian[np.ix_(present, present)], self._weights, sizes, order)
+        return LinearMotion(jacobian[np.ix_(present, present)], self.unknowns_without_rate, sizes, order)
 
     def instability(self, roots: Array) -> Array:
         return self._flow.instability(roots)

@@ -308,9 +308,10 @@ def _stays_at_one_value(arcs: list[Arc[EquilibriumCurve]]) -> bool:
 
 
 def _is_on_its_side(curve: EquilibriumCurve, u: Array) -> bool:
-    """Whether u is on the curve's side of every kink, and has no negative population."""
-    populations = u[STATE][curve.face.present & curve.system.is_population]
-    return bool((populations >= 0).all() and (curve.kink_limits(u) >= 0).all())
+    """Whether u is on the curve's side of every kink, and each present variable is within its range."""
+    system = curve.system
+    is_within = (u[STATE] >= system.state_low) & (u[STATE] <= system.state_high)
+    return bool(is_within[curve.face.present].all() and (curve.kink_limits(u) >= 0).all())
 
 
 def _on_the_boundary(trace: Trace[EquilibriumCurve]) -> Array:
