@@ -7,6 +7,7 @@ import numpy as np
 
 from ...curves.equilibrium import EquilibriumCurve
 from ...curves.metric import Metric
+from ...dynamics.face import Face
 from ...dynamics.system import System, describe_place
 from ...numerics.arrays import Array
 from ...numerics.zeros import Zero
@@ -54,7 +55,7 @@ class Findings:
 
     def traced(self, extent: Extent) -> Traced:
         """The result, with each point and each warning once."""
-        points = _without_repeats(self.points, self._metric)
+        points = _without_repeats([point for point in self.points if self._has_jacobian(point)], self._metric)
         for u in self.continua:
             self._warn_of_continuum(u)
             points = self._apart_from_continuum(points, u)
@@ -70,6 +71,11 @@ class Findings:
             search=extent,
             failures=failures,
         )
+
+    def _has_jacobian(self, point: SpecialPoint) -> bool:
+        """Where a branch runs into a singular point, rounding can flip the sign of its determinant."""
+        u = point_vector(point)
+        return bool(point.state.all()) or Face.holding(self._system, u).is_smooth(u)
 
     def _warn_of_continuum(self, u: Array) -> None:
         is_zero = abs(u[PARAMETER]) < _NOISE * self._metric(u)[PARAMETER]

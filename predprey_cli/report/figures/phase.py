@@ -80,7 +80,7 @@ def _draw_equilibria(axes: Axes, result: PhasePortrait) -> dict[str, Artist]:
         place = [equilibrium.state[i] for i in result.shown]
         if len(place) == 1:
             place.append(0)  # on a phase line, the height is the rate
-        (keys[equilibrium.type],) = axes.plot(*place, zorder=9, clip_on=False, in_layout=False, **_marker(equilibrium))
+        (keys[equilibrium.label],) = axes.plot(*place, zorder=9, clip_on=False, in_layout=False, **_marker(equilibrium))
     return keys
 
 
@@ -110,7 +110,8 @@ def _shape(equilibrium: Equilibrium) -> str:
 def _fill(equilibrium: Equilibrium) -> str:
     if equilibrium.stable:
         return "black"
-    return "#999999" if "index 2" in equilibrium.type else "white"
+    attracts_some = equilibrium.attraction is not None and equilibrium.attraction.attracts
+    return "#999999" if attracts_some or "index 2" in equilibrium.type else "white"
 
 
 def _curves(result: PhasePortrait) -> Iterator[tuple[str, Array]]:
