@@ -1,5 +1,8 @@
 """Tells a point of codimension two from a place at which the model is so degenerate that a test vanishes anyway."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..dynamics.face import Face
@@ -9,11 +12,12 @@ from .metric import Metric
 
 _COLLAPSED = 1e-3  # of its value further along the curve; the end of a curve may be located to only 1e-4 of a step
 
-# Looking for a continuum, in steps
-_ALONG = (1.0, -1.0)  # so far that even a cubic term needs a change of the parameters to balance it
-_UNMOVED = 1e-6  # more than the error of a point's parameters
-_ITERATIONS = 12
-_CONVERGED = 1e-9
+# Looking for a continuum
+_SIGNED_STEP = 0.3  # of its size; so far that even a cubic term needs a change of the parameters to balance it
+_LONG_SIGNED_STEP = 300.0  # for a second look, since that size rests on an initial value, which may be tiny
+_UNMOVED = 1e-6  # steps; more than the error of a point's parameters
+_ITERATIONS = 12  # from a step away, Newton's method needs fewer
+_CONVERGED = 1e-9  # steps; well below that error
 _RANK = 1e-13  # of the largest singular value; a smaller one is rounding error
 
 
@@ -33,16 +37,28 @@ def lacks_jordan_block(face: Face, metric: Metric, u: Array, further: Array) -> 
 
 def is_amid_equilibria(face: Face, metric: Metric, u: Array) -> bool:
     """Whether the equilibria a step along the null vector from u, on both sides, have the parameters of u."""
+    if not all(move < _UNMOVED for move in _parameter_moves(face, metric, u, _SIGNED_STEP)):
+        return False
+    return not any(move > _UNMOVED for move in _parameter_moves(face, metric, u, _LONG_SIGNED_STEP))
+
+
+def _parameter_moves(face: Face, metric: Metric, u: Array, signed_step: float) -> Iterator[float]:
+    """How far the parameters must move on each side, in steps; NaN where no equilibrium is found."""
+    system = face.system
     inner = face.inner
+    n = system.size
     scale = metric(u)
+    # Steps shrink where a variable of either sign passes zero, which says nothing of its terms.
+    scale[:n] = np.where(system.is_population, scale[:n], signed_step * (np.abs(u[:n]) + system.magnitudes))
     matrix, row_sizes = equilibrated(face, u, scale)
     if not len(inner) or not np.isfinite(matrix).all():
-        return False
+        yield math.nan
+        return
     null = np.zeros(len(u))
     null[inner] = np.linalg.svd(matrix[inner[:, None], inner])[2][-1]
-    found = (_equilibrium_across(face, u + steps * null * scale, null, scale, row_sizes) for steps in _ALONG)
-    n = face.system.size
-    return all(other is not None and length((other - u)[n:] / scale[n:]) < _UNMOVED for other in found)
+    for heading in (null, -null):
+        other = _equilibrium_across(face, u + heading * scale, heading, scale, row_sizes)
+        yield math.nan if other is None else length((other - u)[n:] / scale[n:])
 
 
 def _equilibrium_across(face: Face, guess: Array, heading: Array, scale: Array, row_sizes: Array) -> Array | None:

@@ -14,6 +14,7 @@ _IN_ANY_DOUBT = 1e-7  # rounding splits a double root by its square root
 _SLOW = 1e-5  # the rounding error of the fast roots would move the bifurcations of a smaller one visibly
 
 _PARAMETER_ERROR = 1e-11  # of its range; more than the corrector leaves
+_SAMPLE = 16  # rows of a stack; few cost little, and a stretch that floats get wrong is seldom a smaller share
 _ASIDE = 0.01  # relative; far enough from a fold for its root to be no longer slow
 
 
@@ -41,10 +42,24 @@ def with_certain_signs(spectra: Spectra, seem_neutral: Mask, always: bool) -> Ar
         doubtful = (np.abs(roots.real) < _IN_DOUBT * largest) & (sizes < _SLOW * largest)
     if not doubtful.any():
         return certain
-    for row in map(tuple, np.argwhere(doubtful.any(axis=-1)).tolist()):
-        if always or is_stiff(system, inner, block, u[row]):
-            found = _resolved(spectra._replace(u=u[row], roots=roots[row]), doubtful[row])
-            certain[row] = certain[row] if found is None else found
+    rows = [tuple(row) for row in np.argwhere(doubtful.any(axis=-1)).tolist()]
+
+    def corrects(row: tuple[int, ...]) -> bool:
+        """Resolves the roots of one row, and says whether any has changed side."""
+        if not (always or is_stiff(system, inner, block, u[row])):
+            return False
+        found = _resolved(spectra._replace(u=u[row], roots=roots[row]), doubtful[row])
+        if found is None:
+            return False
+        has_changed = (np.sign(found.real) != np.sign(certain[row].real)).any()
+        certain[row] = found
+        return bool(has_changed)
+
+    # A true continuum or a branch of centres may have thousands of rows, and a sample shows that floats are right.
+    sample = rows[:: 1 + len(rows) // _SAMPLE]
+    if sum(map(corrects, sample)):
+        for row in set(rows).difference(sample):
+            corrects(row)
     return certain
 
 

@@ -35,6 +35,7 @@ _CROSSING_STEP = 1e-3
 
 # Reaching a limit
 _ON_THE_LIMIT = 1e-9  # a curve may start on a limit or run along it, and is then zero there only to rounding error
+_INWARDS = 1e-6  # the slope of a curve that runs along a limit is computed as less
 _TOUCHING = 1e-4  # a limit at which Newton's method is singular is approached this closely, then along the tangent
 _APPROACH = 0.8  # the share of the way to a limit that is gone when landing on it has failed
 
@@ -107,14 +108,14 @@ class Trace(Generic[C]):
         end: Point[C] | Failure | None = None
         while step > _SMALLEST_STEP:
             reached, end, crossing = _try_step(point, step)
-            if crossing:
+            if crossing and not _heads_away_from(point, crossing.limit):
                 on_limit = point.u + crossing.fraction * (reached - point.u)
                 arc = self._land(point, on_limit, crossing.limit, step * crossing.fraction)
                 if self.stop:
                     return arc
                 step *= min(_APPROACH * crossing.fraction, 0.5)
                 continue
-            turn = _accepted_turn(point, end, step) if end else None
+            turn = _accepted_turn(point, end, step) if end and not crossing else None
             if end and turn is not None:
                 self._step = _next_step(step, turn, point.curve.max_turn)
                 return _arc_with_bend(point, end)
@@ -177,6 +178,14 @@ def _try_step(point: Point[C], step: float) -> tuple[Array, Point[C] | Failure |
     if not end:
         return guess, end, None
     return end.u, end, first_limit(point, end.u)
+
+
+def _heads_away_from(point: Point[C], limit: int) -> bool:
+    """Whether the point is on the limit and leaves it inwards. A step that ends outside has then passed a turn."""
+    gradient = point.curve.limit_gradient(point.u, limit)
+    change_in_a_step = length(gradient * point.scale)
+    is_on_it = point.curve.limits(point.u)[limit] < _ON_THE_LIMIT * change_in_a_step
+    return bool(is_on_it and gradient @ point.tangent > _INWARDS * change_in_a_step)
 
 
 def _next_step(step: float, turn: float, max_turn: float) -> float:

@@ -17,6 +17,7 @@ _FEWEST_NEUTRAL_JOINTS = 3  # inner ones; fewer could all lie within rounding er
 
 # In steps
 _NEAR_ZERO = 1e-3  # a trace stops a little short of a singular boundary
+_AT_THE_END = 1e-11  # the error of the end itself
 _ROUGHLY_THERE = 1e-4  # more than PyCont's error
 _NOISE = 1e-9  # what Newton's method leaves of a zero, or of no change at all
 
@@ -123,6 +124,8 @@ def _where_it_vanishes(
     """The zero of a test that is tiny at an end of the branch. It may lie just beyond."""
     to_inner = (inner.u - end.u) / end.scale @ (end.tangent / end.scale)
     share = end.tests[test] / (end.tests[test] - inner.tests[test])
+    if abs(share * to_inner) < _AT_THE_END:
+        return end
     return Point(end.curve, end.u + share * to_inner * end.tangent, end.tangent, end.scale)
 
 
