@@ -186,7 +186,8 @@ def normal_form_at(face: Face, u: Array, eigenvalues: Sequence[complex], sizes: 
         full[:, variables] = directions
         return rates.form(u, *full)[variables]
 
-    return NormalForm(rates.jacobian(u)[variables[:, None], variables], form, eigenvalues, sizes[variables])
+    has_rate = variables < n - face.system.time.unknowns_without_rate
+    return NormalForm(rates.jacobian(u)[variables[:, None], variables], form, eigenvalues, sizes[variables], has_rate)
 
 
 def first_lyapunov(face: Face, metric: Metric, u: Array, omega: float) -> tuple[float, str]:
