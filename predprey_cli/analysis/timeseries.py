@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,6 +20,8 @@ from ..simulation.series import simulate
 from ..simulation.start import feasible_start, start_warnings, with_initial
 from .confinement import totals_of, with_confinement
 from .result import Result, Total
+
+_QUICKLY_SEARCHED = 5  # variables; with more, finding all equilibria would take longer than a run
 
 
 @dataclass(frozen=True)
@@ -75,16 +77,19 @@ def timeseries(
         warnings=tuple(distinct_warnings),
         complete=all(run.complete for run in runs),
     )
-    result = with_confinement(result, system, lambda: _resting_state(runs[-1]))
+    result = with_confinement(result, system, _resting_states(runs[-1]))
     # With --vary, the runs' totals may differ.
     shared = [total for total in result.conserved if all(total in run.conserved for run in runs)]
     return replace(result, conserved=tuple(shared))
 
 
-def _resting_state(run: Run) -> Array:
-    """As a row, if the run has one or is on its way to one."""
+def _resting_states(run: Run) -> Callable[[], Array] | None:
+    """The one that the run has reached or is on its way to. Without one, a small model's equilibria stand in."""
+    size = len(run.model.names)
     state = (run.outcome.eventually or run.outcome).state
-    return np.empty((0, len(run.model.names))) if state is None else state[None]
+    if state is None and size <= _QUICKLY_SEARCHED and not run.model.uses_time:
+        return None
+    return lambda: np.empty((0, size)) if state is None else state[None]
 
 
 def _combinations(vary: Mapping[str, Sequence[Value]]) -> list[dict[str, float]]:

@@ -94,6 +94,17 @@ class Face:
         """It has too few variables to meet all equalities but by chance, as the origin has where a total is zero."""
         return sum(self.roots_across) < self.system.size - self.system.dimension
 
+    @cached_property
+    def is_underdetermined(self) -> bool:
+        """Whether the formulas leave too few equations to isolate an equilibrium on the surface.
+
+        Rounding cannot show that, since the pull fills the rows of the rates that vanish.
+        """
+        if not self.system.surface or not len(self.inner):
+            return False
+        vanishing = self.system.invariance.vanishing(self.present, ~self.present)
+        return bool(np.count_nonzero(vanishing) > self.roots_across[0])
+
     def along_surface(self, block: Indices, roots: Array) -> Array:
         """A block's roots without those."""
         surface = self.system.surface

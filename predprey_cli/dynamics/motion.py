@@ -86,6 +86,7 @@ def motion_of(flow: Flow, direction: float = 1.0, planes: Planes | None = None) 
         levels=planes.levels if planes else np.zeros(0),
         margins=_compiled(system.margins.field.code).rates if system.margins else NO_ROUTINE,
         margin_slack=system.margins.slack if system.margins else np.zeros(0),
+        is_edge_invariant=system.is_edge_invariant,
     )
 
 

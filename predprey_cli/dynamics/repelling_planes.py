@@ -20,7 +20,7 @@ def repelling_planes(system: System, equilibria: Callable[[], Array]) -> list[st
     """
     start = system.onto_surface(np.array(system.model.initial))
     planes = invariant_planes(system, start)
-    new = _beyond_the_surface(system, planes)
+    new = beyond_the_surface(system, planes)
     is_a_point = len(planes.levels) >= np.count_nonzero(planes.normals.any(axis=0))
     if not len(new.levels) or is_a_point or not is_invariant(system, planes):
         return []
@@ -32,7 +32,8 @@ def repelling_planes(system: System, equilibria: Callable[[], Array]) -> list[st
     return new.describe(system.model.names) if any(_misleads(system, planes, u) for u in spread) else []
 
 
-def _beyond_the_surface(system: System, planes: Planes) -> Planes:
+def beyond_the_surface(system: System, planes: Planes) -> Planes:
+    """Those that are no conserved total and no constraint."""
     if not system.surface:
         return planes
     known = system.surface.geometry.usual_gradients

@@ -147,6 +147,17 @@ class System:
         excesses = [inequality.excess for inequality in self.model.inequalities]
         return Margins.of(field_of(structure, excesses, self.rates), self.magnitudes) if excesses else None
 
+    @cached_property
+    def is_edge_invariant(self) -> Mask:
+        """For each inequality, whether it is proved that no run crosses its edge."""
+        if not self.margins:
+            return np.zeros(0, dtype=bool)
+        from .surface.tangency import tangency
+
+        equalities = self.surface.equalities if self.surface else ()
+        edges = [(*equalities, inequality) for inequality in self.model.inequalities]
+        return np.array([tangency(self.model, self._structure(), self.invariance, edge).proved[-1] for edge in edges])
+
     @property
     def dimension(self) -> int:
         """How many of the variables are independent."""

@@ -73,6 +73,8 @@ def unsettled_warnings(system: System, equilibria: Sequence[Equilibrium], basins
         return []
     saddles = cycle_through(system, [one.state for one in equilibria if not one.sliding])
     cause = "they may be chaotic, or very slow"
+    if any(one.is_continuum for one in equilibria):
+        cause = "they may end on the continuum of equilibria, each at a place of its own"
     if saddles is not None:
         cause = f"the heteroclinic cycle {describe_route(system.model, saddles)} attracts, and no run settles on it"
     return [f"{100 * basins.unsettled_share:.3g}% of the starts reached no equilibrium or cycle: {cause}."]

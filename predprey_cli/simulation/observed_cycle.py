@@ -16,6 +16,7 @@ _TANGENT_ERROR = 1e-7  # in a step
 _MOST_STEPS = 100_000  # for one lap; ends a run that is stuck
 _DIED_AWAY = 1e-5  # what is left of the disturbance is then mostly error
 _CLEARLY_GROWING = 2.0  # in the later laps together; one that only turns, as in a continuum of cycles, grows less
+_WITHIN_ERROR = 1e3  # times an inequality's slack; a hundred steps' errors add up to this
 
 
 class Lap(NamedTuple):
@@ -41,6 +42,16 @@ def repeated_lap(laps: Laps, tolerance: float) -> Lap | None:
     closer = np.where(laps.alive, laps.path.sampled(_extreme_times(times, states)), 0.0)
     both = np.vstack([states, closer])
     return Lap(times, states, both.min(axis=0), both.max(axis=0))
+
+
+def is_made_by_rounding(path: Path, lap: Lap) -> bool:
+    """Whether it leaves an invariant edge from so near that the integrator's error decides when."""
+    margins = path.system.margins
+    if not margins:
+        return False
+    room = margins.field.value(lap.states) / margins.slack
+    comes_and_goes = (room.min(axis=0) < _WITHIN_ERROR) & (room.max(axis=0) > _WITHIN_ERROR**2)
+    return bool((comes_and_goes & path.system.is_edge_invariant).any())
 
 
 def _extreme_times(times: Array, states: Array) -> Array:

@@ -17,7 +17,7 @@ from .halt import Halt
 from .heteroclinic_approach import approached_saddles
 from .laps import Laps
 from .lyapunov import may_be_chaotic
-from .observed_cycle import repeated_lap, repels
+from .observed_cycle import is_made_by_rounding, repeated_lap, repels
 from .path import Path, time_scale
 from .rest import Rest, forced_rest, rest_at_equilibrium
 from .slow_approach import slow_rest
@@ -37,6 +37,8 @@ _HORIZON_GROWTH = 1.5  # between two judgements, so that a run goes at most half
 _LEAST_STEPS = 30  # between two judgements, each of which costs as much as a thousand
 _MUCH_LATER = 10  # but a run that takes fewer is judged each time that its time has grown so much
 _ENDLESS = 1e50  # a time; ends a run whose steps grow as fast as its time
+
+_TOO_NEAR_AN_EDGE = "it comes too near the edge of a constraint to be followed; make what vanishes there a variable"
 
 
 @dataclass(frozen=True)
@@ -141,6 +143,8 @@ def _oscillation(path: Path, settler: Settler, tolerance: float, work: float) ->
     lap = repeated_lap(laps, tolerance)
     if lap is None:
         return Outcome("unsettled")
+    if is_made_by_rounding(path, lap):
+        return Outcome("unsettled", note=_TOO_NEAR_AN_EDGE)
     has_corners = not is_smooth and not path.system.model.uses_time
     if has_corners and multiplier_work(path, lap.period) < work and (cycle := switched_cycle(path, lap)):
         return _on_cycle(cycle)

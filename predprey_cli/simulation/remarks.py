@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..dynamics.face import Face
+from ..dynamics.repelling_planes import beyond_the_surface
 from .outcome import Outcome
 from .path import Path
 from .rest import excited
@@ -38,7 +39,8 @@ def _rounded(number: float) -> str:
 
 def with_planes(path: Path, outcome: Outcome) -> Outcome:
     """Names the planes that hold a run at an equilibrium which is not stable off them."""
-    if outcome.stable is not False or outcome.state is None or outcome.note or not len(path.planes.levels):
+    holding = beyond_the_surface(path.system, path.planes)
+    if outcome.stable is not False or outcome.state is None or outcome.note or not len(holding.levels):
         return outcome
-    planes = " and ".join(path.planes.describe(path.system.model.names))
+    planes = " and ".join(holding.describe(path.system.model.names))
     return replace(outcome, note=f"the run stays on {planes}, as it started; a start off that may end elsewhere")

@@ -109,7 +109,7 @@ class Surface:
         if not declared:
             return []
         speeds = [dot(own, system.structure.equations) for own in self._gradients]
-        shown = tangency(system.structure, system.invariance, [one.excess for one in self.equalities], speeds)
+        shown = tangency(system.model, system.structure, system.invariance, self.equalities)
         for number, equality in enumerate(declared):
             if not shown.proved[number]:
                 self._try_at_samples(number)

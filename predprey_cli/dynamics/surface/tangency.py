@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...model.expression import Expression
+from ...model.algebra import dot, gradient
+from ...model.constraints import Constraint
+from ...model.model import Model
 from ..proofs.facts import UNDEFINED, Fact
 from ..proofs.flats import LEVEL, Flat
 from ..proofs.graph import Graph
@@ -21,10 +23,10 @@ class Tangency(NamedTuple):
     conserved: tuple[bool, ...]
 
 
-def tangency(
-    structure: Structure, invariance: Invariance, excesses: Sequence[Expression], speeds: Sequence[Expression]
-) -> Tangency:
-    return _tangency(structure._replace(equations=(*excesses, *speeds)), invariance)
+def tangency(model: Model, structure: Structure, invariance: Invariance, edges: Sequence[Constraint]) -> Tangency:
+    """For the surface on which the excess of each of these is zero."""
+    speeds = [dot(gradient(model, edge.excess), structure.equations) for edge in edges]
+    return _tangency(structure._replace(equations=(*(edge.excess for edge in edges), *speeds)), invariance)
 
 
 @lru_cache(maxsize=KEPT_MODELS)

@@ -197,7 +197,7 @@ class Explorer(ABC):
         return have_same_rates(curve.system, self.system.on_sides(true_sides(self.system, u)), u)
 
     def _new_start(self, curve: EquilibriumCurve, u: Array) -> Point[EquilibriumCurve] | None:
-        tangent = curve.null_vector(u)
+        tangent = None if curve.face.is_underdetermined else curve.null_vector(u)
         start = None if tangent is None else correct(curve, u, upwards(tangent), curve.scale(u))
         if not start:
             self._bad_starts.note(curve.face, u, _no_branch(self.system, u))

@@ -104,6 +104,9 @@ def _feasible(system: System, starts: Array, initial: Array) -> Array:
         return starts
     moved = system.onto_surface(starts)
     kept = moved[system.is_feasible(moved) & system.is_within_ranges(moved)]
+    if system.margins:
+        # An edge may be invariant, as an axis is.
+        kept = kept[(system.margins.field.value(kept) > system.margins.slack).all(axis=1)]
     return kept if len(kept) else system.onto_surface(initial)[None]
 
 

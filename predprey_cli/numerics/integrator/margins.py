@@ -13,7 +13,9 @@ from .sliding import state_rate
 from .state import Run
 
 _NUDGE = 1e-7  # of a coordinate, for a gradient by differences, which is then right to about as much
-_GLANCING = 1e-5  # of the terms in the speed across the edge; a lower speed may be the error of that gradient
+# The error of that gradient. A run that crosses the edge more slowly than this explains may only be following it.
+_GLANCING = 1e-5  # relative
+_ROUNDING_IN_SLACKS = 100  # the margin's rounding error, over the nudge
 
 
 def set_margin_bounds(run: Run) -> None:
@@ -25,14 +27,17 @@ def set_margin_bounds(run: Run) -> None:
 
 def is_driven_across(run: Run, number: int) -> bool:
     """For a margin that is used up at `share`. If the rates there point out, `share` moves back onto the edge."""
+    if run.guards.is_edge_invariant[number]:
+        return False
     state_at(run, run.share, run.probe)
     _onto_the_edge(run, number, run.probe)
     state_rate(run, time_at(run, run.share), run.probe, run.probe_rate)
     gradient = run.guards.gradient
-    terms = 0.0
+    error = 0.0
     for i in range(run.size):
-        terms += abs(gradient[i] * run.probe_rate[i])
-    if not -dot(gradient, run.probe_rate, run.size) > _GLANCING * terms:
+        gradient_error = _GLANCING * abs(gradient[i]) + _ROUNDING_IN_SLACKS * run.guards.margin_slack[number]
+        error += gradient_error * abs(run.probe_rate[i])
+    if not -dot(gradient, run.probe_rate, run.size) > error:
         return False
     guard = run.guards.first_margin + number
     run.guards.low[guard] = 0.0

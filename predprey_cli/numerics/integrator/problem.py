@@ -89,6 +89,7 @@ class Motion(NamedTuple):
     levels: Array
     margins: Routine  # of the same inputs; the run ends where it is driven across a zero of one
     margin_slack: Array  # how far below zero each may stray
+    is_edge_invariant: Mask  # no run can cross that zero
 
 
 class Accuracy(NamedTuple):

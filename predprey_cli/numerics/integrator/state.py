@@ -165,6 +165,7 @@ class Guards(Record):
 
     margins: Kernel
     margin_slack: Floats
+    is_edge_invariant: Ints
     gradient: Floats  # of the margin that was used up last
     first_steep: int
     first_margin: int
@@ -182,6 +183,7 @@ class Guards(Record):
         self.first_steep = len(motion.switching.stairs)
         self.margins = Kernel(motion.margins)
         self.margin_slack = floats(motion.margin_slack)
+        self.is_edge_invariant = ints(motion.is_edge_invariant)
         self.gradient = np.zeros(len(motion.inner))
         self.first_margin = motion.switching.watched.count
         self.first_fence = self.first_margin + motion.margins.count
