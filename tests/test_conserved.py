@@ -135,9 +135,9 @@ def test_an_epidemic_without_return_has_a_continuum_and_its_final_size():
     assert left == approx(0.99 * math.exp(-3 * recovered), rel=1e-5)
 
 
-def bazykin(handling, crowding):
+def bazykin(handling, crowding, death=0.4):
     eaten = f"x*y/(1 + {handling}*x)"
-    return {"x": f"x*(1 - x/K) - {eaten}", "y": f"{eaten} - 0.4*y - {crowding}*y^2"}
+    return {"x": f"x*(1 - x/K) - {eaten}", "y": f"{eaten} - {death}*y - {crowding}*y^2"}
 
 
 def with_redundant(equations, weights, kind):
@@ -184,8 +184,8 @@ def test_a_redundant_variable_changes_no_cycle(kind):
 
 @pytest.mark.slow
 def test_a_redundant_variable_changes_no_point_of_a_map():
-    equations = bazykin("h", "d")
-    parameters = {"K": 100, "h": (0.1, 2.5), "d": (0.001, 0.2)}
+    equations = bazykin("h", "d", death=1)
+    parameters = {"K": 100, "h": (0.1, 1), "d": (0.0005, 0.5)}
     plain = predprey.continuation(make(equations, **parameters), param="h", param2="d")
     model = make(*with_redundant(equations, (1, 2), "rest"), **parameters)
     redundant = predprey.continuation(model, param="h", param2="d")

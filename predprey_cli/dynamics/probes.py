@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..numerics.arrays import NEVER_ZERO, Array, Mask, finite_or_zero, scattered
+from ..numerics.arrays import Array, Mask, finite_or_zero, scattered
 from .field import Field
 
 _COUNT = 48  # enough to fall on both sides of most kinks, and few enough for one quick call of a kernel
@@ -35,8 +35,8 @@ def near(rows: Array) -> Array:
     return rows[::2]
 
 
-def could_conserve(rates: Field, probes: Probes) -> bool:
-    """False if the rates are clearly independent, which spares most models the exact search for conserved totals."""
+def suspected_totals(rates: Field, probes: Probes) -> Array:
+    """Rows of weights with which the rates seem to cancel. Every conserved total is a combination of them."""
     size = len(rates.code.expressions)
     u = near(probes.u)[:_JACOBIANS].copy()
     u[:, size:] = u[0, size:]
@@ -44,8 +44,10 @@ def could_conserve(rates: Field, probes: Probes) -> bool:
     terms = linear[..., :size] * u[:, None, :size]
     # A rate is measured by its terms, so that what rounding leaves of a zero stays small.
     rows = np.concatenate([*terms, linear[..., -1].T], axis=1)
-    rows /= np.abs(rows).max(axis=1, keepdims=True) + NEVER_ZERO
-    return bool(np.linalg.svd(rows, compute_uv=False)[-1] < _CLEARLY_INDEPENDENT)
+    sizes = np.abs(rows).max(axis=1)
+    sizes[sizes == 0] = 1
+    vectors, values, _ = np.linalg.svd(rows / sizes[:, None], full_matrices=False)
+    return vectors.T[values < _CLEARLY_INDEPENDENT] / sizes
 
 
 def usual_size(values: Array) -> Array:

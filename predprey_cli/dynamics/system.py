@@ -17,7 +17,7 @@ from ..numerics.arrays import Array, Mask
 from .compiled import TINY, Code, code_for
 from .continuous_time import ContinuousTime
 from .field import Field
-from .probes import Probes, could_conserve, near, usual_size
+from .probes import Probes, near, suspected_totals, usual_size
 from .proofs.graph import Graph
 from .proofs.invariance import Invariance, invariance_of
 from .quantities import Margins, field_of
@@ -134,14 +134,14 @@ class System:
     # Constraints
 
     def _find_surface(self, structure: Structure) -> Surface | None:
-        may_conserve = could_conserve(self.rates, self._probes)
-        if not may_conserve and not self.model.equalities:
+        suspected = suspected_totals(self.rates, self._probes)
+        if not len(suspected) and not self.model.equalities:
             return None
         from .surface.surface import Unconfined, surface_of
 
         parts = (self.rates, self.invariance, self._probes, self.magnitudes, self.is_population)
         with np.errstate(all="ignore"):
-            return surface_of(Unconfined(self.model, structure, *parts), may_conserve)
+            return surface_of(Unconfined(self.model, structure, *parts), suspected)
 
     def _find_margins(self, structure: Structure) -> Margins | None:
         excesses = [inequality.excess for inequality in self.model.inequalities]

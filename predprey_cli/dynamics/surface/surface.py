@@ -40,9 +40,9 @@ class Unconfined(NamedTuple):
     is_population: Mask
 
 
-def surface_of(system: Unconfined, may_conserve: bool) -> "Surface | None":
+def surface_of(system: Unconfined, suspected: Array) -> "Surface | None":
     declared = system.model.equalities
-    totals = conserved_totals(system.model, system.structure.free, system.invariance) if may_conserve else []
+    totals = conserved_totals(system.model, system.structure.free, system.invariance, suspected)
     if not declared and not totals:
         return None
     gradients = _geometry(system, (*declared, *totals)).usual_gradients

@@ -5,33 +5,54 @@ The rates are worked out exactly at generic points, as residues, and the weights
 
 from functools import lru_cache
 from itertools import combinations, islice
+from operator import mul
 
 from ...errors import InputError
 from ...model.algebra import added, times
 from ...model.constraints import Constraint
 from ...model.expression import Apply, Expression, Name, Number, evaluate, names_in, operand_of
 from ...model.model import Model
+from ...numerics.arrays import Array
+from ..plane_guesses import echelon
 from ..proofs.facts import UNDEFINED, Fact
 from ..proofs.flats import Flat, Plane
 from ..proofs.invariance import Invariance
 from ..proofs.reading import Reading
-from ..proofs.residues import PRIME, fresh, ratio_with
+from ..proofs.residues import PRIME, fresh, ratio_with, residue_of, simple_ratio
 from ..symbolic import KEPT_MODELS
 from .weights import Weights
 
+_WEIGHT_ERROR = 1e-9  # relative; a singular vector is seldom less accurate
+_SIMPLE_WEIGHT = 10**7  # numerator times denominator; a wrong guess costs only time
 _MOST_BASES = 300  # that are tried for the most readable one; any basis gives the same surface
 
+_Guess = tuple[tuple[int, ...], ...]  # rows of residues
 _Weights = dict[int, Expression]  # by variable
 
 
-def conserved_totals(model: Model, free: tuple[str, ...], invariance: Invariance) -> list[Constraint]:
-    """Each as an equality with its value at the start. They hold at all values of the `free` parameters."""
+def conserved_totals(model: Model, free: tuple[str, ...], invariance: Invariance, suspected: Array) -> list[Constraint]:
+    """Each as an equality with its value at the start. They hold at all values of the `free` parameters.
+
+    The `suspected` rows of weights span all the totals, and perhaps more.
+    """
+    if not len(suspected):
+        return []
     totals = []
-    for weights in _weights(invariance, free, model.names):
+    for weights in _weights(invariance, free, model.names, _as_fractions(suspected)):
         total = _weighted(weights, [Name(name) for name in model.names])
         value = _weighted(weights, [variable.expression for variable in model.variables])
         totals.append(Constraint(total, "=", value if any(names_in(value)) else Number(evaluate(value, {}))))
     return totals
+
+
+def _as_fractions(suspected: Array) -> _Guess:
+    """Empty unless all weights are simple fractions."""
+    rows = []
+    for row in echelon(suspected).tolist():
+        ratios = [simple_ratio(weight, _WEIGHT_ERROR * abs(weight), _SIMPLE_WEIGHT) for weight in row]
+        rows.append(tuple(residue_of(ratio) for ratio in ratios if ratio))
+    is_whole = len(rows) == len(suspected) and all(len(row) == suspected.shape[1] for row in rows)
+    return tuple(rows) if is_whole else ()
 
 
 def _weighted(weights: _Weights, parts: list[Expression]) -> Expression:
@@ -51,10 +72,10 @@ def _product(weight: Expression, part: Expression) -> Expression:
 
 
 @lru_cache(maxsize=KEPT_MODELS)
-def _weights(invariance: Invariance, free: tuple[str, ...], names: tuple[str, ...]) -> list[_Weights]:
+def _weights(invariance: Invariance, free: tuple[str, ...], names: tuple[str, ...], guess: _Guess) -> list[_Weights]:
     writer = Weights(_at_point(invariance, 0), free)
     found = []
-    for law in _most_readable(_laws(invariance)):
+    for law in _most_readable(_confirmed(invariance, guess) or _laws(invariance)):
         formulas = {variable: writer.formula(law[variable]) for variable in sorted(law)}
         weights = {variable: formula for variable, formula in formulas.items() if formula is not None}
         if len(weights) < len(law):
@@ -75,15 +96,26 @@ def _at_point(invariance: Invariance, point: int) -> Reading:
     return Reading(graph, given)
 
 
+def _rates_at(invariance: Invariance, point: int) -> list[int]:
+    reading = _at_point(invariance, point)
+    facts = [reading.rate(i, 0) for i in range(invariance.graph.size)]
+    return [fresh() if fact is UNDEFINED else fact.residue for fact in facts]
+
+
+def _confirmed(invariance: Invariance, guess: _Guess) -> list[Plane]:
+    """One point is enough to confirm a guess, where finding the laws takes one for each variable."""
+    rates = _rates_at(invariance, 0)
+    if any(sum(map(mul, law, rates)) % PRIME for law in guess):
+        return []
+    return [{variable: weight for variable, weight in enumerate(law) if weight} for law in guess]
+
+
 def _laws(invariance: Invariance) -> list[Plane]:
     """Once the rates at one generic point depend on those before, so do the rates at all others."""
     size = invariance.graph.size
     rates = Flat()
     for point in range(size):
-        reading = _at_point(invariance, point)
-        facts = [reading.rate(i, 0) for i in range(size)]
-        residues = [fresh() if fact is UNDEFINED else fact.residue for fact in facts]
-        rates.cut({i: residue for i, residue in enumerate(residues) if residue})
+        rates.cut({i: rate for i, rate in enumerate(_rates_at(invariance, point)) if rate})
         if len(rates.planes) <= point:
             break
     return [
