@@ -11,7 +11,7 @@ from ..engines.stability.verdicts.verdict import Verdict
 from ..json_types import Json, JsonObject
 from ..model.model import Model
 from ..numerics.routh_hurwitz import condition_names
-from .equilibria import eigenvalue_text, equilibrium_entry
+from .equilibria import eigenvalue_text, equilibrium_entry, hold_text
 from .table import Cell, Table
 
 CLAIMS = {
@@ -139,6 +139,9 @@ def _polynomial_text(degree: int) -> str:
 def _description(one: Analyzed) -> str:
     if not one.found:
         return "not feasible at these values"
+    if one.found.hold:
+        along = eigenvalue_text(one.found.eigenvalues)
+        return f"{one.found.label}, {hold_text(one.found.hold)}" + (f"; eigenvalues along it {along}" if along else "")
     return f"{one.found.label}, eigenvalues {eigenvalue_text(one.found.eigenvalues) or 'undefined'}"
 
 

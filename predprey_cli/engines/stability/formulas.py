@@ -92,13 +92,14 @@ class _Matching:
 
     def __init__(self, system: System, found: Sequence[Equilibrium]) -> None:
         self._states = [equilibrium.state for equilibrium in found]
+        self._sliding = {i for i, equilibrium in enumerate(found) if equilibrium.sliding}
         self.homes = [Face.holding(system, state).present for state in self._states]
         self.entries = [
             _Entry(_in_numbers(system, equilibrium), home) for equilibrium, home in zip(found, self.homes, strict=True)
         ]
 
     def add_face(self, present: Mask, solved: SolvedFace, note: str) -> None:
-        unmatched = [i for i, home in enumerate(self.homes) if np.array_equal(home, present)]
+        unmatched = [i for i, home in enumerate(self.homes) if np.array_equal(home, present) and i not in self._sliding]
         for solution in solved["solutions"]:
             values = np.array(solution["values"], dtype=float)
             match = self._first_at(values, unmatched)
@@ -126,6 +127,9 @@ class _Matching:
 
 
 def _in_numbers(system: System, equilibrium: Equilibrium) -> Analyzed:
+    if equilibrium.sliding:
+        note = "It rests on a switch, so the Jacobian above does not describe it, and no formula was sought."
+        return Analyzed(equilibrium, invasion_rates=invasion_rates(system, equilibrium), note=note)
     if not len(equilibrium.eigenvalues):
         return Analyzed(equilibrium)
     return Analyzed(
