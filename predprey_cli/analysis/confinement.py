@@ -8,7 +8,6 @@ import numpy as np
 
 from ..dynamics.repelling_planes import repelling_planes
 from ..dynamics.system import System
-from ..engines.equilibria.census import take_census
 from ..model.constraints import Constraint
 from ..model.expression import evaluate, names_in
 from ..model.model import Model
@@ -38,6 +37,8 @@ def _total(total: Constraint, model: Model) -> Total:
 
 
 def _equilibria_at_its_values(system: System) -> Array:
+    from ..engines.equilibria.census import take_census
+
     states = [equilibrium.state for equilibrium in take_census(system.at({})).equilibria]
     return np.reshape(states, (-1, system.size))
 
