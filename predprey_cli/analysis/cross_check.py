@@ -63,7 +63,9 @@ class _Gap(NamedTuple):
 def compare(
     native: Sequence[SpecialPoint], pydstool: Sequence[SpecialPoint], window: Interval, magnitudes: Array
 ) -> CrossCheck:
-    """Pairs points of one type, the nearest first."""
+    """Pairs points of one type, the nearest first. Those on a switch are the native engine's in both lists."""
+    native = [point for point in native if "sliding" not in point.details]
+    pydstool = [point for point in pydstool if "sliding" not in point.details]
     native_left = dict(enumerate(native))
     pydstool_left = dict(enumerate(pydstool))
     pairs = []

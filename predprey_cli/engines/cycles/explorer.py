@@ -90,7 +90,7 @@ class CycleExplorer:
     def _work_off(self) -> None:
         while self._pending:
             if self._work > WORK_BUDGET:
-                self._fail(f"The search for cycles was cut short after {len(self.branches)} families; more exist.")
+                self.fail(f"The search for cycles was cut short after {len(self.branches)} families; more exist.")
                 self._pending.clear()
                 return
             start_a_family = self._pending.popleft()
@@ -104,7 +104,7 @@ class CycleExplorer:
         if warning not in self.warnings:
             self.warnings.append(warning)
 
-    def _fail(self, warning: str) -> None:
+    def fail(self, warning: str) -> None:
         self._warn(warning)
         self.failures.append(warning)
 
@@ -115,6 +115,9 @@ class CycleExplorer:
 
     def _from_hopf(self, hopf: SpecialPoint) -> None:
         if any(hopf is other for other in self._reached):
+            return
+        if "sliding" in hopf.details:
+            self.fail(f"The cycles born at {self._place(hopf)} lie on a switch; only stable ones are looked for.")
             return
         u = point_vector(hopf)
         omega = hopf.details["omega"]
@@ -141,7 +144,7 @@ class CycleExplorer:
     def _from_crossing(self, event: Event, doublings: int) -> None:
         start = starts.off_branch_point(event.point, _OFF_A_CROSSING)
         if start is None:
-            self._fail(f"The other family of cycles through {self._place(event.special)} could not be started.")
+            self.fail(f"The other family of cycles through {self._place(event.special)} could not be started.")
         else:
             self._through(start, doublings)
 
@@ -170,7 +173,7 @@ class CycleExplorer:
         """Traces the family that is born at a point."""
         self._reached.append(origin)
         if start is None:
-            self._fail(f"No cycle could be started from {self._place(origin)}.")
+            self.fail(f"No cycle could be started from {self._place(origin)}.")
         elif self.window.holds(parameter_of(start)):
             born = End(origin.type, f"born at {self._place(origin)}")
             self._record([Row.born_at(origin)], born, [Leg(start, self._infinite_period)], doublings)
@@ -232,7 +235,7 @@ class CycleExplorer:
             self._known.add(leg.limit)
             return end, [Row.at(leg.limit)]
         if end.failed:
-            self._fail(f"A family of cycles {end.message}.")
+            self.fail(f"A family of cycles {end.message}.")
         elif end.reason == "neutral":
             self._warn(f"{end.message[0].upper()}{end.message[1:]}.")
         elif end.reason in _ENDS_ON:

@@ -14,10 +14,12 @@ from ...numerics.arrays import Array, scattered
 from ...simulation.laps import DYING_OUT, Laps
 from ...simulation.path import Path, time_scale
 from ...simulation.vanishing import vanishing
+from ..equilibria.jumps import state_jumps
 from ..regions import crossings, find_regions
 from ..traced import Branch, Traced
 from ..traced_cycles import CycleBranch
 from .explorer import CycleExplorer
+from .switched import CAVEAT, SwitchedCycles
 
 
 class _Look(NamedTuple):
@@ -62,7 +64,24 @@ def follow_cycles(
         if scout and system.size > 1:
             for value in _values_to_try(traced, explorer, at):
                 _Scout(traced, explorer, value).run()
-        return explorer, tuple(cycle for value in at for cycle in explorer.cycles_at(value))
+        has_switched_cycles = scout and system.size > 1 and state_jumps(system)
+        finders: list[CycleExplorer | SwitchedCycles] = (
+            [explorer, _add_switched_cycles(explorer, traced, at)] if has_switched_cycles else [explorer]
+        )
+        return explorer, tuple(cycle for value in at for finder in finders for cycle in finder.cycles_at(value))
+
+
+def _add_switched_cycles(explorer: CycleExplorer, traced: Traced, at: Sequence[float]) -> SwitchedCycles:
+    """Its many runs may also come upon a smooth family that is still unknown."""
+    switched = SwitchedCycles(explorer.system, traced, explorer.branches, at)
+    for value in list(switched.smooth_at)[:_MOST_REGIONS]:
+        if not any(len(crossings(family.parameter, value)) for family in explorer.branches):
+            _Scout(traced, explorer, value).run()
+    families = switched.branches(explorer.branches)
+    if families:
+        explorer.branches += families
+        explorer.fail(CAVEAT)
+    return switched
 
 
 def _values_to_try(traced: Traced, explorer: CycleExplorer, at: Sequence[float]) -> list[float]:

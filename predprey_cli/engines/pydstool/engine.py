@@ -30,7 +30,7 @@ _ABSENT = 1e-5  # a population below this share of its scale is zero: PyCont's b
 _POSITION_DIGITS = 6  # of the fraction along an arc, so that a point at its end counts as being there
 _SLIDES_ARE_NATIVE = (
     "PyDSTool cannot trace states that rest on a switch. The native engine has traced those branches, "
-    "so a cross-check says nothing of their points."
+    "and a cross-check leaves their points out."
 )
 
 

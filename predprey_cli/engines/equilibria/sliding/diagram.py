@@ -15,6 +15,7 @@ from .doubts import where_switches_meet
 from .explorer import SlideExplorer
 
 _SAME_PLACE = 1e-7  # of the range, and of each variable's size; above the error of a branch's end
+_STILL = 1e-10  # of the range; what Newton's method leaves of no change at all
 
 
 def with_sliding_branches(system: System, traced: Traced) -> Traced:
@@ -122,7 +123,7 @@ def _repeats(system: System, branch: Branch, sliding: Branch) -> bool:
 def _classified(system: System, kink: SpecialPoint, branches: Sequence[Branch]) -> SpecialPoint:
     """Where a sliding branch meets one other, the state either goes on, or both vanish together."""
     leaving = [
-        (branch.sliding, float(np.sign(rows[1, -1] - rows[0, -1])))
+        (branch.sliding, _heading(system, rows))
         for branch in branches
         for rows in (_rows(branch), _rows(branch)[::-1])
         if _is_at(system, point_vector(kink), rows[0])
@@ -130,4 +131,13 @@ def _classified(system: System, kink: SpecialPoint, branches: Sequence[Branch]) 
     if kink.type != "jump" or len(leaving) != 2 or not any(is_sliding for is_sliding, _ in leaving):
         return kink
     (_, one_way), (_, other_way) = leaving
+    if not one_way * other_way:
+        return kink
     return replace(kink, details={**kink.details, "kind": "non-smooth fold" if one_way == other_way else "persistence"})
+
+
+def _heading(system: System, rows: Array) -> int:
+    """The sign of the parameter's change from the first row on; 0 for a continuum at one value."""
+    changes = rows[:, -1] - rows[0, -1]
+    moved = changes[np.abs(changes) > _STILL * (system.free_high - system.free_low)]
+    return int(np.sign(moved[0])) if len(moved) else 0
