@@ -8,6 +8,7 @@ from ...dynamics.system import System
 from ..equilibria.jumps import state_jumps
 from ..slices import Slice
 from .follower import CurveFollower
+from .islands import island_seeds
 from .seeds import Seeder
 
 if TYPE_CHECKING:
@@ -17,10 +18,12 @@ if TYPE_CHECKING:
 class PlaneExplorer(CurveFollower):
     def __init__(self, system: System, metric: Metric) -> None:
         super().__init__(Seeder(system, metric))
+        self._islands = island_seeds(system, metric)  # which the first exploration uses up
         self._sliding = _sliding_curves(system) if state_jumps(system) else None
 
     def explore(self, slices: Sequence[Slice]) -> None:
         super().explore([one._replace(traced=one.traced.without_sliding()) for one in slices])
+        self.follow_seeds(self._islands)
         if self._sliding:
             self._sliding.explore(slices)
             self.curves = [curve for curve in self.curves if not curve.sliding] + self._sliding.curves

@@ -1,7 +1,7 @@
 """Traces the curves in a window of two parameters from their seeds, each once."""
 
 from collections import defaultdict, deque
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
@@ -46,6 +46,10 @@ class CurveFollower:
         """Adds the curves that these slices meet, and those that they lead to."""
         for one in slices:
             self._seeds += self._seeder.from_slice(one)
+        self.follow_seeds()
+
+    def follow_seeds(self, more: Iterable[Seed] = ()) -> None:
+        self._seeds += more
         while self._seeds and len(self.curves) < CURVE_BUDGET:
             seed = self._seeds.popleft()
             if self._seeder.admits(seed) and not self._is_covered(seed):

@@ -226,5 +226,5 @@ def _is_inside(point: Point[Locus]) -> bool:
     """Whether the point is within its curve's limits, and clear of the smaller faces and other lower bounds."""
     curve = point.curve
     heights = point.u - curve.low
-    heights[: curve.system.size][~curve.face.present] = 1  # absent variables belong on their bound
+    heights[: curve.system.size][~curve.face.present] = np.inf  # absent variables belong on their bound
     return bool(curve.limits(point.u).min() >= 0 and (heights > _ABOVE_THE_BOUND * point.scale).all())
