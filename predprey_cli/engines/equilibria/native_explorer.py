@@ -52,8 +52,9 @@ class NativeExplorer(Explorer):
         for block in lost_blocks:
             found = locate_zero_eigenvalue(smaller, self.metric, block, u)
             if not isinstance(found, Failure) and steps_between(found, u, self.metric(u)) < _AT_THE_JOIN:
-                found = EquilibriumCurve(smaller, self.metric).snapped(found)
-                self.findings.points.append(branch_point(smaller, self.metric, found, block))
+                placed = EquilibriumCurve(smaller, self.metric).within_range(found)
+                if placed is not None:
+                    self.findings.points.append(branch_point(smaller, self.metric, placed, block))
 
     def add_own_points(self, events: BranchEvents) -> None:
         """Those that no root's test shows: the branch points at which the determinant changes sign."""

@@ -16,7 +16,7 @@ from ..endings import ending, kink_reached
 from ..slices import Slice
 from ..traced import End
 from .plane_curve import PlaneCurve, laid_out
-from .points import PlanePoint, points_on
+from .points import PlanePoint, points_on, stands_still
 from .seeds import Seed, Seeder
 
 CURVE_BUDGET = 300  # ends the search in a model with endless curves, such as one that is periodic in a variable
@@ -81,6 +81,8 @@ class CurveFollower:
             return
         curve = seed.curve
         self._covered[curve.key].append(Coverage(arcs, curve.scale))
+        if stands_still(arcs):
+            return
         ends = (ending(backward), ending(forward))
         marks = list(points_on(arcs, ends))
         self.curves.append(laid_out(curve, arcs, ends, marks))

@@ -10,6 +10,7 @@ import numpy as np
 from ...curves.equilibrium import EquilibriumCurve
 from ...numerics.arrays import Array, length, scattered
 from ...numerics.curve import Arc, Point, correct
+from ...numerics.overshoot import Exit, exit_within
 from ...numerics.tracer import Crossing, Stop, Trace, first_limit
 from ...processes.child import ChildFailed
 from ..equilibria.unknowns import steps_between
@@ -133,6 +134,11 @@ class PyContTrace(Trace[EquilibriumCurve]):
             del self._steps[number + 1 :]
             self._cut_at_limit(crossing)
             return
+        leaving = exit_within(step.arc)
+        if leaving:
+            del self._steps[number + 1 :]
+            self._cut_at_exit(leaving)
+            return
         closing = self.closing(step.arc, number)
         if closing:
             del self._steps[number + 1 :]
@@ -152,9 +158,15 @@ class PyContTrace(Trace[EquilibriumCurve]):
         if not end or steps_between(end.u, guess, start.scale) > _LANDING_REACH:
             end = Point.on(start.curve, guess, slope)
             self.stop = Stop.SINGULAR_LIMIT
-        step.arc = Arc(start, end)
-        reach = step.arc.length + _BEYOND_THE_END
-        step.found = [(kind, u) for kind, u in step.found if steps_between(u, start.u, start.scale) < reach]
+        _shorten(step, Arc(start, end))
+
+    def _cut_at_exit(self, leaving: Exit[EquilibriumCurve]) -> None:
+        self.stop = Stop.LIMIT
+        self.limit = leaving.limit
+        if leaving.arc:
+            _shorten(self._steps[-1], leaving.arc)
+        else:
+            self._steps.pop()
 
     def _has_its_points(self, step: Step) -> bool:
         """Drops the step's false points. False if a shorter step should find out what PyCont saw or missed here."""
@@ -168,6 +180,12 @@ class PyContTrace(Trace[EquilibriumCurve]):
     def _changes_stability(self, arc: Arc[EquilibriumCurve]) -> bool:
         end = arc.end if self.limit is None else arc.at(1 - _JUST_INSIDE)
         return end is not None and bool((arc.start.tests * end.tests < 0).any())
+
+
+def _shorten(step: Step, arc: Arc[EquilibriumCurve]) -> None:
+    step.arc = arc
+    reach = arc.length + _BEYOND_THE_END
+    step.found = [(kind, u) for kind, u in step.found if steps_between(u, arc.start.u, arc.start.scale) < reach]
 
 
 def _estimate_on_limit(arc: Arc[EquilibriumCurve], crossing: Crossing) -> tuple[Array, Array]:
