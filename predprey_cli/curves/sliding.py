@@ -1,6 +1,5 @@
 """The curves in two parameters that differ for states on a switch, since their roots are not the Jacobian's."""
 
-import math
 from collections.abc import Callable
 from typing import Self, TypeVar
 
@@ -9,7 +8,6 @@ import numpy as np
 from ..dynamics.face import Face
 from ..dynamics.sliding.slide import Slide
 from ..numerics.arrays import Array, Indices
-from ..numerics.normal_form import NormalForm
 from ..numerics.zeros import Zero
 from .fold import ZeroEigenvalueCurve
 from .hopf import KAPPA, HopfCurve
@@ -21,7 +19,6 @@ L = TypeVar("L", bound=Locus)
 TWO_FOLD = "two-fold"  # both sides' rates are tangent to the switch there
 
 _NUDGE = 1e-4  # steps; a central difference over this keeps about ten digits
-_C1_MONOMIAL = (2, 1)
 
 
 def _with_conditions(curve: Locus, conditions: Callable[[Array], Array], u: Array) -> Array:
@@ -90,34 +87,5 @@ class SlidingHopfCurve(HopfCurve):
         coefficients = np.append(np.atleast_1d(np.poly(roots)).real[::-1], 0)
         return np.array([np.polyval(coefficients[first::2][::-1], -u[KAPPA]) for first in (0, 1)])
 
-    def own_tests(self, u: Array) -> list[float]:
-        (omega,) = self.frequencies(u)
-        if not omega:
-            return [0.0, 1.0]
-        l1, criticality = sliding_lyapunov(self._slide, self.face, self.metric, u[: self.width], omega)
-        return [0.0 if criticality == "degenerate" else l1, 1.0]
-
     def name_zero(self, zero: Zero[Self]) -> PointName | None:
         return None if _is_two_fold(self._slide, zero) else super().name_zero(zero)
-
-
-def sliding_lyapunov(slide: Slide, face: Face, metric: Metric, u: Array, omega: float) -> tuple[float, str]:
-    """l1 of the motion along the switch, in the model's own variables, and the criticality that it implies."""
-    rates = face.system.rates
-    inner = face.inner
-
-    def form(*directions: Array) -> Array:
-        full = np.zeros((len(directions), face.system.size), dtype=np.result_type(*directions))
-        full[:, inner] = directions
-        return rates.form(u, *full)[inner]
-
-    jacobian = rates.jacobian(u)[np.ix_(inner, inner)]
-    sizes = np.maximum(np.abs(u), metric.floors)[inner]
-    try:
-        normal_form = NormalForm(jacobian, form, [1j * omega, -1j * omega], sizes, has_rate=inner < slide.size)
-        l1 = normal_form.coefficient(0, _C1_MONOMIAL).real
-    except np.linalg.LinAlgError:
-        return math.nan, "degenerate"
-    if normal_form.is_negligible(l1, 0, _C1_MONOMIAL):
-        return l1, "degenerate"
-    return l1, "supercritical" if l1 < 0 else "subcritical"

@@ -65,8 +65,8 @@ def _own_curve(slide: Slide, curve: PlaneCurve) -> PlaneCurve:
 
 
 def _own_point(slide: Slide, point: PlanePoint) -> PlanePoint:
-    """Its normal form was worked out as for a flow, which the mixed model is not."""
-    details = {key: value for key, value in point.details.items() if key != "coefficients"}
+    """The formulas for a BT point's coefficients hold only for a flow, which the mixed model is not."""
+    details = {key: value for key, value in point.details.items() if (point.type, key) != ("BT", "coefficients")}
     return replace(point, state=slide.without_weights(point.state), details={**details, "sliding": True})
 
 

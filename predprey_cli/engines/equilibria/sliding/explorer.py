@@ -1,11 +1,9 @@
 """Traces the branches of states that rest on one set of switches, as the equilibria of the mixed model."""
 
-import math
-
 import numpy as np
 
 from ....curves.equilibrium import EquilibriumCurve
-from ....curves.sliding import TWO_FOLD, sliding_lyapunov
+from ....curves.sliding import TWO_FOLD
 from ....dynamics.face import Face
 from ....dynamics.sliding.slide import Slide
 from ....dynamics.system import describe_place
@@ -14,10 +12,10 @@ from ....numerics.curve import Point
 from ....numerics.pieces import LOCATED_TO, Piece, locate_root
 from ....numerics.tracer import Trace
 from ....numerics.zeros import Zero
-from ...traced import Details, End
+from ...traced import End
 from ..branch_events import BranchEvents, joints_of
 from ..native_explorer import NativeExplorer
-from ..special_points import special_point
+from ..special_points import hopf_point, special_point
 from ..unknowns import PARAMETER
 from .doubts import where_switches_meet
 from .search import SlideSearch
@@ -91,6 +89,4 @@ class SlideExplorer(NativeExplorer):
         if zero.kind != "crossing" or omega <= _LEAST_ROTATION * np.abs(spectrum).max():
             super().add_zero(events, zero)
             return
-        l1, criticality = sliding_lyapunov(self._slide, face, self.metric, u, omega)
-        details: Details = {"omega": omega, "l1": l1 if math.isfinite(l1) else None, "criticality": criticality}
-        events.add(zero.position, special_point("H", u, details))
+        events.add(zero.position, hopf_point(face, self.metric, u, omega))
