@@ -116,7 +116,7 @@ def _with_cycles(result: Diagram, system: System, traced: Traced, options: Cycle
         cycles_at=cycles_at,
         warnings=(*result.warnings, *explorer.warnings),
         complete=result.complete and explorer.complete,
-        failures=(*result.failures, *(() if explorer.complete else explorer.warnings)),
+        failures=(*result.failures, *explorer.failures),
     )
 
 

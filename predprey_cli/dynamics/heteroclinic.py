@@ -32,19 +32,26 @@ class Saddle(NamedTuple):
     rates: dict[int, float]
 
 
-def saddles_on(face: Face, equilibria: Array) -> list[Saddle | None]:
-    """For each row. None unless the species that are present return to it, and each other has an invasion rate."""
-    if face.present.all() or not face.present.any():
-        return [None] * len(equilibria)
+def leading_rates(face: Face, equilibria: Array) -> Array:
+    """For each row and each of the face's blocks, the instability of its least stable root."""
     instability = face.instability(equilibria)
-    leading = [instability[:, face.positions(block)].max(axis=1, initial=-np.inf) for block in face.blocks]
-    present = frozenset(face.inner.tolist())
-    saddles: list[Saddle | None] = []
-    for u, (own, *rates) in zip(equilibria, np.transpose(leading).tolist(), strict=True):
-        by_variable = {i: rate for block, rate in zip(face.blocks[1:], rates, strict=True) for i in block.tolist()}
-        is_saddle = own < 0 and np.isfinite(rates).all() and face.is_smooth(u)
-        saddles.append(Saddle(u[: face.system.size], present, by_variable) if is_saddle else None)
-    return saddles
+    return np.column_stack([instability[:, face.positions(own)].max(axis=1, initial=-np.inf) for own in face.blocks])
+
+
+def saddle_of(face: Face, u: Array, leading: Array) -> Saddle | None:
+    """None unless the species that are present return to it."""
+    own, *rates = leading.tolist()
+    if not own < 0 or not math.isfinite(sum(rates)):
+        return None
+    by_variable = {i: rate for block, rate in zip(face.blocks[1:], rates, strict=True) for i in block.tolist()}
+    return Saddle(u[: face.system.size], frozenset(face.inner.tolist()), by_variable)
+
+
+def saddles_on(face: Face, equilibria: Array) -> list[Saddle | None]:
+    """For each row. Without a Jacobian there are no invasion rates."""
+    if face.present.all() or not face.present.any() or not len(equilibria) or not face.is_smooth(equilibria[0]):
+        return [None] * len(equilibria)
+    return [saddle_of(face, u, own) for u, own in zip(equilibria, leading_rates(face, equilibria), strict=True)]
 
 
 def cycle_through(system: System, equilibria: Sequence[Array], living: Mask | None = None) -> Array | None:
@@ -73,6 +80,16 @@ def attracting_cycle(saddles: Sequence[Saddle]) -> Array | None:
             return np.array([saddles[number].state for number in lap])
         visited.update(route[_VISITS // 2 :])
     return None
+
+
+def goes_round(saddles: Sequence[Saddle]) -> bool:
+    """Whether a run can go from one to the next for ever, be it nearer each time or not."""
+    network = _Network(saddles)
+    following = {number: network.successors(number) for number in range(len(saddles))}
+    while dead_ends := [number for number, own in following.items() if own.isdisjoint(following)]:
+        for number in dead_ends:
+            del following[number]
+    return bool(following)
 
 
 class _Network:
@@ -104,6 +121,12 @@ class _Network:
             growths.append(math.log(total))
             here = following
         return route, growths
+
+    def successors(self, here: int) -> set[int]:
+        _, present, rates = self._saddles[here]
+        invasions = ({i for i in rates if rates[i] == rate} for rate in rates.values() if rate > 0)
+        found = (self._successor(present | invaders) for group in invasions for invaders in (group, {min(group)}))
+        return {number for number in found if number is not None}
 
     def _successor(self, species: frozenset[int]) -> int | None:
         """The saddle that these species settle on among themselves, if there is just one."""

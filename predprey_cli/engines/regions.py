@@ -29,6 +29,7 @@ _SAME_LOCATED_EDGE = 1e-11  # special points of equilibria are located to roundi
 _SAME_ROUGH_EDGE = 1e-6  # those of cycles are not, and nor are the ends of branches
 _NEAR_ZERO = 1e-3  # of the range; it stands in for a smaller value, of which a share would be next to nothing
 _ALWAYS_APART = 1e-6  # of the range; edges further apart are two, even in a narrow range far from zero
+_SHORT = 1e-4  # of the range; a branch that runs into a singular point may stop so far short of it
 
 _NUMERALS = ((100, "C"), (90, "XC"), (50, "L"), (40, "XL"), (10, "X"), (9, "IX"), (5, "V"), (4, "IV"), (1, "I"))
 
@@ -104,13 +105,17 @@ def _edges(
     """The values at which the regime may change, in order. The most accurate sighting of each is tried first."""
     cut_tolerance = _SAME_ROUGH_EDGE if with_cycles else _SAME_LOCATED_EDGE
     sightings = [(cut, cut_tolerance) for cut in cuts]
-    sightings += [(end, _SAME_ROUGH_EDGE) for stretch in singular for end in (stretch.low, stretch.high)]
-    for branch in branches:
-        sightings += [(value, _SAME_ROUGH_EDGE) for value in _ends_and_changes(branch)]
-
+    singular_edges = [end for stretch in singular for end in (stretch.low, stretch.high)]
+    sightings += [(end, _SAME_ROUGH_EDGE) for end in singular_edges]
     low = float(system.free_low[-1])
     high = float(system.free_high[-1])
     width = high - low
+    for branch in branches:
+        first, last, *changes = _ends_and_changes(branch)
+        ends = [end for end in (first, last) if all(abs(end - edge) > _SHORT * width for edge in singular_edges)]
+        changes = [value for value in changes if value not in (first, last)]
+        sightings += [(value, _SAME_ROUGH_EDGE) for value in (*ends, *changes)]
+
     edges = [low, high]
     for value, tolerance in sightings:
         size = max(abs(value), _NEAR_ZERO * width)

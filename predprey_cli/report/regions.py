@@ -19,4 +19,4 @@ def footnotes(notes: Iterable[tuple[str, str]]) -> str:
     for name, note in notes:
         if note:
             names[note][name] = None
-    return "\n".join(f"{', '.join(own)}: {note}" for note, own in names.items())
+    return "\n".join(f"{'; '.join(own)}: {note}" for note, own in names.items())

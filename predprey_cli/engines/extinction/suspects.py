@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,25 +19,40 @@ _TRIED_ROWS = (0.03, 0.5, 0.97)  # shares of a branch; a free exponent can make 
 _FEWEST_COMMUNITIES = 3  # that a heteroclinic cycle can pass through
 
 
-def watches_for(system: System, branches: Iterable[Array]) -> list[Watch]:
-    """Each of the `branches` has its equilibria as rows of the state and the free parameters."""
+Traces = Sequence[tuple[Array, Array]]  # a diagram's branches: rows of all the unknowns, and its parameter's values
+
+
+def watches_for(system: System, diagrams: Sequence[Traces]) -> list[Watch]:
+    """The `diagrams` are along any of the free parameters."""
+    at_boundary = [_at_boundary(system, diagram) for diagram in diagrams]
     on_faces: dict[bytes, tuple[Face, list[Array]]] = {}
-    for rows in branches:
-        face = Face.holding(system, rows[len(rows) // 2])
-        if not face.present.all():
-            on_faces.setdefault(face.present.tobytes(), (face, []))[1].append(rows)
+    for face, rows, _ in chain(*at_boundary):
+        on_faces.setdefault(face.present.tobytes(), (face, []))[1].append(rows)
     singular = [(face, own) for face, own in on_faces.values() if any(_is_singular(face, rows) for rows in own)]
-    communities = [(face, own) for face, own in on_faces.values() if face.present.any()]
-    may_cycle = len(communities) >= _FEWEST_COMMUNITIES and not _are_nested([face for face, _ in communities])
+    may_cycle = any(map(_may_cycle, at_boundary))
     if not singular and not may_cycle:
         return []
     from .watches import FaceStates, HeteroclinicWatch, SingularWatch
 
     watches: list[Watch] = [SingularWatch(FaceStates(system, face, np.vstack(own))) for face, own in singular]
     if may_cycle:
-        faces = [FaceStates(system, face, np.vstack(own)) for face, own in communities]
+        faces = [FaceStates(system, face, np.vstack(own)) for face, own in on_faces.values() if face.present.any()]
         watches.append(HeteroclinicWatch(system, faces))
     return watches
+
+
+def _at_boundary(system: System, diagram: Traces) -> list[tuple[Face, Array, Array]]:
+    branches = [(Face.holding(system, rows[len(rows) // 2]), rows, values) for rows, values in diagram]
+    return [branch for branch in branches if not branch[0].present.all()]
+
+
+def _may_cycle(branches: list[tuple[Face, Array, Array]]) -> bool:
+    communities = [branch for branch in branches if branch[0].present.any()]
+    if len(communities) < _FEWEST_COMMUNITIES or _are_nested([face for face, _, _ in communities]):
+        return False
+    from .succession import has_circle
+
+    return has_circle(communities)
 
 
 def _is_singular(face: Face, rows: Array) -> bool:

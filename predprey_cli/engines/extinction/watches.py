@@ -8,12 +8,14 @@ import numpy as np
 
 from ...dynamics.face import Face
 from ...dynamics.heteroclinic import Saddle, attracting_cycle, describe_route, saddles_on
+from ...dynamics.settling import Settler
 from ...dynamics.system import System
-from ...numerics.arrays import Array, Indices
+from ...numerics.arrays import Array, Indices, first_of_each
 from ...simulation.regimes import Attractor, attractor, community
-from ..equilibria.search import Search
 
 _SPREAD_STARTS = 4  # for Newton's method at each place, beside the nearest known state: a face can hold several
+_SAME_ROOT = 1.37e-5  # relative; far above a root's error, and irregular, so that no round number is on a cell's edge
+_FLOOR = 1e-6  # of a variable's magnitude; below it, differences count absolutely
 
 
 class Sighting(NamedTuple):
@@ -40,7 +42,8 @@ class FaceStates:
 
     def __init__(self, system: System, face: Face, known: Array) -> None:
         self.face = Face(system, face.present)
-        self._search = Search(system)
+        self._settler = Settler(system)
+        self._floors = _FLOOR * system.magnitudes
         self._states, self._places = np.hsplit(known, [system.size])
         by_size = np.argsort(np.abs(self._states / system.magnitudes).sum(axis=1), kind="stable")
         self._spread = by_size[np.linspace(0, len(known) - 1, _SPREAD_STARTS + 2).astype(int)[1:-1]]
@@ -50,15 +53,19 @@ class FaceStates:
         present = self.face.present
         if not present.any():
             return np.hstack([np.zeros((len(places), len(present))), places]), np.arange(len(places))
-        rows = np.column_stack([self._nearest(places, self._places), np.tile(self._spread, (len(places), 1))])
+        rows = np.column_stack([self._nearest(places), np.tile(self._spread, (len(places), 1))])
         starts = np.hstack([self._states[rows.ravel()], np.repeat(places, rows.shape[1], axis=0)])
-        roots, _ = self._search.settle(starts, np.tile(present, (len(starts), 1)))
-        is_lost = (roots[:, : len(present)] == 0) & present & self.face.system.factored
-        roots = self._search.distinct(roots[~is_lost.any(axis=1)])
-        return roots, self._nearest(roots[:, len(present) :], places)
+        roots, origins = self._settler.settle(starts, np.tile(present, (len(starts), 1)))
+        numbers = origins // rows.shape[1]
+        states = roots[:, : len(present)]
+        is_on_face = ((states != 0) | ~present | ~self.face.system.is_population).all(axis=1)
+        cells = np.round(np.arcsinh(states / self._floors) / _SAME_ROOT) + 0.0
+        distinct = first_of_each(np.column_stack([numbers, cells]))
+        kept = distinct[is_on_face[distinct]]
+        return roots[kept], numbers[kept]
 
-    def _nearest(self, places: Array, among: Array) -> Indices:
-        return np.abs((places[:, None] - among) / self._search.widths).sum(axis=2).argmin(axis=1)
+    def _nearest(self, places: Array) -> Indices:
+        return np.abs((places[:, None] - self._places) / self._settler.widths).sum(axis=2).argmin(axis=1)
 
 
 class SingularWatch:

@@ -14,6 +14,7 @@ from ...dynamics.system import System
 from ...numerics.arrays import Array, Mask
 from ..extinction.watches import Watch
 from ..traced import End
+from .pieces import Shape
 from .plane_curve import PlaneCurve
 
 _INSET = 1e-6  # of the grid's outermost lines, since a parameter of exactly zero is often degenerate
@@ -25,6 +26,7 @@ _STRAIGHT = 2e-4  # a piece whose middle is nearer to the curve is cut once more
 _REACHES = (1 / 64, 1 / 8, 1 / 2, 2)  # times a piece's length: how far to each side the curve is sought
 _MOST_ROUNDS = 9  # of cutting; only a corner needs so many
 _ON_ANOTHER = 1.5e-4  # a part this near a traced curve is that curve; the gap that it leaves is closed in `pieces`
+_CROSSING = 0.01  # the length within that distance of a curve that is crossed at two degrees
 _SHORTEST = 2e-3  # a shorter part is what is left where the two meet
 
 
@@ -45,10 +47,17 @@ class EdgeTracer:
             return []
         lines = shapely.line_merge(shapely.multilinestrings(pieces.mean(axis=2)))
         if not self._near_others.is_empty:
-            lines = shapely.line_merge(lines.difference(self._near_others))
+            lines = self._apart_from_others(lines)
         inner = pieces[:, :, 0].reshape(-1, 2)
         parts = [np.array(part.coords) for part in shapely.get_parts(lines) if part.length > _SHORTEST]
         return [self._curve(part, inner) for part in parts]
+
+    def _apart_from_others(self, lines: Shape) -> Shape:
+        """Without the parts that run along another curve. Where they only cross one, they stay whole."""
+        apart = shapely.get_parts(shapely.line_merge(lines.difference(self._near_others)))
+        near = shapely.get_parts(shapely.line_merge(lines.intersection(self._near_others)))
+        crossings = [part for part in near if part.length < _CROSSING and shapely.intersects(apart, part).sum() > 1]
+        return shapely.line_merge(shapely.GeometryCollection([*apart, *crossings]))
 
     def _shares(self, values: Array) -> Array:
         return (values - self._system.free_low) / self._widths
@@ -79,10 +88,27 @@ class EdgeTracer:
         return self._narrowed(distinct.reshape(-1, 2, 2))[numbers.ravel()].reshape(-1, 2, 2, 2)
 
     def _narrowed(self, brackets: Array) -> Array:
-        while len(wide := np.flatnonzero(np.ptp(brackets, axis=1).max(axis=1, initial=0) > _LOCATED)):
+        is_open = ~self._close_round_others(brackets)
+        while len(wide := np.flatnonzero(is_open & (np.ptp(brackets, axis=1).max(axis=1) > _LOCATED))):
             middles = brackets[wide].mean(axis=1)
             brackets[wide, np.where(self._attracts(middles), 0, 1)] = middles
         return brackets
+
+    def _close_round_others(self, brackets: Array) -> Mask:
+        """The answer often changes on a curve that is traced already, and two probes show that. Narrows those."""
+        is_closed = np.zeros(len(brackets), dtype=bool)
+        if not len(brackets) or self._near_others.is_empty:
+            return is_closed
+        overlaps = shapely.intersection(shapely.linestrings(brackets), self._near_others)
+        parts, numbers = shapely.get_parts(overlaps, return_index=True)
+        lengths = shapely.length(parts)
+        is_steep = (lengths > 0) & (lengths < _SHORTEST)
+        ends = np.array([np.array(part.coords)[[0, -1]] for part in parts[is_steep]]).reshape(-1, 2, 2)
+        for number, own, (first, second) in zip(numbers[is_steep], ends, self._attracts(ends), strict=True):
+            if first != second:
+                brackets[number] = own if first else own[::-1]
+                is_closed[number] = True
+        return is_closed
 
     def _refined(self, pieces: Array) -> Array:
         finished = []

@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from ...dynamics.heteroclinic import NAME
+from ...dynamics.settling import Settler
 from ...dynamics.system import System
 from ...numerics.arrays import Array
+from ...simulation.heteroclinic_approach import approached_saddles
 from ...simulation.path import Path, time_scale
 
 _ENDLESS = 1e30  # time scales, so that only the number of steps ends the run
@@ -28,6 +31,8 @@ def outcome_of_a_run(system: System) -> str:
     second_half = states[len(states) // 2 :]
     if path.extinctions or np.abs(second_half).max() < _DIED_AWAY * system.magnitudes.max():
         return "collapse"
+    if approached_saddles(path, Settler(system)) is not None:
+        return NAME
     may_oscillate = system.dimension > 1 and not path.halt and len(second_half) > 1
     return "oscillation" if may_oscillate and _keeps_swinging(second_half) else "no stable equilibrium"
 

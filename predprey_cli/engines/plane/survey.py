@@ -102,8 +102,11 @@ class _Surveyor:
         return Metric(self.system, stacked(self.system, branches))
 
     def _watches(self, slices: Sequence[Slice]) -> list[Watch]:
-        rows = [one.lifted_branch(branch) for one in slices for branch in one.traced.branches if not branch.sliding]
-        return watches_for(self.system, rows)
+        diagrams = [
+            [(one.lifted_branch(branch), branch.parameter) for branch in one.traced.branches if not branch.sliding]
+            for one in slices
+        ]
+        return watches_for(self.system, diagrams)
 
     def _audited_partition(
         self, explorer: PlaneExplorer, slices: Sequence[Slice], prober: Prober, watches: Sequence[Watch]
