@@ -111,9 +111,9 @@ def _meaning(point: PlanePoint) -> str:
     for key, value in point.details.items():
         if isinstance(value, Mapping):
             numbers.update(value)
-        else:
+        elif key != "sliding":
             numbers[key] = value
-    name = MEANINGS[point.type]
+    name = MEANINGS[point.type] + (" on a switch" if "sliding" in point.details else "")
     return f"{name}, {assignments(numbers.items(), digits=5)}" if numbers else name
 
 
@@ -122,7 +122,10 @@ def _curves_table(result: RegimeMap) -> Table:
         place = assignments(zip(result.ranges, curve.parameters[end], strict=True), digits=5)
         return f"{place} ({curve.ends[end].reason})"
 
-    rows = [[CURVE_NAMES[curve.type], end_text(curve, 0), end_text(curve, -1)] for curve in result.curves]
+    def name(curve: PlaneCurve) -> str:
+        return CURVE_NAMES[curve.type] + (" (sliding)" if curve.sliding else "")
+
+    rows = [[name(curve), end_text(curve, 0), end_text(curve, -1)] for curve in result.curves]
     return Table("Curves", ["curve", "from", "to"], rows, empty="None in this window.")
 
 

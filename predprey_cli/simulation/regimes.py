@@ -71,7 +71,7 @@ def describe(model: Model, attractors: Sequence[Attractor], otherwise: str = "no
 def _phrase(model: Model, one: Attractor) -> str:
     who = community(model, one.present)
     if one.sliding:
-        return f"{who or 'stable equilibrium'} at the threshold"
+        return f"{who or 'stable equilibrium'} (at the threshold)"
     if one.kind == "equilibrium":
         return who or "stable equilibrium"
     return f"oscillation with {who}" if "extinct" in who else "oscillation"

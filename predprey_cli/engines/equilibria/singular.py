@@ -8,8 +8,8 @@ from ...dynamics.system import System, describe_place
 
 
 def with_attraction(system: System, equilibrium: Equilibrium) -> Equilibrium:
-    """One that is singular only by lying on a kink is left as it is."""
-    if equilibrium.type != SINGULAR:
+    """One that is singular only by lying on a kink is left as it is, and so is one that rests on a switch."""
+    if equilibrium.type != SINGULAR or system.time.unknowns_without_rate:
         return equilibrium
     face = Face.holding(system, equilibrium.state)
     if face.is_smooth(equilibrium.state):

@@ -7,6 +7,7 @@ import numpy as np
 from ...dynamics.heteroclinic import NAME
 from ...numerics.arrays import Array
 from ...simulation.regimes import Attractor, attractor, describe, in_order
+from ..equilibria.jumps import is_on_jump, state_jumps
 from ..equilibria.search import Search
 from ..equilibria.starts import grouped_by_face
 from ..extinction.watches import Watch
@@ -30,10 +31,11 @@ class Prober:
         system = self.system
         n = system.size
         attractors: list[list[Attractor]] = [[] for _ in places]
-        for u in self._stable(self._search.find(places, starts)):
+        ordinary = [(u, False) for u in self._stable(self._search.find(places, starts))]
+        for u, sliding in ordinary + [(u, True) for u in self._stable_on_switches(places, starts)]:
             place = int(np.argmin(np.abs((places - u[n:]) / self._search.widths).sum(axis=1)))
             is_exact = system.is_population | (np.abs(u[:n]) > _ROUNDED_ZERO * system.magnitudes)
-            attractors[place].append(attractor(system.model, "equilibrium", np.where(is_exact, u[:n], 0.0)))
+            attractors[place].append(attractor(system.model, "equilibrium", np.where(is_exact, u[:n], 0.0), sliding))
         for watch in self._watches:
             for found, sighting in zip(attractors, watch.sightings(places) if watch.attractor else (), strict=False):
                 if watch.attractor and sighting.attracts and watch.attractor not in found:
@@ -44,7 +46,14 @@ class Prober:
         stable: list[Array] = []
         for face, group in grouped_by_face(self.system, equilibria):
             stable.extend(filter(face.is_smooth, group[(face.instability(group) < 0).all(axis=1)]))
-        return stable
+        return [u for u in stable if not is_on_jump(self.system, u)]
+
+    def _stable_on_switches(self, places: Array, starts: int) -> list[Array]:
+        if not state_jumps(self.system):
+            return []
+        from ..equilibria.sliding.probing import stable_sliding_states
+
+        return stable_sliding_states(self.system, self._search.magnitudes, places, starts)
 
     def description_at(self, place: Array, regime: Regime) -> str:
         """The regime at these parameter values, in words."""
