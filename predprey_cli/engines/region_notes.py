@@ -12,7 +12,7 @@ from ..dynamics.system import System
 from ..model.quantities import Interval
 from .cycle_hints import DiagramHints, worded
 from .extinction.suspects import watches_for
-from .regions import NO_EQUILIBRIUM, Region, find_regions
+from .regions import NO_EQUILIBRIUM, Region, Span, find_regions
 from .traced import Branch, SpecialPoint
 
 if TYPE_CHECKING:
@@ -41,12 +41,13 @@ def annotated_regions(
     with np.errstate(all="ignore"):
         stretches = _watched_stretches(system, branches, cuts)
         hints = DiagramHints(system, branches, points) if cycles is None else None
+    spans = [Span(low, high, one) for low, high, one, sighting in stretches if one and sighting.attracts]
     regions = []
-    for region in find_regions(system, window, [*branches, *(cycles or ())], cuts, cycles is not None, stretches):
+    for region in find_regions(system, window, [*branches, *(cycles or ())], cuts, cycles is not None, spans):
         for stretch in stretches:
             region = _with_stretch(region, stretch, system.free[0], _SLIVER * (window[1] - window[0]))
         regions.append(_with_hints(system, region, hints) if hints else region)
-    edges = [end for stretch in stretches if stretch.attractor for end in (stretch.low, stretch.high)]
+    edges = [end for span in spans for end in (span.low, span.high)]
     return Regions(tuple(regions), tuple(_doubts(stretches, system.free[0])), tuple(edges))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,6 @@ from ..simulation.regimes import Attractor, attractor, describe, in_order
 from .traced import Branch
 
 if TYPE_CHECKING:
-    from .extinction.stretches import Stretch
     from .traced_cycles import CycleBranch
 
 NO_EQUILIBRIUM = "no feasible equilibrium"
@@ -47,6 +46,14 @@ class Region:
     unexamined_cycle: str | None = None  # "stable" if one is known to attract in a part of it, or "possible"
 
 
+class Span(NamedTuple):
+    """Values of the parameter between which a singular point attracts."""
+
+    low: float
+    high: float
+    attractor: Attractor
+
+
 def roman(number: int) -> str:
     text = ""
     for value, numeral in _NUMERALS:
@@ -66,14 +73,13 @@ def find_regions(
     branches: Sequence[Branch | CycleBranch],
     cuts: Iterable[float],
     with_cycles: bool = False,
-    stretches: Sequence[Stretch] = (),
+    singular: Sequence[Span] = (),
 ) -> tuple[Region, ...]:
     """`cuts` are the located points; the branches' ends and other changes of stability are added to them.
 
-    `stretches` say where singular points attract, which their branches do not.
+    `singular` says where singular points attract, which their branches do not.
     """
     regions: list[Region] = []
-    singular = [stretch for stretch in stretches if stretch.attractor and stretch.sighting.attracts]
     for low, high in pairwise(_edges(system, branches, cuts, with_cycles, singular)):
         inside = low + _INSIDE * (high - low)
         attractors, description = _regime(system.model, branches, singular, inside, with_cycles)
@@ -100,12 +106,12 @@ def _edges(
     branches: Sequence[Branch | CycleBranch],
     cuts: Iterable[float],
     with_cycles: bool,
-    singular: Sequence[Stretch],
+    singular: Sequence[Span],
 ) -> list[float]:
     """The values at which the regime may change, in order. The most accurate sighting of each is tried first."""
     cut_tolerance = _SAME_ROUGH_EDGE if with_cycles else _SAME_LOCATED_EDGE
     sightings = [(cut, cut_tolerance) for cut in cuts]
-    singular_edges = [end for stretch in singular for end in (stretch.low, stretch.high)]
+    singular_edges = [end for span in singular for end in (span.low, span.high)]
     sightings += [(end, _SAME_ROUGH_EDGE) for end in singular_edges]
     low = float(system.free_low[-1])
     high = float(system.free_high[-1])
@@ -133,13 +139,13 @@ def _ends_and_changes(branch: Branch | CycleBranch) -> list[float]:
 
 
 def _regime(
-    model: Model, branches: Sequence[Branch | CycleBranch], singular: Sequence[Stretch], value: float, with_cycles: bool
+    model: Model, branches: Sequence[Branch | CycleBranch], singular: Sequence[Span], value: float, with_cycles: bool
 ) -> tuple[tuple[Attractor, ...], str]:
     """The attractors at this value, and their description."""
     segments = [(branch, i) for branch in branches for i in crossings(branch.parameter, value)]
     stable = [(branch, i) for branch, i in segments if branch.stable[i : i + 2].any()]
     found = [_attractor_on(model, branch, i) for branch, i in stable]
-    found += [one for low, high, one, _ in singular if one and low < value < high and one not in found]
+    found += [one for low, high, one in singular if low < value < high and one not in found]
     attractors = in_order(found)
     return attractors, describe(model, attractors, _without_attractors(segments, with_cycles))
 
