@@ -98,6 +98,8 @@ def _marker(equilibrium: Equilibrium) -> LineStyle:
 def _shape(equilibrium: Equilibrium) -> str:
     """A cross for a saddle, a square where nothing is decided, a triangle on a switch, and a diamond for a spiral."""
     spirals = equilibrium.eigenvalues.imag.any()
+    if "sliding saddle" in equilibrium.type:
+        return "v"
     if "saddle" in equilibrium.type:
         return "P" if spirals else "X"
     if "non-hyperbolic" in equilibrium.type or not (equilibrium.eigenvalues.size or "sliding" in equilibrium.type):

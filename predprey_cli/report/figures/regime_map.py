@@ -21,6 +21,8 @@ from .labels import Label, freeze_layout, place_labels
 from .polylines import runs
 from .style import FILLS, GREY, STABLE, TEXT_WIDTH, UNSTABLE, LineStyle, axis_label, in_points, literal, new_figure
 
+_LETTERS_IN_A_KEY = 42  # two columns of such lines fill the figure's width
+
 # An area's name
 _LETTERS_PER_LINE = 12  # keeps it about as wide as it is high
 _ROOM_PER_LETTER = 1.7  # points from the area's centre to its border, without which the name is left to the legend
@@ -81,7 +83,11 @@ def _draw_areas(axes: Axes, areas: Sequence[Area], fills: dict[str, str]) -> lis
     for area in areas:
         outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in area.rings))
         axes.add_patch(PathPatch(outline, facecolor=fills[area.description], edgecolor="none", zorder=0))
-    return [Patch(facecolor=fill, label=literal(description)) for description, fill in fills.items()]
+    return [Patch(facecolor=fill, label=_wrapped(description)) for description, fill in fills.items()]
+
+
+def _wrapped(description: str) -> str:
+    return textwrap.fill(literal(description), _LETTERS_IN_A_KEY, break_long_words=False)
 
 
 def _draw_curves(axes: Axes, curves: Sequence[PlaneCurve]) -> list[Artist]:
