@@ -45,6 +45,13 @@ def test_a_stock_rests_on_its_threshold_and_yields_its_surplus(catch):
     assert held["state"] == approx({"x": 0.4}) and held["outputs"] == approx({"catch": 0.24})
 
 
+@pytest.mark.parametrize("catch", POLICIES[:2])
+def test_an_effort_that_only_just_holds_the_threshold_is_stable(catch):
+    listed = predprey.equilibria(fishery(catch, E=0.6))
+    _, held = listed.equilibria
+    assert held.stable and held.state == approx([0.4]) and not listed.warnings
+
+
 def test_the_sliding_branch_takes_over_where_the_effort_would_overshoot():
     result = predprey.continuation(fishery(), param="T")
     assert result.complete and not result.warnings and not result.points

@@ -16,6 +16,7 @@ from .doubts import UNDECIDED, where_switches_meet
 from .search import SlideSearch
 
 _SAME_STATE = 1e-8  # of a variable's size; above the error of a simple root
+_NEUTRAL = 1e-9  # of an eigenvalue; a smaller real part may be the error of the state
 
 
 def with_sliding_states(system: System, census: Census) -> Census:
@@ -45,7 +46,7 @@ def _add(found: list[Equilibrium], new: Equilibrium, is_letting_go: bool, magnit
     reach = _SAME_STATE * (np.abs(new.state) + magnitudes * (new.state == 0))
     for number, known in enumerate(found):
         if (np.abs(known.state - new.state) <= np.maximum(reach, _SAME_STATE**2 * magnitudes)).all():
-            if not is_letting_go and known.type in (SINGULAR, UNDECIDED):
+            if (new.stable or not is_letting_go) and known.type in (SINGULAR, UNDECIDED):
                 found[number] = new
             return
     found.append(new)
@@ -63,7 +64,7 @@ def _described(slide: Slide, mixed: Equilibrium) -> Equilibrium:
     )
     if is_on_jump(slide.system, u) or not slide.is_decided(u):
         return replace(unknown, type=UNDECIDED)
-    if mixed.type == SINGULAR or slide.is_letting_go(u):
+    if mixed.type == SINGULAR or (slide.is_letting_go(u) and not _is_stable_either_way(slide, mixed)):
         return unknown
     repulsion = slide.motion(u).repulsion
     along = _along_the_switches(slide, mixed, repulsion)
@@ -77,6 +78,19 @@ def _described(slide: Slide, mixed: Equilibrium) -> Equilibrium:
             hold, attracts=repulsion < 0 if repulsion else None, invasion_rates=invasion_rates_at(slide.system, u)
         ),
     )
+
+
+def _is_stable_either_way(slide: Slide, mixed: Equilibrium) -> bool:
+    """For a state at which one side's own rates are zero: whether it is stable both on the switch and on that side.
+
+    In the plane that makes it stable. In more dimensions, passing from one motion to the other can still lead away.
+    """
+    u = mixed.state
+    face = Face.holding(slide.system, u)
+    own = face.inner[face.inner < slide.size]
+    is_planar = len(own) - face.roots_across[0] <= 2 and len(slide.weights) == 1 and slide.motion(u).order == 1
+    on_that_side = np.linalg.eigvals(face.system.rates.jacobian(u)[np.ix_(own, own)])
+    return bool(is_planar and mixed.stable and (on_that_side.real < -_NEUTRAL * np.abs(on_that_side)).all())
 
 
 def _along_the_switches(slide: Slide, mixed: Equilibrium, repulsion: float) -> Array:
