@@ -24,15 +24,22 @@ _RANK = 1e-13  # of the largest singular value; a smaller one is rounding error
 def lacks_jordan_block(face: Face, metric: Metric, u: Array, further: Array) -> bool:
     """Whether a double zero root at u has two eigenvectors. `further` is on the Hopf or fold curve that leads to u.
 
-    The second least singular value then dies away along that curve, where at a Bogdanov-Takens point it stays.
+    The Jacobian's cofactors then all die away along that curve, where at a Bogdanov-Takens point some stay.
     """
     inner = face.inner
     if len(inner) < 2:
         return False
     jacobians = finite_or_zero(face.linear(np.array([u, further]))[:, inner[:, None], inner]) * metric(u)[inner]
     row_sizes = np.abs(jacobians).max(axis=(0, 2))[:, None]
-    at_u, elsewhere = np.linalg.svd(jacobians / np.where(row_sizes > 0, row_sizes, 1), compute_uv=False)[:, -2]
-    return bool(at_u < _COLLAPSED * elsewhere)
+    (at_u, noise), (elsewhere, _) = map(_cofactors, jacobians / np.where(row_sizes > 0, row_sizes, 1))
+    return bool((at_u <= _COLLAPSED * elsewhere + noise).all())
+
+
+def _cofactors(matrix: Array) -> tuple[Array, float]:
+    """Their sizes, and their rounding error. Each changes with the units by a factor of its own, and no more."""
+    lefts, singular_values, rights = np.linalg.svd(matrix)
+    products = np.where(np.eye(len(matrix), dtype=bool), 1, singular_values).prod(axis=1)
+    return np.abs(lefts * products @ rights), _RANK * singular_values[:-2].prod()
 
 
 def is_amid_equilibria(face: Face, metric: Metric, u: Array) -> bool:

@@ -123,15 +123,9 @@ class EquilibriumCurve(FaceCurve):
         return self.face.linear(u)
 
     def better_conditioned(self, u: Array, scale: Array) -> Array | None:
-        from ..dynamics.precise.equations import orthonormal_equations
+        from ..dynamics.precise.equations import precise_linear
 
-        inner = self.face.inner
-        equations = orthonormal_equations(self.system, inner, u, scale)
-        if equations is None:
-            return None
-        linear = self.face.linear(u)
-        linear[inner] = equations
-        return linear
+        return precise_linear(self.face, u, scale)
 
     def tests(self, point: Point[Curve]) -> Array:
         return self.face.instability(point.u)

@@ -9,7 +9,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from ..dynamics.continuous_time import ContinuousTime
 from ..dynamics.face import Face
+from ..dynamics.signs_of_roots import is_stiff
 from ..numerics.arrays import Array, Indices, across, length
 from ..numerics.curve import Point
 from .locus import PointName, RootLocus
@@ -74,6 +76,23 @@ class ZeroEigenvalueCurve(RootLocus):
         gradient[: self.system.size][~self.face.present] = 0
         return np.vstack([self.face.linear(u), np.append(gradient, defect)])
 
+    def better_conditioned(self, u: Array, scale: Array) -> Array | None:
+        if not self._is_stiff(u):
+            return None
+        from ..dynamics.precise.equations import precise_linear, zero_root
+
+        rows = precise_linear(self.face, u, scale, zero_root(self.field, self.block))
+        # The orientation must not flip where a curve passes from one set of equations to the other.
+        if rows is not None and (rows[-1, :-1] * scale) @ (self.linear(u)[-1, :-1] * scale) < 0:
+            rows[-1] *= -1
+        return rows
+
+    def _is_stiff(self, u: Array) -> bool:
+        inner = self.face.inner
+        return isinstance(self.system.time, ContinuousTime) and any(
+            len(block) > 1 and is_stiff(self.system, inner, block, u) for block in (inner, self.block)
+        )
+
     def critical_roots(self, u: Array) -> Array:
         return np.array([self.system.time.stationary_root])
 
@@ -98,6 +117,9 @@ class ZeroEigenvalueCurve(RootLocus):
             return super().other_roots(u)
         if len(self.block) == 1:
             return np.empty(0, dtype=complex)
+        if len(self.block) > 2 and self._is_stiff(u):
+            # Floats would lose the slow roots.
+            return super().other_roots(u)
         sizes = self._column_sizes
         right = self.null_vectors(u).right[self.block] / sizes
         jacobian = self.system.rates.jacobian(u)[self.block[:, None], self.block] * sizes / sizes[:, None]

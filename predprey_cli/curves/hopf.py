@@ -12,7 +12,9 @@ from typing import Self
 
 import numpy as np
 
+from ..dynamics.continuous_time import ContinuousTime
 from ..dynamics.face import Face
+from ..dynamics.signs_of_roots import sizes_beside
 from ..numerics.arrays import Array, Indices, Mask
 from ..numerics.curve import Curve, Linearization, Point
 from ..numerics.normal_form import NormalForm, Powers
@@ -23,6 +25,7 @@ KAPPA = -1  # its place among the unknowns
 
 _KAPPA_STEP = 2  # times kappa, so that one step can reach kappa = 0
 _KAPPA_FLOOR = 1e-3  # of the squared size of J in the critical plane; below it, steps in kappa stop shrinking
+_SLOW = 1e-4  # of the largest root; the square of a smaller one has fewer than eight digits
 _ZERO_KAPPA = 1e-3  # of a step; a curve that ends with a smaller kappa has lost its frequency
 
 _QUARTER_TURN = np.array([[0.0, 1.0], [-1.0, 0.0]])
@@ -53,6 +56,7 @@ class HopfCurve(RootLocus):
     def _set_borders(self, u: Array) -> None:
         """Borders J^2 + kappa with the two directions on each side in which it is nearest to singular at u."""
         self._sizes = np.maximum(np.abs(u[: self.width]), self.metric.floors)[self.block]
+        self._is_slow = self._has_slow_pair(u)
         matrix = self._matrix(u)
         lefts, singular_values, rights = np.linalg.svd(matrix @ matrix + u[KAPPA] * np.eye(len(matrix)))
         plane = rights[-2:]
@@ -61,6 +65,18 @@ class HopfCurve(RootLocus):
         # With two variables all of J^2 + kappa vanishes, so its singular values tell nothing of size.
         self._norm = singular_values[0] if len(matrix) > 2 else float(np.abs(matrix).max()) ** 2
         self._kappa_floor = _KAPPA_FLOOR * float(np.abs(plane @ matrix @ plane.T).max()) ** 2
+        if self._is_slow:
+            self._kappa_floor = _KAPPA_FLOOR * max(u[KAPPA], self._sizes_of_roots(u)[1] ** 2)
+
+    def _has_slow_pair(self, u: Array) -> bool:
+        """Whether the critical roots are so far below the fastest that floats lose them in J^2."""
+        if len(self.block) < 3 or not isinstance(self.system.time, ContinuousTime):
+            return False
+        sizes = self._sizes_of_roots(u)
+        return bool(max(_omega(u), sizes[1]) < _SLOW * sizes[-1])
+
+    def _sizes_of_roots(self, u: Array) -> Array:
+        return sizes_beside(self.system, self.face.inner, self.block, u[: self.width])
 
     def _matrix(self, u: Array) -> Array:
         """The Jacobian's block, free of the variables' units."""
@@ -72,6 +88,14 @@ class HopfCurve(RootLocus):
         return np.concatenate([self.metric(u[..., : self.width]), kappa_step], axis=-1)
 
     def linear(self, u: Array) -> Array:
+        if not self._is_slow:
+            return self._bordered_linear(u)
+        from ..dynamics.precise.equations import imaginary_pair, precise_linear
+
+        rows = precise_linear(self.face, u, self.scale(u), imaginary_pair(self.system.rates, self.block))
+        return np.full((len(u) - 1, len(u) + 1), np.nan) if rows is None else rows
+
+    def _bordered_linear(self, u: Array) -> Array:
         n = self.system.size
         place = u[: self.width]
         matrix = self._matrix(u)

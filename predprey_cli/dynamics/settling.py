@@ -8,7 +8,7 @@ from ..numerics.arrays import Array, Indices, Mask
 from ..numerics.multistart import Region, converge_all
 from .face import closure
 from .system import System
-from .vetting import floors_of, is_plain_root, verified
+from .vetting import Doubtful, floors_of, is_plain_root, verified
 
 # Multiples of a variable's magnitude
 _VANISHED = 1e-14  # a start that sinks this far is after an equilibrium of a smaller face
@@ -45,7 +45,7 @@ class Settler:
 
         feasible = self._is_feasible(arrivals.roots)
         origins = arrivals.origins[feasible]
-        roots, numbers = self._vetted(arrivals.roots[feasible], present[origins], region.floors)
+        roots, numbers = self._vetted(arrivals.roots[feasible], present[origins], roaming[origins], region.floors)
         return self._with_exact_zeros(roots), origins[numbers]
 
     def closure(self, present: Mask) -> Mask:
@@ -109,7 +109,7 @@ class Settler:
         within = (roots >= self.system.low - slack) & (roots <= self.system.high + slack)
         return np.asarray(within.all(axis=1) & self.system.is_feasible(roots))
 
-    def _vetted(self, reached: Array, present: Mask, floors: Array) -> tuple[Array, Indices]:
+    def _vetted(self, reached: Array, present: Mask, roaming: Mask, floors: Array) -> tuple[Array, Indices]:
         """The true roots, and the numbers of the places that they were found from."""
         roots = np.clip(reached, self.system.low, self.system.high)
         is_true = is_plain_root(self.system, roots, present, floors) & ~self._was_outside(reached, roots)
@@ -118,7 +118,7 @@ class Settler:
             doubtful = doubtful[self._is_no_singularity(roots[doubtful], present[doubtful])]
         if len(doubtful):
             places = self._with_zero_parameters(roots[doubtful])
-            found, numbers = verified(self.system, places, present[doubtful], floors)
+            found, numbers = verified(self.system, Doubtful(places, present[doubtful], roaming[doubtful]), floors)
             roots[doubtful[numbers]] = found
             is_true[doubtful[numbers]] = self._is_feasible(found)
         return roots[is_true], np.flatnonzero(is_true)

@@ -9,8 +9,7 @@ from .system import System
 from .vetting import floors_of
 
 # Shares of a block's largest root
-_IN_DOUBT = 1e-11  # a real part below this has few digits, or none
-_IN_ANY_DOUBT = 1e-7  # rounding splits a double root by its square root
+_IN_DOUBT = 1e-7  # rounding splits a double root by its square root
 _SLOW = 1e-5  # the rounding error of the fast roots would move the bifurcations of a smaller one visibly
 
 _PARAMETER_ERROR = 1e-11  # of its range; more than the corrector leaves
@@ -37,9 +36,9 @@ def with_certain_signs(spectra: Spectra, seem_neutral: Mask, always: bool) -> Ar
     sizes = np.abs(roots)
     largest = sizes.max(axis=-1, keepdims=True)
     if always:
-        doubtful = seem_neutral | (np.abs(roots.real) < _IN_ANY_DOUBT * largest) | _hangs_on_parameters(spectra)
+        doubtful = seem_neutral | (np.abs(roots.real) < _IN_DOUBT * largest) | _hangs_on_parameters(spectra)
     else:
-        doubtful = (np.abs(roots.real) < _IN_DOUBT * largest) & (sizes < _SLOW * largest)
+        doubtful = seem_neutral & (sizes < _SLOW * largest)
     if not doubtful.any():
         return certain
     rows = [tuple(row) for row in np.argwhere(doubtful.any(axis=-1)).tolist()]
@@ -82,9 +81,14 @@ def _resolved(one: Spectra, doubtful: Mask) -> Array | None:
 
 
 def is_stiff(system: System, inner: Indices, block: Indices, u: Array) -> bool:
-    """Whether the block has a slow root beside u as well, where no bifurcation explains it."""
+    """Whether the block has a slow root that no bifurcation explains."""
+    sizes = sizes_beside(system, inner, block, u)
+    return len(sizes) > 1 and bool(sizes[0] < _SLOW * sizes[-1])
+
+
+def sizes_beside(system: System, inner: Indices, block: Indices, u: Array) -> Array:
+    """Those of the block's roots in rising order, a little way from u and so from any bifurcation at u."""
     beside = u.copy()
     beside[inner] += _ASIDE * (np.abs(u[inner]) + system.magnitudes[inner]) * np.cos(inner + 1) ** 2
     jacobian = finite_or_zero(system.rates.jacobian(beside)[block[:, None], block])
-    sizes = np.abs(np.linalg.eigvals(jacobian))
-    return bool(sizes.min() < _SLOW * sizes.max())
+    return np.sort(np.abs(np.linalg.eigvals(jacobian)))

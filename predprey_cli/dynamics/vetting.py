@@ -1,6 +1,7 @@
 """Sorts the places at which Newton's method has settled into plain roots and doubtful ones, and verifies the latter."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +15,23 @@ _SIGNED_FLOOR = 1e-3  # any other variable must be able to step through zero
 # Relative to each variable's size
 _ASIDE = 1e-7  # so short that the equations are linear over it, and so long that rounding is a billionth of it
 _RETURNED = 0.05  # of that way; from beside a multiple root, a step goes half of the way back at most
+_SIGNED_RETURNED = 1e-3  # a variable of either sign needs more digits, or its zero would pass for a small value
 _DIRECTIONS = 2  # so that no ghost passes by chance
 _SAME_SIGHTING = 1e-5  # about the spread of a triple root
 
 # A continuum, or a stretch of ghosts, is sighted hundreds of times, and each verification takes milliseconds.
-_MOST_ON_A_FACE = 64
-_MOST_IN_ALL = 256
-_FEWEST_ON_A_FACE = 4
+# These count the places that are verified on one face at one set of parameter values.
+_MOST = 64
+_FEWEST = 6
+_SHARED = 128  # by all faces and parameter values
+
+
+class Doubtful(NamedTuple):
+    """Rows of state and parameters, each with its face, and with whether its parameters were free to roam."""
+
+    places: Array
+    present: Mask
+    roaming: Mask
 
 
 def floors_of(system: System, magnitudes: Array) -> Array:
@@ -51,33 +62,36 @@ def is_plain_root(system: System, roots: Array, present: Mask, floors: Array) ->
         matrices[~is_regular] = np.eye(n)
         is_regular &= np.linalg.slogdet(matrices)[0] != 0
         matrices[~is_regular] = np.eye(n)
-        misses = np.abs(np.linalg.solve(matrices, values)[..., 0] - moves).max(axis=-1)
-        return np.asarray((is_regular & (misses < _RETURNED * _ASIDE)).all(axis=0))
+        misses = np.abs(np.linalg.solve(matrices, values)[..., 0] - moves)
+        has_returned = misses < _ASIDE * np.where(system.is_population, _RETURNED, _SIGNED_RETURNED)
+        return np.asarray((is_regular & has_returned.all(axis=-1)).all(axis=0))
 
 
-def verified(system: System, doubtful: Array, present: Mask, floors: Array) -> tuple[Array, Indices]:
+def verified(system: System, doubtful: Doubtful, floors: Array) -> tuple[Array, Indices]:
     """The true equilibria at these places or beyond them, and the numbers of the places."""
     from .precise.verification import Question, has_slopes, true_root
 
     roots = []
     numbers = []
-    for sightings in _selection(doubtful, present, floors):
+    for sightings in _selection(system, doubtful, floors):
         first = sightings[0]
-        question = Question(system, np.flatnonzero(present[first]), doubtful[first], floors)
+        question = Question(system, np.flatnonzero(doubtful.present[first]), doubtful.places[first], floors)
         root = true_root(question) if has_slopes(question) else question.u
         if root is not None:
             roots += [root] * len(sightings)
             numbers += sightings
-    return np.array(roots).reshape(-1, doubtful.shape[1]), np.array(numbers, dtype=int)
+    return np.array(roots).reshape(-1, len(floors)), np.array(numbers, dtype=int)
 
 
-def _selection(places: Array, present: Mask, floors: Array) -> list[list[int]]:
+def _selection(system: System, doubtful: Doubtful, floors: Array) -> list[list[int]]:
     """Groups of sightings of one place. The largest come first, since an isolated root is sighted again and again."""
+    places, present, roaming = doubtful
+    problems = np.hstack([present, np.where(roaming[:, None], np.inf, places[:, system.size :])])
     with np.errstate(divide="ignore", invalid="ignore"):
         logarithms = np.where(floors > 0, np.arcsinh(places / floors), np.log(np.abs(places)))
     cells = np.round(logarithms / _SAME_SIGHTING) + 0.0
-    faces: dict[bytes, dict[bytes, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for number, (face, cell) in enumerate(zip(present, cells, strict=True)):
-        faces[face.tobytes()][cell.tobytes()].append(number)
-    most = min(_MOST_ON_A_FACE, max(_FEWEST_ON_A_FACE, _MOST_IN_ALL // len(faces)))
-    return [group for groups in faces.values() for group in sorted(groups.values(), key=len, reverse=True)[:most]]
+    sightings: dict[bytes, dict[bytes, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for number, (problem, cell) in enumerate(zip(problems, cells, strict=True)):
+        sightings[problem.tobytes()][cell.tobytes()].append(number)
+    most = min(_MOST, max(_FEWEST, _SHARED // len(sightings)))
+    return [group for groups in sightings.values() for group in sorted(groups.values(), key=len, reverse=True)[:most]]

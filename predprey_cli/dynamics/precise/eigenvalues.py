@@ -9,6 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from ...numerics.arrays import Array, Indices, Mask
+from ..field import Field
 from .numbers import ZERO, signed_float
 from .place import Place
 from .polynomial import Polynomial, Root, characteristic, least_roots, refined
@@ -46,7 +47,12 @@ def _polynomial(question: Question, place: Place, block: list[int], state_error:
         errors = state_error * np.cos(np.arange(len(question.u)))
         place.unknowns = [Decimal(value) for value in (question.u * (1 + errors)).tolist()]
         place.offsets = {}
-    jets = place.jets(rates, block, block)
+    return characteristic_at(place, rates, block)
+
+
+def characteristic_at(place: Place, field: Field, block: list[int]) -> Polynomial:
+    """That of a diagonal block of the field's Jacobian."""
+    jets = place.jets(field, block, block)
     with place.arithmetic():
         return characteristic([[jet.slopes.get(i, ZERO) for i in block] for jet in jets])
 

@@ -10,13 +10,15 @@ import symengine as se
 
 from ..compiled import KEPT_CODES, Code
 from ..symbolic import Symbolic
-from .numbers import ONE, ZERO, value_and_slope
+from .numbers import ONE, ZERO, value_and_slope, working_to
 
 # What a derivative is taken by: an unknown's number, or the text of a rounded number, for its relative change.
 Key = int | str
 Slopes = dict[Key, Decimal]
 
 _LARGEST_EXPONENT = Decimal("1e15")  # a larger argument of exp would leave even the range of decimals
+_VAST_EXPONENT = 1000  # beyond this, exp is too large or small to share any digit with an ordinary term,
+_DIGITS_OF_THE_VAST = 80  # and so needs no more than these, which are far quicker
 _DIGITS_LOST_TO_TANH = Decimal("0.87")  # for each unit of its argument: 1 - tanh(x) is near 10^(-0.87 x)
 _RELATIONS: dict[str, Callable[[Decimal, Decimal], bool]] = {
     "LessThan": operator.le,
@@ -156,7 +158,10 @@ def _power(base: Jet, exponent: Jet) -> Jet:
 
 
 def _bounded_exp(x: Decimal) -> Decimal:
-    return max(-_LARGEST_EXPONENT, min(x, _LARGEST_EXPONENT)).exp()
+    if abs(x) < _VAST_EXPONENT:
+        return x.exp()
+    with working_to(_DIGITS_OF_THE_VAST):
+        return max(-_LARGEST_EXPONENT, min(x, _LARGEST_EXPONENT)).exp()
 
 
 def _exp(a: Jet) -> Jet:

@@ -28,6 +28,7 @@ class Place:
     def __init__(self, field: Field, u: Array, is_free: bool = False) -> None:
         self._floats: list[float] = field.inputs(u).tolist()
         self._variables = len(field.code.model.state)
+        self._width = len(u) if is_free else self._variables
         self.is_free = is_free
         self._spare_digits = _SPARE_DIGITS
         self._depth = 0
@@ -81,7 +82,7 @@ class Place:
     def _evaluated(self, field: Field, rows: list[int], by: Sequence[int], unknowns: list[Decimal]) -> list[Jet]:
         nodes = nodes_of(field.code)
         with self.arithmetic():
-            inputs = {i: constant(value) for i, value in enumerate(unknowns) if i < self._variables or self.is_free}
+            inputs = dict(enumerate(map(constant, unknowns[: self._width])))
             inputs |= {i: Jet(unknowns[i], {i: ONE}, abs(unknowns[i])) for i in by}
             evaluation = Evaluation(self._floats, inputs, self._number)
             return [evaluation(nodes[row]) for row in rows]

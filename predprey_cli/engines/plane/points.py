@@ -11,6 +11,7 @@ from ...curves.degeneracy import is_amid_equilibria, lacks_jordan_block
 from ...curves.hopf import has_second_lyapunov
 from ...curves.locus import Locus, PointName
 from ...dynamics.face import Face
+from ...dynamics.signs_of_roots import is_stiff
 from ...numerics.arrays import NEVER_ZERO, Array
 from ...numerics.curve import Arc, Point
 from ...numerics.zeros import find_zeros
@@ -97,9 +98,14 @@ def _is_degenerate(mark: Mark, arcs: list[Arc[Locus]]) -> bool:
     face, metric, point = curve.face, curve.metric, mark.named
     if point.type == "GH":
         return not has_second_lyapunov(face, metric, point.u, point.omega)
-    if point.type == "BT" and lacks_jordan_block(face, metric, point.u, _a_step_from(point.u, arcs)):
+    if point.type not in ("BT", "CP", "ZH"):
+        return False
+    further = _a_step_from(point.u, arcs)
+    if is_stiff(curve.system, face.inner, face.inner, further):
+        return False  # floats would take the slow rates for none
+    if point.type == "BT" and lacks_jordan_block(face, metric, point.u, further):
         return True
-    return point.type in ("BT", "CP", "ZH") and is_amid_equilibria(face, metric, point.u)
+    return is_amid_equilibria(face, metric, point.u)
 
 
 def _a_step_from(u: Array, arcs: list[Arc[Locus]]) -> Array:
