@@ -6,11 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..dynamics.face import Face
-from ..numerics.arrays import Array, finite_or_zero, length
+from ..numerics.arrays import NEVER_ZERO, Array, finite_or_zero, length
 from .branch_point import equilibrated
 from .metric import Metric
 
 _COLLAPSED = 1e-3  # of its value further along the curve; the end of a curve may be located to only 1e-4 of a step
+_ROUNDING = 1e-13  # in rows of size 1, with a margin for what a decomposition gathers
 
 # Looking for a continuum
 _SIGNED_STEP = 0.3  # of its size; so far that even a cubic term needs a change of the parameters to balance it
@@ -18,7 +19,6 @@ _LONG_SIGNED_STEP = 300.0  # for a second look, since that size rests on an init
 _UNMOVED = 1e-6  # steps; more than the error of a point's parameters
 _ITERATIONS = 12  # from a step away, Newton's method needs fewer
 _CONVERGED = 1e-9  # steps; well below that error
-_RANK = 1e-13  # of the largest singular value; a smaller one is rounding error
 
 
 def lacks_jordan_block(face: Face, metric: Metric, u: Array, further: Array) -> bool:
@@ -39,7 +39,7 @@ def _cofactors(matrix: Array) -> tuple[Array, float]:
     """Their sizes, and their rounding error. Each changes with the units by a factor of its own, and no more."""
     lefts, singular_values, rights = np.linalg.svd(matrix)
     products = np.where(np.eye(len(matrix), dtype=bool), 1, singular_values).prod(axis=1)
-    return np.abs(lefts * products @ rights), _RANK * singular_values[:-2].prod()
+    return np.abs(lefts * products @ rights), _ROUNDING * singular_values[:-2].prod()
 
 
 def is_amid_equilibria(face: Face, metric: Metric, u: Array) -> bool:
@@ -61,25 +61,24 @@ def _parameter_moves(face: Face, metric: Metric, u: Array, signed_step: float) -
     if not len(inner) or not np.isfinite(matrix).all():
         yield math.nan
         return
-    null = np.zeros(len(u))
-    null[inner] = np.linalg.svd(matrix[inner[:, None], inner])[2][-1]
+    *across, null = np.linalg.svd(matrix[inner[:, None], inner])[2]
     for heading in (null, -null):
-        other = _equilibrium_across(face, u + heading * scale, heading, scale, row_sizes)
-        yield math.nan if other is None else length((other - u)[n:] / scale[n:])
+        guess = u.copy()
+        guess[inner] += heading * scale[inner]
+        yield _move_needed(face, guess, np.reshape(across, (-1, len(inner))).T, scale, row_sizes)
 
 
-def _equilibrium_across(face: Face, guess: Array, heading: Array, scale: Array, row_sizes: Array) -> Array | None:
-    """Newton's method at right angles to the heading, which changes the parameters only where the state cannot do."""
-    reach = scale.copy()
-    reach[face.system.size :] *= np.sqrt(_UNMOVED)
-    u = guess
+def _move_needed(face: Face, u: Array, across: Array, scale: Array, row_sizes: Array) -> float:
+    """Solves as many equations as the directions `across` can. The parameters must make up for the one left over."""
+    inner = face.inner
     for _ in range(_ITERATIONS):
-        rows = face.linear(u) / row_sizes[:, None]
+        rows = (face.linear(u) * np.append(scale, 1) / row_sizes[:, None])[inner]
         if not np.isfinite(rows).all():
-            return None
-        bordered = np.vstack([rows[:, :-1] * reach, heading])
-        step = np.linalg.lstsq(bordered, np.append(-rows[:, -1], 0), rcond=_RANK)[0] * reach
-        u = u + step
-        if length(step / scale) < _CONVERGED:
-            return u
-    return None
+            break
+        matrix = rows[:, inner] @ across
+        step = across @ np.linalg.lstsq(matrix, -rows[:, -1])[0]
+        u[inner] += step * scale[inner]
+        if length(step) < _CONVERGED:
+            left_over = np.linalg.svd(matrix)[0][:, -1] @ rows
+            return float(abs(left_over[-1]) / (length(left_over[face.system.size : -1]) + NEVER_ZERO))
+    return math.nan

@@ -118,8 +118,7 @@ class ZeroEigenvalueCurve(RootLocus):
         if len(self.block) == 1:
             return np.empty(0, dtype=complex)
         if len(self.block) > 2 and self._is_stiff(u):
-            # Floats would lose the slow roots.
-            return super().other_roots(u)
+            return self._other_slow_roots(u)
         sizes = self._column_sizes
         right = self.null_vectors(u).right[self.block] / sizes
         jacobian = self.system.rates.jacobian(u)[self.block[:, None], self.block] * sizes / sizes[:, None]
@@ -128,6 +127,12 @@ class ZeroEigenvalueCurve(RootLocus):
         is_signed = np.abs(time.instability(roots)) > _NEUTRAL * np.abs(jacobian).max()
         roots = np.where(is_signed, roots, time.on_boundary(roots))
         return roots[np.lexsort((-roots.imag, -time.instability(roots)))]
+
+    def _other_slow_roots(self, u: Array) -> Array:
+        """From the spectrum, which has the digits for them. Rounding can make a pair of the zero root and another."""
+        roots = super().other_roots(u)
+        has_lost_its_twin = ~np.isin(roots.conj(), roots)
+        return np.where(has_lost_its_twin, 2 * roots.real, roots)
 
     def name_extinction(self, point: Point[Self]) -> PointName:
         return PointName("LPBP" if self.is_fold else "BPBP")

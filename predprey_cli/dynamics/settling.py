@@ -13,6 +13,7 @@ from .vetting import Doubtful, floors_of, is_plain_root, verified
 # Multiples of a variable's magnitude
 _VANISHED = 1e-14  # a start that sinks this far is after an equilibrium of a smaller face
 _ESCAPED = 1e13  # and one that climbs this far is on its way to infinity
+_UPSET = 1e-3  # of a rate's usual size; far more than the square root of a vanished population adds
 _EXTINCT = 1e-11  # far below the floor, this is what Newton's method leaves of a zero
 
 _BOUND_SLACK = 1e-12  # relative; a root that lies on a bound is computed to either side of it
@@ -158,6 +159,12 @@ class Settler:
         nudged[:, :n] += np.where(present, _NUDGE * sizes * shares, 0)
         return nudged
 
+    def _is_upset(self, root: Array, without: Array, surviving: Mask) -> bool:
+        """Beside a singular point, as of x/(x + y), even the rarest species can be what another lives on."""
+        with np.errstate(all="ignore"):
+            before, after = self.system.growth.value(np.array([root, without]))
+        return bool((np.abs(after - before) > _UPSET * self.system.usual_growth)[surviving].any())
+
     def _with_exact_zeros(self, roots: Array) -> Array:
         """Puts zeros where a group of species has converged to extinction."""
         roots = roots + 0.0  # a copy, without negative zeros
@@ -165,5 +172,8 @@ class Settler:
         tiny = (states < _EXTINCT * self.magnitudes) & self.system.is_population
         for i in np.flatnonzero((tiny & (states > 0)).any(axis=1)):
             surviving = self.closure(~tiny[i])
-            states[i, ~surviving] = 0
+            without = roots[i].copy()
+            without[np.flatnonzero(~surviving)] = 0
+            if not self._is_upset(roots[i], without, surviving):
+                roots[i] = without
         return roots
