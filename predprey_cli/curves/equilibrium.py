@@ -123,7 +123,7 @@ class EquilibriumCurve(FaceCurve):
         return self.face.linear(u)
 
     def better_conditioned(self, u: Array, scale: Array) -> Array | None:
-        from ..dynamics.precise.equations import precise_linear
+        from .precise_equations import precise_linear
 
         return precise_linear(self.face, u, scale)
 

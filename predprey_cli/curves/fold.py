@@ -79,7 +79,7 @@ class ZeroEigenvalueCurve(RootLocus):
     def better_conditioned(self, u: Array, scale: Array) -> Array | None:
         if not self._is_stiff(u):
             return None
-        from ..dynamics.precise.equations import precise_linear, zero_root
+        from .precise_equations import precise_linear, zero_root
 
         rows = precise_linear(self.face, u, scale, zero_root(self.field, self.block))
         # The orientation must not flip where a curve passes from one set of equations to the other.

@@ -90,7 +90,7 @@ class HopfCurve(RootLocus):
     def linear(self, u: Array) -> Array:
         if not self._is_slow:
             return self._bordered_linear(u)
-        from ..dynamics.precise.equations import imaginary_pair, precise_linear
+        from .precise_equations import imaginary_pair, precise_linear
 
         rows = precise_linear(self.face, u, self.scale(u), imaginary_pair(self.system.rates, self.block))
         return np.full((len(u) - 1, len(u) + 1), np.nan) if rows is None else rows

@@ -5,14 +5,14 @@ from decimal import Decimal
 
 import numpy as np
 
-from ...numerics.arrays import Array, Indices
-from ..face import Face
-from ..field import Field
-from .eigenvalues import characteristic_at
-from .jets import Jet, Key
-from .least_steps import Row, least_step, orthonormal, scaled_row
-from .numbers import ZERO
-from .place import Place
+from ..dynamics.face import Face
+from ..dynamics.field import Field
+from ..dynamics.precise.eigenvalues import characteristic_at
+from ..dynamics.precise.jets import Jet, Key
+from ..dynamics.precise.least_steps import Row, least_step, orthonormal, scaled_row
+from ..dynamics.precise.numbers import ZERO
+from ..dynamics.precise.place import Place
+from ..numerics.arrays import Array, Indices
 
 _ITERATIONS = 8  # each doubles the digits, and a float's sixteen must grow to some hundreds at most
 _FAR = Decimal(1)  # steps; from further away, the corrector's own iterations must bring u nearer first
