@@ -119,6 +119,13 @@ def test_a_curved_surface():
     assert predprey.timeseries(model, set={"w": 1.5}).runs[0].outcome.period == approx(math.tau / math.sqrt(1.25))
 
 
+def test_a_first_integral_picks_one_cycle_and_no_equilibrium():
+    model = make({"x": "x*(1 - y)", "y": "y*(x - 1)"}, {"x": 2}, constraints=["x - log(x) + y - log(y) = 3"])
+    assert not predprey.equilibria(model).equilibria
+    peak = brentq(lambda x: x - math.log(x) - 2, 1, 10)
+    assert predprey.timeseries(model).runs[0].outcome.max == approx([peak, peak], rel=1e-5)
+
+
 def test_a_curved_surface_that_is_not_proved_invariant_is_said_to_be_so():
     equations = {"x": "x*(x^2 + y^2 - 1) - y*(0.5 - y)", "y": "y*(x^2 + y^2 - 1) + x*(0.5 - y)"}
     result = predprey.equilibria(make(equations, dict.fromkeys("xy", ANY_SIGN), constraints=["x^2 + y^2 = 1"]))

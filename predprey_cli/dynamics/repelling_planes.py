@@ -36,10 +36,11 @@ def beyond_the_surface(system: System, planes: Planes) -> Planes:
     """Those that are no conserved total and no constraint."""
     if not system.surface:
         return planes
-    known = system.surface.geometry.usual_gradients
+    # The planes give no weight to species that are absent.
+    known = system.surface.geometry.usual_gradients * planes.normals.any(axis=0)
     new = []
     for number, normal in enumerate(planes.normals):
-        if np.linalg.matrix_rank(np.vstack([known, normal])) > len(known):
+        if np.linalg.matrix_rank(np.vstack([known, normal])) > np.linalg.matrix_rank(known):
             known = np.vstack([known, normal])
             new.append(number)
     return Planes(planes.normals[new], planes.levels[new])

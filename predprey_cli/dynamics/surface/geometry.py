@@ -28,8 +28,8 @@ class Geometry:
     def holds(self, u: Array, tolerance: float = _ON_THE_SURFACE) -> Mask:
         """For one u, or for each of a stack."""
         linear = self.excesses.linear(u)
-        sizes = np.abs(u[..., None, : self._size]) + _AT_THE_ORIGIN * self._magnitudes
-        terms = (np.abs(linear[..., : self._size]) * sizes).sum(axis=-1)
+        terms = np.abs(linear[..., : self._size] * u[..., None, : self._size]).sum(axis=-1)
+        terms += _AT_THE_ORIGIN * np.abs(self.usual_gradients) @ self._magnitudes
         return np.asarray((np.abs(linear[..., -1]) <= tolerance * terms).all(axis=-1))
 
     def rank(self, variables: Mask, equalities: Mask | slice = slice(None)) -> int:
