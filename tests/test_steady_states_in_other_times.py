@@ -18,6 +18,7 @@ class Generations(ContinuousTime):
     """Each equation gives the next value."""
 
     stationary_root = 1.0
+    unknowns_without_rate = 0
 
     def residual(self, equation, variable):
         return Apply("+", (equation, Apply("neg", (variable,))))

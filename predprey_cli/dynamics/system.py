@@ -345,9 +345,10 @@ _graph_of = lru_cache(maxsize=KEPT_MODELS)(Graph)
 
 def describe_place(system: System, u: Array) -> str:
     """`mu = 3 (X = 0.05, Y = 3.025)`"""
-    shown = system.model.names[:_VARIABLES_IN_A_MESSAGE]
+    names = system.model.names[: system.size - system.time.unknowns_without_rate]
+    shown = names[:_VARIABLES_IN_A_MESSAGE]
     state = ", ".join(f"{name} = {value:.6g}" for name, value in zip(shown, u, strict=False))
-    if len(shown) < system.size:
+    if len(shown) < len(names):
         state += ", ..."
     parameters = ", ".join(f"{name} = {value:.8g}" for name, value in zip(system.free, u[system.size :], strict=False))
     return f"{parameters} ({state})" if parameters else f"({state})"
