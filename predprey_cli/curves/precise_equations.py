@@ -77,7 +77,7 @@ def _basis_on_the_curve(
     further: list[Jet] = []
     length = _FAR
     for _ in range(_ITERATIONS):
-        jets = place.jets(face.system.growth, face.inner.tolist(), of_the_model)
+        jets = place.deep_jets(face.system.growth, face.inner.tolist(), of_the_model, units)
         if conditions and length > _NUDGE:
             further = _by_differences(conditions, place, units)
         else:

@@ -113,7 +113,9 @@ class Settler:
     def _vetted(self, reached: Array, present: Mask, roaming: Mask, floors: Array) -> tuple[Array, Indices]:
         """The true roots, and the numbers of the places that they were found from."""
         roots = np.clip(reached, self.system.low, self.system.high)
-        is_true = is_plain_root(self.system, roots, present, floors) & ~self._was_outside(reached, roots)
+        is_true = is_plain_root(self.system, roots, present, floors) & ~self._is_too_near_a_bound(
+            reached, roots, floors
+        )
         doubtful = np.flatnonzero(~is_true)
         if len(doubtful):
             doubtful = doubtful[self._is_no_singularity(roots[doubtful], present[doubtful])]
@@ -124,14 +126,17 @@ class Settler:
             is_true[doubtful[numbers]] = self._is_feasible(found)
         return roots[is_true], np.flatnonzero(is_true)
 
-    def _was_outside(self, reached: Array, roots: Array) -> Mask:
-        """Whether a variable was brought back to a bound, other than a species that can be absent there."""
+    def _is_too_near_a_bound(self, reached: Array, roots: Array, floors: Array) -> Mask:
+        """Whether a variable was brought back to a bound, or is a population too rare for its digits to be right.
+
+        A species that can be absent there does not count: it is on its way to an exact zero.
+        """
         n = self.system.size
-        moved = reached[:, :n] != roots[:, :n]
-        numbers = np.flatnonzero(moved.any(axis=1))
-        for i, root in zip(numbers, self._with_exact_zeros(roots[numbers]), strict=True):
-            moved[i] &= self.closure(root[:n] != 0)
-        return np.asarray(moved.any(axis=1))
+        states = roots[:, :n]
+        is_near = (reached[:, :n] != states) | (self.system.is_population & (states < floors[:n]))
+        for i in np.flatnonzero(is_near.any(axis=1)):
+            is_near[i] &= self.closure(~(self.system.is_population & (states[i] < _EXTINCT * self.magnitudes)))
+        return np.asarray(is_near.any(axis=1))
 
     def _with_zero_parameters(self, roots: Array) -> Array:
         """A continuum at a parameter's zero is only found at exactly that value."""

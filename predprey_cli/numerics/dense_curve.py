@@ -78,7 +78,10 @@ class DenseCurve(Curve):
     def null_vector(self, u: Array) -> Array | None:
         """A tangent at u; None unless the solutions near u form one smooth curve."""
         scale = self.scale(u)
-        tangent, least = _null_direction(self.linear(u), scale)
+        try:
+            tangent, least = _null_direction(self.linear(u), scale)
+        except np.linalg.LinAlgError:
+            return None  # a bordered system is singular where several roots vanish at once
         better = self.better_conditioned(u, scale) if least * _ILL_CONDITIONED < 1 else None
         if better is not None:
             tangent, least = _null_direction(better, scale)

@@ -42,17 +42,18 @@ def resolved(question: Question, block: Indices, estimates: Array, doubtful: Mas
 
 def _polynomial(question: Question, place: Place, block: list[int], state_error: float) -> Polynomial:
     rates = question.system.rates
-    place.jets(rates, block, block)  # the state needs as many digits as the Jacobian
+    place.deep_jets(rates, block, block)  # the state needs as many digits as the Jacobian
     if not polish(question, place):
-        errors = state_error * np.cos(np.arange(len(question.u)))
-        place.unknowns = [Decimal(value) for value in (question.u * (1 + errors)).tolist()]
+        errors = state_error * np.cos(np.arange(len(question.u))) * (np.abs(question.u) + question.floors)
+        errors[: question.system.size][question.u[: question.system.size] == 0] = 0
+        place.unknowns = [Decimal(value) for value in (question.u + errors).tolist()]
         place.offsets = {}
     return characteristic_at(place, rates, block)
 
 
 def characteristic_at(place: Place, field: Field, block: list[int]) -> Polynomial:
     """That of a diagonal block of the field's Jacobian."""
-    jets = place.jets(field, block, block)
+    jets = place.deep_jets(field, block, block)
     with place.arithmetic():
         return characteristic([[jet.slopes.get(i, ZERO) for i in block] for jet in jets])
 

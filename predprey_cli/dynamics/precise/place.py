@@ -1,14 +1,14 @@
 """A place in the state and the parameters, at which a field is evaluated with enough digits to lose no term."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from decimal import Context, Decimal
 
 from ...numerics.arrays import Array
 from ..compiled import TINY
 from ..field import Field
-from .jets import Evaluation, Jet, constant, nodes_of
+from .jets import Evaluation, Jet, Key, constant, nodes_of
 from .numbers import ONE, ZERO, meant, working_to
 
 _SPARE_DIGITS = 40  # beyond the depth of the least term: a float's 16, their square, and some for rounding to gather
@@ -55,31 +55,31 @@ class Place:
         self._is_shaken = True
         self.offsets = {}
 
-    def has_lost_terms(self, jet: Jet) -> bool:
-        return jet.depth > _MOST_DEPTH
+    def has_lost_terms(self, jet: Jet, units: Mapping[Key, Decimal]) -> bool:
+        return _depth(jet, units) > _MOST_DEPTH
 
-    def jets(self, field: Field, rows: Iterable[int], by: Sequence[int], deepening: bool = True) -> list[Jet]:
-        """These rows, with their derivatives `by` some unknowns. Raises ArithmeticError where they have no value.
-
-        If `deepening`, the digits are first raised to what the rows need.
-        """
-        rows = list(rows)
-        jets = self._with_limits(field, rows, by)
-        needed = min(_MOST_DEPTH, max((jet.depth for jet in jets), default=0))
-        if not deepening or needed <= self._depth:
-            return jets
-        self._depth = needed
-        return self._with_limits(field, rows, by)
-
-    def _with_limits(self, field: Field, rows: list[int], by: Sequence[int]) -> list[Jet]:
-        """As in the compiled kernels, a formula that fails because a variable is zero has its limit from above."""
+    def jets(self, field: Field, rows: Sequence[int], by: Sequence[int]) -> list[Jet]:
+        """These rows, with their derivatives `by` some unknowns. Raises ArithmeticError where they have no value."""
         try:
             return self._evaluated(field, rows, by, self.unknowns)
         except ArithmeticError:
+            # As in the compiled kernels, a formula that fails because a variable is zero has its limit from above.
             state = [value or Decimal(TINY) for value in self.unknowns[: self._variables]]
             return self._evaluated(field, rows, by, state + self.unknowns[self._variables :])
 
-    def _evaluated(self, field: Field, rows: list[int], by: Sequence[int], unknowns: list[Decimal]) -> list[Jet]:
+    def deep_jets(
+        self, field: Field, rows: Sequence[int], by: Sequence[int], units: Mapping[Key, Decimal] | None = None
+    ) -> list[Jet]:
+        """The same, after raising the digits to what the rows need, also beside changes of these `units`."""
+        jets = self.jets(field, rows, by)
+        with self.arithmetic():
+            needed = min(_MOST_DEPTH, max((_depth(jet, units or {}) for jet in jets), default=0))
+        if needed <= self._depth:
+            return jets
+        self._depth = needed
+        return self.jets(field, rows, by)
+
+    def _evaluated(self, field: Field, rows: Sequence[int], by: Sequence[int], unknowns: list[Decimal]) -> list[Jet]:
         nodes = nodes_of(field.code)
         with self.arithmetic():
             inputs = dict(enumerate(map(constant, unknowns[: self._width])))
@@ -97,3 +97,9 @@ class Place:
         if self._is_shaken:
             offset += Decimal(_SHAKE * math.sin(_SHAKE_MIXING * math.frexp(abs(value))[0]))
         return Jet(number.value * (1 + offset), {key: number.value}, abs(number.value))
+
+
+def _depth(jet: Jet, units: Mapping[Key, Decimal]) -> int:
+    """A unit can be far larger than its unknown, as for a rare species. Its change then dwarfs the value's terms."""
+    change = sum((abs(slope) * units[key] for key, slope in jet.slopes.items() if key in units), ZERO)
+    return jet.depth + (change.adjusted() - jet.size.adjusted() if change > jet.size > 0 else 0)

@@ -62,7 +62,7 @@ def has_slopes(question: Question) -> bool:
     """False at a point such as the zero of sqrt(1 - x), where Newton's method has nothing to say."""
     inner = question.inner.tolist()
     try:
-        Place(question.system.growth, question.u).jets(question.system.growth, inner, inner, deepening=False)
+        Place(question.system.growth, question.u).jets(question.system.growth, inner, inner)
     except ArithmeticError:
         return False
     return True
@@ -147,7 +147,11 @@ class _Newton:
             return all(abs(unknowns[i] - self._start[i]) < _RETURNED * _ASIDE * sizes[i] for i in self._moving)
 
     def _jets(self, deepening: bool) -> list[Jet]:
-        return self._place.jets(self._system.growth, self._rows, self._moving + self._parameters, deepening)
+        by = self._moving + self._parameters
+        if not deepening:
+            return self._place.jets(self._system.growth, self._rows, by)
+        with self._place.arithmetic():
+            return self._place.deep_jets(self._system.growth, self._rows, by, self._sizes())
 
     def _sizes(self) -> dict[Key, Decimal]:
         return {i: abs(self._place.unknowns[i]) + self._floors[i] for i in self._moving}
@@ -160,7 +164,8 @@ class _Newton:
 
     def _may_hide_a_term(self, jets: Sequence[Jet], rows: Sequence[Row]) -> bool:
         """A term that is lost even now matters only if the others leave the root undetermined."""
-        return any(map(self._place.has_lost_terms, jets)) and len(orthonormal(rows)[0]) < len(self._moving)
+        has_lost_terms = any(self._place.has_lost_terms(jet, self._sizes()) for jet in jets)
+        return has_lost_terms and len(orthonormal(rows)[0]) < len(self._moving)
 
     def _drop_noise(self, sizes: dict[Key, Decimal]) -> None:
         for i in self._moving:
