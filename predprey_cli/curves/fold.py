@@ -63,8 +63,11 @@ class ZeroEigenvalueCurve(RootLocus):
         bordered[:m, m] = self._left_border
         bordered[m, :m] = self._right_border
         last_unit = np.eye(m + 1)[m]
-        solution = np.linalg.solve(bordered, last_unit)
-        adjoint = np.linalg.solve(bordered.T, last_unit)
+        try:
+            solution = np.linalg.solve(bordered, last_unit)
+            adjoint = np.linalg.solve(bordered.T, last_unit)
+        except np.linalg.LinAlgError:  # two or more null vectors, as on a plane of equilibria
+            solution = adjoint = np.full(m + 1, np.nan)
         right, left = np.zeros((2, self.system.size))
         right[self.block] = solution[:m] * self._column_sizes
         left[self.block] = adjoint[:m] / self._row_sizes / self._norm

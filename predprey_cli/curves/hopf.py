@@ -18,6 +18,7 @@ from ..dynamics.signs_of_roots import sizes_beside
 from ..numerics.arrays import Array, Indices, Mask
 from ..numerics.curve import Curve, Linearization, Point
 from ..numerics.normal_form import NormalForm, Powers
+from .degeneracy import lacks_jordan_block
 from .locus import PointName, RootLocus
 from .metric import Metric
 
@@ -26,6 +27,7 @@ KAPPA = -1  # its place among the unknowns
 _KAPPA_STEP = 2  # times kappa, so that one step can reach kappa = 0
 _KAPPA_FLOOR = 1e-3  # of the squared size of J in the critical plane; below it, steps in kappa stop shrinking
 _SLOW = 1e-4  # of the largest root; the square of a smaller one has fewer than eight digits
+_COLLAPSED_KAPPA = 1e-10  # of an earlier value; steps fail once omega is near the square root of rounding error
 _ZERO_KAPPA = 1e-3  # of a step; a curve that ends with a smaller kappa has lost its frequency
 
 _QUARTER_TURN = np.array([[0.0, 1.0], [-1.0, 0.0]])
@@ -168,6 +170,11 @@ class HopfCurve(RootLocus):
         if point.u[KAPPA] > _ZERO_KAPPA * point.scale[KAPPA]:
             return PointName("HBP", self.frequencies(point.u))
         return PointName("LPBP")
+
+    def has_collapsed(self, u: Array, earlier: Array) -> bool:
+        """Whether the pair has shrunk to a double zero with two eigenvectors, at which the system is singular."""
+        has_no_frequency = u[KAPPA] < _COLLAPSED_KAPPA * earlier[KAPPA]
+        return has_no_frequency and lacks_jordan_block(self.face, self.metric, u[: self.width], earlier[: self.width])
 
     def name_own_limit(self) -> PointName:
         return PointName("BT")

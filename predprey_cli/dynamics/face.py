@@ -17,6 +17,7 @@ _ROUNDING = 2e-13  # of a block's largest root: about a thousand roundings, whic
 _LIMIT_PROBES = 16
 _TINY_DECADE = -45  # far below any real term, yet its sixth power does not underflow
 _TINIER_BY_DECADES = 105  # its square does not underflow either
+_BESIDE_THE_POINT = 0.1  # of a magnitude: where on another species' axis a slope is probed
 _SAME_LIMIT = 1e-4  # of the largest entry; x^0.1 is within that of its limit at the tiny probes
 
 
@@ -168,9 +169,19 @@ class Face:
         jacobians = rates.jacobian(self._approaching(u))
         blocks = [jacobians[:, block[:, None], block].reshape(_LIMIT_PROBES, -1) for block in self.blocks]
         entries = np.concatenate(blocks, axis=1)
-        if not np.isfinite(entries).all():
+        if not np.isfinite(entries).all() or self._steepens_along_an_axis(u):
             return False
         return bool((np.ptp(entries, axis=0) <= _SAME_LIMIT * np.abs(entries).max()).all())
+
+    def _steepens_along_an_axis(self, u: Array) -> bool:
+        """Whether an absent species' own slope grows without bound beside another's axis, as that of x^0.9*y does."""
+        absent = np.flatnonzero(u[: self.system.size] == 0)
+        own = np.arange(len(absent))
+        probes = np.tile(u, (2, len(absent), 1))
+        probes[..., absent] = _BESIDE_THE_POINT * self.system.magnitudes[absent]
+        probes[:, own, absent] = 10.0 ** np.array([[_TINY_DECADE], [_TINY_DECADE - _TINIER_BY_DECADES]])
+        slopes = np.abs(self.system.rates.jacobian(probes)[:, own, absent, absent])
+        return bool((slopes[1] > (1 + _SAME_LIMIT) * slopes[0] + _SAME_LIMIT * slopes[0].max(initial=0)).any())
 
     def _approaching(self, u: Array) -> Array:
         """Copies of u with each zero replaced by a tiny number, in many different proportions."""

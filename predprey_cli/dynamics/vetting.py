@@ -49,8 +49,10 @@ def is_plain_root(system: System, roots: Array, present: Mask, floors: Array) ->
     n = system.size
     sizes = np.where(present, np.abs(roots[:, :n]) + floors[:n], 1)
     shares = _ASIDE * (1 + np.cos(np.arange(_DIRECTIONS * n)) ** 2).reshape(_DIRECTIONS, 1, n)
+    # The root itself is tried too, since beside it a fast rate can lend the Jacobian entries that hide a slow one.
+    shares = np.concatenate([shares, np.zeros((1, 1, n))])
     moves = present * np.where(roots[:, :n] + shares * sizes < system.state_high, shares, -shares)
-    beside = np.tile(roots, (_DIRECTIONS, 1, 1))
+    beside = np.tile(roots, (len(shares), 1, 1))
     beside[..., :n] += moves * sizes
     with np.errstate(all="ignore"):
         linear = system.growth.linear(beside)

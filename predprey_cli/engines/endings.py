@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..curves.equilibrium import FaceCurve
+from ..curves.hopf import HopfCurve
 from ..dynamics.system import System, describe_place
 from ..numerics.arrays import Array
 from ..numerics.tracer import Stop, Trace
@@ -31,6 +32,8 @@ def ending(trace: Trace[F]) -> End:
     nearest = _bound_within_a_hair(curve, u) if trace.stop is Stop.STEP_TOO_SMALL else None
     if nearest is not None:
         return _limit_reached(curve, nearest, u)
+    if isinstance(curve, HopfCurve) and curve.has_collapsed(u, trace.start.u):
+        return bound_reached(curve.system, curve.width, upper=False)
     return End("failed", f"stopped at {describe_place(curve.system, u)} because {trace.why_it_gave_up}", failed=True)
 
 
