@@ -38,7 +38,7 @@ _C2_MONOMIAL = (3, 2)
 # In steps
 _HOPF_ERROR = 1e-10  # ten times what the corrector leaves
 _GENERALISED_HOPF_ERROR = 1e-7  # the zero of l1 is only bracketed
-_UNCERTAIN = 0.5  # of a coefficient; two values that are both mere error hardly ever agree so well
+_UNCERTAIN = 0.01  # of a coefficient; two values that are both mere error hardly ever agree so well
 
 
 def _omega(u: Array) -> float:
