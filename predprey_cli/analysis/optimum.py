@@ -7,6 +7,7 @@ import numpy as np
 
 from ..dynamics.loading import ModelLike, load_model
 from ..dynamics.system import System
+from ..engines.extinction.risk import singular_risks
 from ..engines.optimum.samples import Samples
 from ..engines.optimum.search import find_optimum
 from ..engines.optimum.summit import Optimum
@@ -66,6 +67,7 @@ def optimize(
     with np.errstate(all="ignore"):
         system = System(loaded, ranges)
         found = find_optimum(system, ranges, output.name, required_margin, allow_extinction)
+        risks = singular_risks(system, found.optimum.parameters) if found.optimum else []
     warnings = [f"A better value may have been missed. {found.failures[0]}"] if found.failures else []
     result = Optimization(
         model=loaded,
@@ -78,7 +80,7 @@ def optimize(
         reason=found.reason,
         curves=found.curves,
         surface=found.surface,
-        warnings=tuple(warnings),
+        warnings=(*warnings, *risks),
         complete=not found.failures,
     )
     return with_confinement(result, system)

@@ -17,6 +17,7 @@ from ..slices import Slice, stacked, trace_slice
 from .area_notes import with_notes
 from .areas import Area, Partition
 from .boundaries import Boundary, nearest_boundaries
+from .contours import is_contour
 from .edges import EdgeTracer
 from .explorer import PlaneExplorer
 from .plane_curve import PlaneCurve
@@ -64,12 +65,12 @@ class _Surveyor:
         explorer = PlaneExplorer(system, self._metric(slices))
         search = Search(system)
         watches = self._watches([*slices, *through_current])
-        partition, edges = self._audited_partition(explorer, slices, Prober(search, watches), watches)
-        areas = with_notes(search, partition.areas(), explorer.curves, watches)
+        partition, curves = self._audited_partition(explorer, slices, Prober(search, watches), watches)
+        areas = with_notes(search, partition.areas(), curves, watches)
 
         boundaries = [boundary for one in through_current for boundary in nearest_boundaries(one, areas)]
         return Survey(
-            curves=(*explorer.curves, *edges),
+            curves=tuple(curves),
             points=tuple(sorted(explorer.points, key=lambda point: tuple(point.parameters))),
             areas=areas,
             boundaries=tuple(boundaries),
@@ -111,24 +112,21 @@ class _Surveyor:
     def _audited_partition(
         self, explorer: PlaneExplorer, slices: Sequence[Slice], prober: Prober, watches: Sequence[Watch]
     ) -> tuple[Partition, list[PlaneCurve]]:
-        """Traces curves and fills the areas between them, with more slices wherever a curve seems to be missing.
-
-        The curves that are returned are those of the watches.
-        """
+        """Traces curves and fills the areas between them, with more slices wherever a curve seems to be missing."""
         doubted: list[Array] = []
         for _ in range(_AUDITS):
             explorer.explore(slices)
-            edges: list[PlaneCurve] = []
+            curves = [curve for curve in explorer.curves if not is_contour(self.system, curve)]
             for watch in watches:
                 progress.report(f"tracing {watch.label} boundaries")
-                edges += EdgeTracer(self.system, watch, [*explorer.curves, *edges], doubted).curves()
+                curves += EdgeTracer(self.system, watch, curves, doubted).curves()
             progress.report("filling the areas")
-            partition = Partition(prober, [curve.outline for curve in (*explorer.curves, *edges)])
+            partition = Partition(prober, [curve.outline for curve in curves])
             if not partition.conflicts:
-                return partition, edges
+                return partition, curves
             doubted += partition.conflicts[:_CONFLICTS_SLICED]
             slices = self._slices_through(partition.conflicts[:_CONFLICTS_SLICED])
         values = zip(self.system.free, partition.conflicts[0], strict=True)
         place = ", ".join(f"{name} = {value:.6g}" for name, value in values)
         self.failures[f"The regime at {place} differs from the rest of its area: a boundary near it is missing."] = None
-        return partition, edges
+        return partition, curves
