@@ -46,7 +46,7 @@ def attractions(equations, values, state=None):
         # Along the predator's axis: 1 - p < -0.25.
         (prey_and("0.5*y*(-0.5 + x/(x + y))", "p*x*y/(x + y)"), 1.25),
         (prey_and("0.5*y*(0.5 - exp(-x/y))", "p*y*(1 - exp(-x/y))"), 1.25),
-        (prey_and("0.5*y*(-0.5 + tanh(x/y))", "p*y*tanh(x/y)"), 1.25),
+        (prey_and("0.25*y*(-1 + tanh(x/y)^2)", "p*y*tanh(x/y)"), 1.25),
         (prey_and("0.5*y*(-0.5 + 1e5*x/(1e5*x + y))", "p*x*y/(1e5*x + y)"), 1.25),
         # Along x = y, where the prey's rate is 1 - p/2.
         (prey_and("3*y*(-0.5 + x/(x + y))", "p*x*y/(x + y)"), 2),
@@ -57,7 +57,7 @@ def attractions(equations, values, state=None):
         (prey_and("0.2*y*(1 - y/x)", "p*x*y/(x + 0.3*y)"), 0.44 + 2 * math.sqrt(0.048)),
         # With a weak Allee effect the prey's rate there is (1 - p)*x.
         ({"x": "x^2*(1 - x) - p*x*y", "y": "y*(1 - y/x)"}, 1),
-        # The infected share tends to 1 - 1.3/(p - 1.3 + 1.6), and the births then fall short of the deaths.
+        # The infected share tends to (p - 1.5)/(p - 1.3), and their rate p*S/(S + I) - 0.8 is then zero at 26/15.
         ({"S": "(S + 0.2*I)*(1 - S - I) - 0.3*S - p*S*I/(S + I)", "I": "p*S*I/(S + I) - 0.8*I"}, 26 / 15),
         (prey_and("0.5*y*(-0.5 + x/(x + y^p))", "0.7*x*y/(x + y^p)"), 1),
         ({"x": "x*(1 - x) + (1 - p)*sqrt(x)"}, 1),
