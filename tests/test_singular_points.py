@@ -133,6 +133,12 @@ def test_a_herd_can_be_lost_at_any_mortality():
     assert [[own.present for own in one.attractors] for one in result.regions] == [[()], [("x", "y"), ()], [("x",), ()]]
 
 
+def test_a_herd_is_safe_from_the_exponent_one_on():
+    model = make(prey_and("-0.4*y + x^p*y", "x^p*y"), START, p=(0.8, 1.3))
+    lost, safe = predprey.continuation(model, param="p").regions
+    assert (lost.high, safe.description) == (approx(1, abs=1e-5), "coexistence")
+
+
 def test_a_food_chain_is_judged_by_runs_at_the_origin_and_by_a_blow_up_beside_it():
     """All are lost if 1 - c1 < -1 - c2, and both predators if 1 - c2 < -1."""
     model = make(CHAIN, dict.fromkeys("xyz", 0.3), c1=1, c2=0.5)

@@ -25,7 +25,7 @@ _THINNEST = 1e-10  # relative; a thinner sector lies between two roundings of on
 _WITHIN = 0.4142135  # the share of a sector at which it is expanded: irrational, so that no two powers tie there
 _MOST_SECTORS = 40  # a model has two or three
 
-# Ratios, as logarithms relative to the ratio of the variables' magnitudes
+# Ratios, as logarithms, with each variable in multiples of its magnitude
 _RATIOS = np.linspace(-20, 20, 401) + 0.0137  # further out, 1 - exp(-ratio) has lost half its digits
 _ZOOMS = 7  # each cuts a doubtful interval into so many parts, which ends at a width of 4e-10
 _PARTS = np.linspace(0, 1, 17)[1:-1]
@@ -97,8 +97,7 @@ class _Point:
         sectors = self._sectors()
         parts = [_across(sectors[0])]
         for sector in sectors[1:]:
-            centre = math.log(magnitudes[0]) - sector.low * math.log(magnitudes[1])
-            parts += [self._along_ratios(sector.low, centre), _across(sector)]
+            parts += [self._along_ratios(sector.low, magnitudes), _across(sector)]
         if _sinks_along_an_axis(sectors[0], sectors[-1]) or any(map(_sinks_without_drift, parts)):
             return True
         motion = _Motion(*map(np.concatenate, zip(*parts, strict=True)))
@@ -153,13 +152,13 @@ class _Point:
         high = min([high, *(tie for tie in expander.ties if tie > weight)])
         return _Sector(low, high, weight, x, y)
 
-    def _along_ratios(self, weight: float, centre: float) -> _Motion:
+    def _along_ratios(self, weight: float, magnitudes: Array) -> _Motion:
         """From large ratios to small ones, more finely wherever the answer could hide between two."""
-        logs = centre + _RATIOS
+        logs = _RATIOS
         for _ in range(_ZOOMS + 1):
             logs = np.sort(logs)[::-1]
-            ratios = np.exp(logs)
-            x, y = self._growth(Expander(weight, self._depth), [monomial(weight, 1.0, ratios), monomial(1.0, 0.0)])
+            variables = [monomial(weight, 1.0, magnitudes[0] * np.exp(logs)), monomial(1.0, 0.0, magnitudes[1])]
+            x, y = self._growth(Expander(weight, self._depth), variables)
             motion = _motion(x, y, np.full(len(logs), weight))
             if not np.isfinite(motion).all():
                 raise NoExpansion

@@ -140,7 +140,7 @@ class Expander:
             first = terms[0]
             if len(kept) == self.depth:
                 return Series(tuple(kept), first.order)
-            alike = [term.coefficient for term in terms if term.order < first.order + SAME_ORDER]
+            alike = [term.coefficient for term in terms if term.order - first.order < SAME_ORDER]
             terms = terms[len(alike) :]
             for later in terms:
                 self.note_tie(first, later)
@@ -186,6 +186,7 @@ class Expander:
         return self._function("exp", self.product(exponent, self._logarithm(base)))
 
     def _logarithm(self, series: Series) -> Series:
+        """That of a power of y counts as a very low negative power."""
         leading = series.leading
         self.note_tie(leading, Term(0.0, 0.0, 1.0))
         if abs(leading.order) > SAME_ORDER:
@@ -213,10 +214,13 @@ class Expander:
         sign = _sign_of(leading.coefficient)
         if not sign or leading.order > 2 * _LOGARITHM:
             raise NoExpansion
+        flat = Series((Term(_FLAT * (1 + self.weight), _FLAT, 1.0),), 2 * _FLAT * (1 + self.weight))
         if name == "exp" and sign < 0:
-            return Series((Term(_FLAT * (1 + self.weight), _FLAT, 1.0),), 2 * _FLAT * (1 + self.weight))
-        if name in ("tanh", "atan"):
-            return Series(number(OPERATIONS[name].at([sign * math.inf])).terms, -leading.order)
+            return flat
+        if name == "tanh":
+            return self.sum(number(sign), self.scaled(flat, -sign))
+        if name == "atan":
+            return Series(number(sign * math.pi / 2).terms, -leading.order)
         raise NoExpansion
 
     def _in_cases(self, piecewise: Piecewise, arguments: Sequence[Series]) -> Series:

@@ -14,6 +14,7 @@ from .watches import Sighting, Watch
 # In shares of the range
 _SAMPLES = (np.arange(48) + 0.4371) / 48  # irregular, since models tend to be degenerate at round numbers
 _INSET = 1e-7  # of the first and the last sample, for the same reason
+_BESIDE_A_CUT = 1e-4  # a thin stretch most often ends where equilibria change
 _NARROWEST = 1e-6  # a narrower stretch is the doubt at an edge
 
 _MANY_DECADES = 1e2  # where the range's ends differ by a larger factor, it is sampled in equal ratios too
@@ -38,7 +39,7 @@ class _Sample(NamedTuple):
 
 
 def stretches_of(system: System, watch: Watch, cuts: Iterable[float]) -> list[Stretch]:
-    """`cuts` are the values at which equilibria change; there is a sample between each two."""
+    """`cuts` are the values at which equilibria change; there is a sample on each side of them."""
     low, high = float(system.free_low[0]), float(system.free_high[0])
     samples = _sampled(watch, _values(low, high, cuts))
     starts = [_Sample(low, samples[0].sighting)]
@@ -61,7 +62,8 @@ def _values(low: float, high: float, cuts: Iterable[float]) -> Array:
         values += (low * (high / low) ** _SAMPLES).tolist()
     for one, other in pairwise(sorted([low, *cuts, high])):
         if other - one > _NARROWEST * (high - low):
-            values.append((one + other) / 2)
+            inset = min(_BESIDE_A_CUT * (high - low), (other - one) / 2)
+            values += [one + inset, other - inset]
     return np.array(sorted(set(values)))
 
 
