@@ -39,9 +39,19 @@ class Term(NamedTuple):
     order: float
     of_x: float
     coefficient: Coefficient
+    of_logarithms: float = 0.0  # the part of the order that stands for them
 
     def times(self, other: Term) -> Term:
-        return Term(self.order + other.order, self.of_x + other.of_x, self.coefficient * other.coefficient)
+        return Term(
+            self.order + other.order,
+            self.of_x + other.of_x,
+            self.coefficient * other.coefficient,
+            self.of_logarithms + other.of_logarithms,
+        )
+
+    def raised(self, exponent: float) -> Term:
+        coefficient = np.power(self.coefficient, exponent)
+        return Term(exponent * self.order, exponent * self.of_x, coefficient, exponent * self.of_logarithms)
 
 
 class Series(NamedTuple):
@@ -71,7 +81,7 @@ class Series(NamedTuple):
             return 0.0
         if len(self.terms) != 1 or self.unknown < math.inf:
             return None
-        order, of_x, value = self.terms[0]
+        order, of_x, value, _ = self.terms[0]
         return value if order == 0 and of_x == 0 and isinstance(value, float) else None
 
 
@@ -118,7 +128,8 @@ class Expander:
 
     def note_tie(self, one: Term, other: Term) -> None:
         if abs(one.of_x - other.of_x) > SAME_ORDER:
-            self.ties.add(self.weight - (one.order - other.order) / (one.of_x - other.of_x))
+            gap = (one.order - one.of_logarithms) - (other.order - other.of_logarithms)
+            self.ties.add(self.weight - gap / (one.of_x - other.of_x))
 
     def sum(self, *parts: Series) -> Series:
         return self._collected([term for part in parts for term in part.terms], min(part.unknown for part in parts))
@@ -128,7 +139,7 @@ class Expander:
         return self._collected([first.times(second) for first in one.terms for second in other.terms], unknown)
 
     def scaled(self, series: Series, factor: float) -> Series:
-        terms = tuple(Term(order, of_x, factor * value) for order, of_x, value in series.terms)
+        terms = tuple(term._replace(coefficient=factor * term.coefficient) for term in series.terms)
         return Series(terms, series.unknown)
 
     def _collected(self, terms: list[Term], unknown: float) -> Series:
@@ -162,16 +173,14 @@ class Expander:
 
     def _relative_rest(self, series: Series) -> Series:
         """The r in series = leading * (1 + r)."""
-        order, of_x, value = series.leading
-        return self.product(Series(series.terms[1:], series.unknown), monomial(-order, -of_x, np.divide(1.0, value)))
+        return self.product(Series(series.terms[1:], series.unknown), Series((series.leading.raised(-1.0),)))
 
     def _power(self, base: Series, exponent: float) -> Series:
         if base.is_zero:
             return number(OPERATIONS["^"].at([0.0, exponent]))
-        order, of_x, value = base.leading
-        leading = monomial(exponent * order, exponent * of_x, np.power(value, exponent))
+        leading = Series((base.leading.raised(exponent),))
         if len(base.terms) == 1:
-            return Series(leading.terms, leading.order + base.unknown - order)
+            return Series(leading.terms, leading.order + base.unknown - base.order)
 
         def binomial(k: int) -> float:
             return math.prod(exponent - i for i in range(k)) / math.factorial(k)
@@ -190,7 +199,7 @@ class Expander:
         leading = series.leading
         self.note_tie(leading, Term(0.0, 0.0, 1.0))
         if abs(leading.order) > SAME_ORDER:
-            return Series((Term(_LOGARITHM, 0.0, -leading.order),), 0.0)
+            return Series((Term(_LOGARITHM, 0.0, -leading.order, _LOGARITHM),), 0.0)
 
         def mercator(k: int) -> Coefficient:
             return (-1.0) ** (k + 1) / k if k else np.log(leading.coefficient)
