@@ -139,6 +139,12 @@ def test_a_herd_is_safe_from_the_exponent_one_on():
     assert (lost.high, safe.description) == (approx(1, abs=1e-5), "coexistence")
 
 
+def test_a_power_just_below_one_makes_no_saddle():
+    """Where x^0.1 is well below y, the prey is gone in finite time."""
+    origin = predprey.equilibria(make(prey_and("-0.01*y + x^0.9*y", "x^0.9*y"))).equilibria[0]
+    assert origin.attraction == (True, "blow-up")
+
+
 def test_a_food_chain_is_judged_by_runs_at_the_origin_and_by_a_blow_up_beside_it():
     """All are lost if 1 - c1 < -1 - c2, and both predators if 1 - c2 < -1."""
     model = make(CHAIN, dict.fromkeys("xyz", 0.3), c1=1, c2=0.5)

@@ -15,7 +15,6 @@ from ...numerics.arrays import Array
 if TYPE_CHECKING:
     from .watches import Watch
 
-_TRIED_ROWS = (0.03, 0.5, 0.97)  # shares of a branch; a free exponent can make just a part of it singular
 _FEWEST_COMMUNITIES = 3  # that a heteroclinic cycle can pass through
 
 
@@ -56,7 +55,10 @@ def _may_cycle(branches: list[tuple[Face, Array, Array]]) -> bool:
 
 
 def _is_singular(face: Face, rows: Array) -> bool:
-    return not all(face.is_smooth(rows[int(share * len(rows))]) for share in _TRIED_ROWS)
+    """A free exponent can make just one end of a branch singular. An end on a smaller face is not this face's."""
+    tried = rows[[0, len(rows) // 2, -1]]
+    is_inside = ((tried[:, face.inner] != 0) | ~face.system.is_population[face.inner]).all(axis=1)
+    return not all(map(face.is_smooth, tried[is_inside]))
 
 
 def _are_nested(faces: list[Face]) -> bool:
