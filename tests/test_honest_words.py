@@ -131,6 +131,7 @@ def test_a_map_names_the_heteroclinic_cycle():
     shares = [area.share for area in result.areas if area.description == "attracting heteroclinic cycle"]
     assert shares == approx([1 / 8, 1 / 8], abs=1e-3)
     assert not any("oscillation" in area.description for area in result.areas)
+    assert {curve.type for curve in result.curves} == {"BP", "H"}
 
 
 def test_runs_basins_and_verdicts_name_the_heteroclinic_cycle():

@@ -49,7 +49,7 @@ class EdgeTracer:
         if not self._near_others.is_empty:
             lines = self._apart_from_others(lines)
         inner = pieces[:, :, 0].reshape(-1, 2)
-        parts = [np.array(part.coords) for part in shapely.get_parts(lines) if part.length > _SHORTEST]
+        parts = [np.array(part.coords) for part in shapely.get_parts(lines) if self._is_an_edge(part)]
         return [self._curve(part, inner) for part in parts]
 
     def _apart_from_others(self, lines: Shape) -> Shape:
@@ -58,6 +58,15 @@ class EdgeTracer:
         near = shapely.get_parts(shapely.line_merge(lines.intersection(self._near_others)))
         crossings = [part for part in near if part.length < _CROSSING and shapely.intersects(apart, part).sum() > 1]
         return shapely.line_merge(shapely.GeometryCollection([*apart, *crossings]))
+
+    def _is_an_edge(self, part: Shape) -> bool:
+        """A short part may only cut off a sharp corner between other curves, and then has one answer on both sides."""
+        if not _SHORTEST < part.length < 1 / _CELLS:
+            return bool(part.length > _SHORTEST)
+        before, after = shapely.get_coordinates(part.interpolate([0.45, 0.46], normalized=True))
+        normal = (after - before)[::-1] * (1, -1) / np.linalg.norm(after - before)
+        one, other = self._attracts(np.clip(before + _STRAIGHT * np.array([normal, -normal]), _INSET, 1 - _INSET))
+        return bool(one != other)
 
     def _shares(self, values: Array) -> Array:
         return (values - self._system.free_low) / self._widths
