@@ -18,6 +18,8 @@ POLICIES = [
     "E*x*(1 + sign(x - T))/2",
     "E*x*(1 - (T >= x))",
     "E*x*(log(x/T) > 0)",
+    "if(x > T, E*x + sqrt(x - T), 0)",
+    "if(x > T, E*x + (x - T)^0.7, 0)",
     "E*x*(0.5*(x/T > 1) + 0.5*heaviside(2*x - 2*T)) + max(x - T, 0)",
 ]
 
@@ -204,6 +206,12 @@ def test_where_entangled_switches_meet_the_result_is_incomplete():
     model = two_stocks("(0.8 - 0.2*(y > p))")
     for result in (predprey.equilibria(model), predprey.continuation(model, param="p")):
         assert not result.complete and any("Switches meet" in warning for warning in result.warnings)
+
+
+def test_one_threshold_in_two_unlike_forms_is_not_overlooked():
+    """Neither harvest alone could hold the stock."""
+    result = predprey.equilibria(fishery("E*x*(x > T) + E*x*(x^2 > T^2)", E=0.3, T=0.5))
+    assert not result.complete and [one.state[0] for one in sliding(result)] == [approx(0.5)]
 
 
 def test_a_switch_that_is_flat_makes_the_result_incomplete():

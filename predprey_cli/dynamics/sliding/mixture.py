@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...model.derivatives import ZERO
 from ...model.expression import Apply, Expression, Name, Number, fold, with_arguments
 from ...model.model import Model
 from ...model.quantities import Quantity, Variable
@@ -18,7 +19,7 @@ _RAMP_SHARES = (0.02, 0.5, 0.98)  # the middle and nearly the ends, since a fold
 def mixed_model(model: Model, surfaces: Surfaces, chosen: Sequence[Surface]) -> Model:
     """The model with a weight for each chosen surface after its own variables. Outputs are mixed as the rates are."""
     weights = [_weight(number, len(chosen)) for number in range(len(chosen))]
-    mixer = _Mixer(chosen, weights, [_level(surface) for surface in chosen])
+    mixer = _Mixer(surfaces, chosen, weights, [_level(surface) for surface in chosen])
     distances = [mixer.mixed(_distance(surface)) for surface in chosen]
     outputs = zip(model.outputs, surfaces.outputs, strict=True)
     return replace(
@@ -35,7 +36,7 @@ def ramp_model(model: Model, surfaces: Surfaces, chosen: Sequence[Surface]) -> M
     Its equilibria lie near those steps on which states can rest.
     """
     weights = [_weight(number, len(chosen)) for number in range(len(chosen))]
-    mixer = _Mixer(chosen, weights, [Formula(surface.switch) for surface in chosen])
+    mixer = _Mixer(surfaces, chosen, weights, [Formula(surface.switch) for surface in chosen])
     conditions = [
         _at_a_few_values(weight) if surface.stairs else mixer.mixed(surface.switch)
         for surface, weight in zip(chosen, weights, strict=True)
@@ -70,10 +71,21 @@ def _distance(surface: Surface) -> Expression:
     return (Formula(surface.switch) - _level(surface)).tree if surface.stairs else surface.switch
 
 
+def _is_a_root(node: Apply) -> bool:
+    """Any power counts whose exponent is not written as a whole number."""
+    if node.operation != "^":
+        return node.operation == "sqrt"
+    exponent = node.arguments[1]
+    return not (isinstance(exponent, Number) and exponent.value.is_integer())
+
+
 class _Mixer:
-    def __init__(self, surfaces: Sequence[Surface], weights: Sequence[Variable], levels: Sequence[Formula]) -> None:
+    def __init__(
+        self, surfaces: Surfaces, chosen: Sequence[Surface], weights: Sequence[Variable], levels: Sequence[Formula]
+    ) -> None:
         self._levels = levels
-        self._surfaces = surfaces
+        self._is_zero_on = surfaces.is_zero_on
+        self._surfaces = chosen
         self._weights = [Formula(Name(weight.name)) for weight in weights]
 
     def mixed(self, formula: Expression, sides: tuple[bool, ...] = ()) -> Expression:
@@ -89,6 +101,9 @@ class _Mixer:
 
     def _on_sides(self, formula: Expression, sides: tuple[bool, ...]) -> Expression:
         def frozen(node: Apply, arguments: list[Expression]) -> Expression:
+            if _is_a_root(node) and any(self._is_zero_on(surface, arguments[0]) for surface in self._surfaces):
+                # sqrt(x - T) has no value just beyond its switch, and no slope on it.
+                return ZERO
             if switch_of(node) is None:
                 return with_arguments(node, arguments)
             for surface, level, above in zip(self._surfaces, self._levels, sides, strict=True):

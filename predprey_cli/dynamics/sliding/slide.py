@@ -141,8 +141,8 @@ def _sets_that_can_meet(surfaces: Sequence[Surface]) -> Iterator[tuple[Surface, 
     """Two thresholds on one variable never meet: if they are equal, they are one surface."""
     sets: list[tuple[int, ...]] = [()]
     for known in sets:  # which grows as it is gone through
-        taken = [surfaces[i].variables for i in known if len(surfaces[i].variables) == 1]
+        taken = {surfaces[i].threshold_on for i in known} - {None}
         for number in range(max(known, default=-1) + 1, len(surfaces)):
-            if surfaces[number].variables not in taken:
+            if surfaces[number].threshold_on not in taken:
                 sets.append((*known, number))
                 yield tuple(surfaces[i] for i in sets[-1])

@@ -30,6 +30,16 @@ class Surface:
     variables: frozenset[str]
     turns: dict[Expression, int] = field(default_factory=dict)
 
+    @property
+    def threshold_on(self) -> str | None:
+        """The variable, if the switch is linear in one and has no other."""
+        if self.stairs or len(self.variables) != 1:
+            return None
+        (name,) = self.variables
+        return (
+            name if differentiate(differentiate(self.switch, name), name) == ZERO and _is_smooth(self.switch) else None
+        )
+
 
 class Surfaces:
     """`equations` and `outputs` have their definitions written out. `flat` names jumps that are no proper surfaces."""
@@ -75,6 +85,12 @@ class Surfaces:
         """1 or -1 if the node switches on the surface, as `x/T > 1` and `max(T - x, 0)` do on x - T = 0. Else 0."""
         if bool(OPERATIONS[node.operation].stairs) != surface.stairs:
             return 0
+        return self._sign_of_ratio(switch, surface)
+
+    def is_zero_on(self, surface: Surface, formula: Expression) -> bool:
+        return not surface.stairs and self._sign_of_ratio(formula, surface) != 0
+
+    def _sign_of_ratio(self, switch: Expression, surface: Surface) -> int:
         if switch == surface.switch:
             return 1
         if not (_is_smooth(switch) and _is_smooth(surface.switch)):
