@@ -53,6 +53,13 @@ def test_underflow_makes_no_continuum_and_no_fold(low):
     assert found(result) == [("LP", approx(3 * math.exp(-2))), ("BP", approx(1))]
 
 
+@pytest.mark.parametrize("uptake", ["x^30/(1 + x^30)", "tanh(5*x)"])
+def test_a_saturated_branch_has_no_fold(uptake):
+    result = predprey.continuation(make({"x": f"d - {uptake}"}, d=(0, 2)), param="d")
+    assert result.complete and not result.points and not result.warnings
+    assert [region.high for region in result.regions] == approx([1, 2])
+
+
 def test_a_narrow_source_is_not_taken_for_none():
     states = [one.state for one in listed(FAULTS / "narrow-source.yaml")]
     assert np.array(states) == approx(np.array([[0, 0], [10, 0.01]]))
@@ -86,6 +93,13 @@ def test_a_rate_that_is_never_zero_has_no_equilibrium(rate):
 )
 def test_a_true_continuum_is_named(equations):
     assert any(one.is_continuum for one in listed(make(equations, a=0.3, d=0.3)))
+
+
+def test_neutral_competitors_have_one_continuum_for_each_community():
+    names = "abcde"
+    equilibria = listed(make({name: f"{name}*(1 - {' - '.join(names)})" for name in names}))
+    assert len(equilibria) == 2 ** len(names)
+    assert all(one.is_continuum == (np.count_nonzero(one.state) > 1) for one in equilibria)
 
 
 def test_rare_populations_have_their_own_digits():

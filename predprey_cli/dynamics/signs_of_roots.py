@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.arrays import Array, Indices, Mask, finite_or_zero
+from ..numerics.arrays import NEVER_ZERO, Array, Indices, Mask, finite_or_zero
 from .system import System
 from .vetting import floors_of
 
@@ -13,6 +13,7 @@ _IN_DOUBT = 1e-7  # rounding splits a double root by its square root
 _SLOW = 1e-5  # the rounding error of the fast roots would move the bifurcations of a smaller one visibly
 
 _PARAMETER_ERROR = 1e-11  # of its range; more than the corrector leaves
+_SATURATED = 1e-11  # of an equation's steepest slope; cancellation leaves an error of a hundredth of this
 _SAMPLE = 16  # rows of a stack; few cost little, and a stretch that floats get wrong is seldom a smaller share
 _ASIDE = 0.01  # relative; far enough from a fold for its root to be no longer slow
 
@@ -36,7 +37,7 @@ def with_certain_signs(spectra: Spectra, seem_neutral: Mask, always: bool) -> Ar
     sizes = np.abs(roots)
     largest = sizes.max(axis=-1, keepdims=True)
     if always:
-        doubtful = seem_neutral | (np.abs(roots.real) < _IN_DOUBT * largest) | _hangs_on_parameters(spectra)
+        doubtful = seem_neutral | (np.abs(roots.real) < _IN_DOUBT * largest) | _is_amid_rounding(spectra)
     else:
         doubtful = seem_neutral & (sizes < _SLOW * largest)
     if not doubtful.any():
@@ -62,14 +63,27 @@ def with_certain_signs(spectra: Spectra, seem_neutral: Mask, always: bool) -> Ar
     return certain
 
 
-def _hangs_on_parameters(spectra: Spectra) -> Mask:
-    """Whether the free parameters' errors could change each root's side, as where a branch runs up an asymptote."""
-    system, _, block, u, roots = spectra
+def _is_amid_rounding(spectra: Spectra) -> Mask:
+    """Whether the free parameters' errors could change each root's side, or the branch runs up an asymptote."""
+    system, inner, block, u, roots = spectra
     if u.shape[-1] == system.size:
         return np.zeros(roots.shape, dtype=bool)
-    errors = np.append(np.zeros(system.size), _PARAMETER_ERROR * (system.free_high - system.free_low))
-    (shifted,) = system.time.roots(system.rates, u + errors, [block])
-    return np.abs(roots.real) < np.abs(shifted.real - roots.real)
+    widths = system.free_high - system.free_low
+    (shifted,) = system.time.roots(
+        system.rates, u + np.append(np.zeros(system.size), _PARAMETER_ERROR * widths), [block]
+    )
+    hangs_on_parameters = np.abs(roots.real) < np.abs(shifted.real - roots.real)
+    return hangs_on_parameters | _is_saturated(system, inner, u)[..., None]
+
+
+def _is_saturated(system: System, inner: Indices, u: Array) -> Mask:
+    """Whether some change of state does next to nothing. The slopes that floats give for it may be all error."""
+    if not len(inner):
+        return np.zeros(u.shape[:-1], dtype=bool)
+    sizes = np.abs(u) + floors_of(system, system.magnitudes)
+    slopes = finite_or_zero(system.growth.linear(u)[..., inner, :-1] * sizes[..., None, :])
+    slopes /= np.abs(slopes).max(axis=-1, keepdims=True) + NEVER_ZERO
+    return np.asarray(np.linalg.svd(slopes[..., inner], compute_uv=False)[..., -1] < _SATURATED)
 
 
 def _resolved(one: Spectra, doubtful: Mask) -> Array | None:

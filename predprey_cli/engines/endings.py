@@ -9,11 +9,13 @@ from ..curves.equilibrium import FaceCurve
 from ..curves.hopf import HopfCurve
 from ..dynamics.system import System, describe_place
 from ..numerics.arrays import Array
+from ..numerics.curve import Point
 from ..numerics.tracer import Stop, Trace
 from .traced import End
 
 F = TypeVar("F", bound=FaceCurve)
 
+_STILL = 1e-9  # of a step; a parameter that moves less in one has reached its limit
 _A_HAIR = 1e-4  # of a step; the tracer's own distance for touching a limit at which Newton's method is singular
 
 
@@ -32,9 +34,24 @@ def ending(trace: Trace[F]) -> End:
     nearest = _bound_within_a_hair(curve, u) if trace.stop is Stop.STEP_TOO_SMALL else None
     if nearest is not None:
         return _limit_reached(curve, nearest, u)
+    rising = _rising_to_overflow(trace.last)
+    if rising is not None:
+        return bound_reached(curve.system, rising, upper=u[rising] > 0)
     if isinstance(curve, HopfCurve) and curve.has_collapsed(u, trace.start.u):
         return bound_reached(curve.system, curve.width, upper=False)
     return End("failed", f"stopped at {describe_place(curve.system, u)} because {trace.why_it_gave_up}", failed=True)
+
+
+def _rising_to_overflow(point: Point[FaceCurve]) -> int | None:
+    """The unbounded variable that runs up an asymptote at this point, if the formulas overflow just ahead of it."""
+    curve = point.curve
+    system = curve.system
+    heading = (point.tangent / point.scale)[: curve.width]
+    variable = int(np.argmax(np.abs(heading[: system.size])))
+    end = system.high[variable] if heading[variable] > 0 else system.low[variable]
+    is_on_asymptote = math.isinf(end) and np.abs(heading[system.size :]).max() < _STILL
+    ahead = (point.u + point.tangent)[: curve.width]
+    return variable if is_on_asymptote and not np.isfinite(curve.face.linear(ahead)).all() else None
 
 
 def _limit_reached(curve: FaceCurve, limit: int, u: Array) -> End:

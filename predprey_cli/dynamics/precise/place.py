@@ -64,7 +64,8 @@ class Place:
             return self._evaluated(field, rows, by, self.unknowns)
         except ArithmeticError:
             # As in the compiled kernels, a formula that fails because a variable is zero has its limit from above.
-            state = [value or Decimal(TINY) for value in self.unknowns[: self._variables]]
+            tiny = Decimal(TINY**2 if self._is_shaken else TINY)
+            state = [value or tiny for value in self.unknowns[: self._variables]]
             return self._evaluated(field, rows, by, state + self.unknowns[self._variables :])
 
     def deep_jets(

@@ -143,6 +143,9 @@ class _Newton:
                 unknowns[i] += _ASIDE * sizes[i] * Decimal(1 + np.cos(i) ** 2)
         jets = self._jets(deepening=True)
         with self._place.arithmetic():
+            _, flat = orthonormal(self._scaled(jets, sizes))
+            if flat:
+                return False  # a step of least length could lead straight back onto a continuum
             self._step(jets, sizes)
             return all(abs(unknowns[i] - self._start[i]) < _RETURNED * _ASIDE * sizes[i] for i in self._moving)
 

@@ -16,6 +16,7 @@ from ...curves.equilibrium import EquilibriumCurve
 from ...curves.fold import ZeroEigenvalueCurve
 from ...curves.hopf import HopfCurve, first_lyapunov
 from ...curves.metric import Metric
+from ...dynamics.continuous_time import ContinuousTime
 from ...dynamics.face import Face, closure
 from ...dynamics.signs_of_roots import is_stiff
 from ...numerics.arrays import Array, Indices
@@ -70,6 +71,8 @@ def from_zero(zero: Zero[EquilibriumCurve], face: Face, metric: Metric) -> Speci
     change = np.abs(face.instability(arc_ends)[:, zero.test]).max()
 
     noise = _SPLIT_BY_ROUNDING * change + _ROUNDING * np.abs(spectrum).max()
+    if face.checks_neutral_roots and isinstance(time, ContinuousTime):
+        noise = 0.0  # the critical root has had all the digits that it needs
     if gap_to_stationary(time, spectrum)[zero.test] > noise:
         return _oscillation_onset(zero, face, metric, spectrum[zero.test])
 
