@@ -16,7 +16,6 @@ from ...curves.equilibrium import EquilibriumCurve
 from ...curves.fold import ZeroEigenvalueCurve
 from ...curves.hopf import HopfCurve, first_lyapunov
 from ...curves.metric import Metric
-from ...dynamics.continuous_time import ContinuousTime
 from ...dynamics.face import Face, closure
 from ...dynamics.signs_of_roots import is_stiff
 from ...numerics.arrays import Array, Indices
@@ -32,6 +31,7 @@ if TYPE_CHECKING:
 # Locating, in steps
 _POLISH_REACH = 1e-3  # Newton's method may move a bracketed point only this far, or it has found another one
 _FLIP_REACH = 3 * _POLISH_REACH  # the tracer brackets a flip within 1e-3, and the middle of that is only a guess
+_STILL = 1e-9  # a parameter that moves less in a step has reached its limit
 _TILTED = 1e-5  # at a fold the tangent has no part along the parameter, beyond the error of its position
 
 # Reading the spectrum. The shares are of the critical root's instability at the ends of its arc.
@@ -64,22 +64,20 @@ def gap_to_stationary(time: TimeKind, roots: Array) -> Array:
 
 
 def from_zero(zero: Zero[EquilibriumCurve], face: Face, metric: Metric) -> SpecialPoint | None:
-    """The point at which a root crosses the boundary of stability; None if it has no name in this kind of time."""
+    """The point at which a root crosses the boundary of stability; None if its type cannot be told."""
     time = face.system.time
     spectrum = face.spectrum(zero.point.u)
     arc_ends = np.array([zero.arc.start.u, zero.arc.end.u])
     change = np.abs(face.instability(arc_ends)[:, zero.test]).max()
 
     noise = _SPLIT_BY_ROUNDING * change + _ROUNDING * np.abs(spectrum).max()
-    if face.checks_neutral_roots and isinstance(time, ContinuousTime):
-        noise = 0.0  # the critical root has had all the digits that it needs
     if gap_to_stationary(time, spectrum)[zero.test] > noise:
         return _oscillation_onset(zero, face, metric, spectrum[zero.test])
 
     of_its_block = spectrum[face.owners == face.owners[zero.test]]
     critical = np.abs(of_its_block - time.stationary_root) < _ALSO_CRITICAL * change
     if np.count_nonzero(critical) > 1:
-        return _multiple_branch_point(zero, face, metric)
+        return None if _is_on_asymptote(zero) else _multiple_branch_point(zero, face, metric)
     if len(face.invaders(zero.test)):
         return branch_point(face, metric, _where_singular(zero, face, metric), face.invaders(zero.test))
     return _fold_or_crossing(zero, face, metric)
@@ -132,6 +130,12 @@ def _rising_tangent(face: Face, u: Array, scale: Array) -> Array:
     tangent = right_vectors[-1] * scale
     tangent[STATE][~face.present] = 0
     return upwards(tangent)
+
+
+def _is_on_asymptote(zero: Zero[EquilibriumCurve]) -> bool:
+    """Whether the parameter stands still, though on no continuum. Floats cannot tell a slow pair from zeros there."""
+    ends = (zero.arc.start, zero.arc.end)
+    return all(abs(end.tangent[PARAMETER]) < _STILL * end.scale[PARAMETER] and end.tests.all() for end in ends)
 
 
 def _multiple_branch_point(zero: Zero[EquilibriumCurve], face: Face, metric: Metric) -> SpecialPoint:
