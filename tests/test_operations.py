@@ -107,7 +107,7 @@ def test_a_row_in_symengine_sympy_numpy_and_an_xppaut_file(name):
     node, points = samples(name)
     letters = list(points[0])
     model = make(dict.fromkeys(letters, to_text(node)), dict.fromkeys(letters, ANY_SIGN))
-    compiled = System(model).rates
+    compiled = System(model).written_rates
     algebra = ExactModel(model)
     read_back = from_text(predprey.export(model, to="xpp").text, ".ode")
     for point in points:

@@ -17,7 +17,7 @@ from ..symbolic import Structure
 class Equality(NamedTuple):
     """`speed` is the rate of the `excess`, and ZERO for a conserved total.
 
-    Where all its members can be absent at once, no pull in proportion can act. Its `follower` then takes all of it.
+    If it has a `follower`, that variable takes all of its pull, whether or not it is absent.
     """
 
     excess: Expression
@@ -36,7 +36,7 @@ def with_pull(
     structure: Structure, equalities: Sequence[Equality], rate: float, mobilities: Sequence[Expression]
 ) -> Structure:
     """Each variable is pulled along the gradients in proportion to its entry of `mobilities`."""
-    shared = [equality for equality in equalities if equality.follower is None]
+    shared = _narrowest_first([equality for equality in equalities if equality.follower is None])
     solver = _Solver()
     strengths = solver.solve(_gram_matrix(shared, mobilities), [_to_undo(equality, rate) for equality in shared])
     pulls = [
@@ -45,6 +45,11 @@ def with_pull(
     ]
     structure = structure._replace(formulas=(*structure.formulas, *solver.formulas))
     return _followed(structure, equalities, rate, pulls)
+
+
+def _narrowest_first(equalities: list[Equality]) -> list[Equality]:
+    """Eliminating one that overlaps many would couple all of those."""
+    return sorted(equalities, key=lambda equality: sum(slope != ZERO for slope in equality.gradient))
 
 
 def _to_undo(equality: Equality, rate: float) -> Expression:

@@ -25,6 +25,7 @@ from .totals import conserved_totals
 _RIDGE = 1e-14  # of its usual size, below which a pull fades; so little that its root keeps twelve digits
 _CLEARLY_ACROSS = 1e-8  # of the terms in a speed across the surface; a lower one may be rounding error
 _NO_ROOT = 1e-9  # of the largest root; a conserved total's zero root is computed as less
+_MOST_OVERLAPPING = 4  # equalities; the formula of a joint pull grows severalfold with each
 _IRREGULAR = 0.7371  # times a power of two, so that the pull's root is none of a model's round ones
 
 
@@ -79,7 +80,7 @@ class Surface:
         self.rate = _usual_rate(system)
         self.unproved: list[Constraint] = []
         self._gradients = [gradient(system.model, equality.excess) for equality in self.equalities]
-        self._followers = [self._follower(number) for number in range(len(self.equalities))]
+        self._followers = self._chosen_followers()
         parts = self._parts_of_the_pull()
         self.followed = with_followers(system.structure, parts, self.rate)
         self.pulled = with_pull(system.structure, parts, self.rate, self._mobilities())
@@ -137,19 +138,33 @@ class Surface:
             fix = "An equality must stay true as the equations run. Check the equations, or bound the states with >=."
             raise InputError(f"{cause} {abs(speeds[first]):.4g}", equality.place, fix)
 
-    def _follower(self, number: int) -> int | None:
-        """In an equality such as N = S + I, which holds where all are absent: the variable alone on its side."""
+    def _chosen_followers(self) -> list[int | None]:
+        """A pull in proportion keeps more faces, so an equality has a follower only where that pull would not do."""
+        members = self.geometry.usual_gradients != 0
+        followers = [self._harmless_follower(number) for number in range(len(members))]
+        overlaps = members @ members.T & np.array([follower is None for follower in followers])
+        is_tangled = (overlaps @ overlaps).sum(axis=1) > _MOST_OVERLAPPING
+        for number in np.flatnonzero(is_tangled & overlaps.diagonal()).tolist():
+            followers[number] = max(self._own_variables(number), key=self._system.magnitudes.item, default=None)
+        return followers
+
+    def _own_variables(self, number: int) -> list[int]:
+        """Those that are in this equality alone, and linearly, from the last."""
+        members = self.geometry.usual_gradients != 0
+        own = np.flatnonzero(members[number] & (members.sum(axis=0) == 1))[::-1].tolist()
+        variables = self._system.model.names
+        return [i for i in own if all(name.id not in variables for name in names_in(self._gradients[number][i]))]
+
+    def _harmless_follower(self, number: int) -> int | None:
+        """A variable that is no population, or the N of N = S + I, which is absent only if all the others are."""
         system = self._system
         weights = self.geometry.usual_gradients[number]
         members = weights != 0
         with_none = self.geometry.excesses.value(system.probes.without(members)[0])[number]
-        if with_none != 0 or not system.is_population[members].all():
-            return None
-        for variable in reversed(np.flatnonzero(members).tolist()):
-            is_alone = np.count_nonzero(weights * weights[variable] > 0) == 1
-            is_its_own = np.count_nonzero(self.geometry.usual_gradients[:, variable]) == 1
-            is_linear = all(name.id not in system.model.names for name in names_in(self._gradients[number][variable]))
-            if is_alone and is_its_own and is_linear:
+        holds_with_none = with_none == 0 and system.is_population[members].all()
+        for variable in self._own_variables(number):
+            is_alone_on_its_side = np.count_nonzero(weights * weights[variable] > 0) == 1
+            if not system.is_population[variable] or (holds_with_none and is_alone_on_its_side):
                 return variable
         return None
 

@@ -24,7 +24,7 @@ from .weights import Weights
 
 _WEIGHT_ERROR = 1e-9  # relative; a singular vector is seldom less accurate
 _SIMPLE_WEIGHT = 10**7  # numerator times denominator; a wrong guess costs only time
-_MOST_BASES = 300  # that are tried for the most readable one; any basis gives the same surface
+_MOST_WEIGHTS = 20_000  # in all the bases that are tried for the most readable one; any gives the same surface
 
 _Guess = tuple[tuple[int, ...], ...]  # rows of residues
 _Weights = dict[int, Expression]  # by variable
@@ -129,7 +129,7 @@ def _most_readable(laws: list[Plane]) -> list[Plane]:
     """The basis with fewest negative weights, and then with fewest terms: E + C and S + C + P, not E - S - P."""
     members = sorted({variable for law in laws for variable in law})
     overlap = sum(map(len, laws)) > len(members)
-    choices = islice(combinations(members, len(laws)), _MOST_BASES if overlap else 0)
+    choices = islice(combinations(members, len(laws)), _MOST_WEIGHTS // (len(laws) * len(members)) if overlap else 0)
     bases = [laws, *(_with_own_variables(laws, own) for own in choices)]
     best = min(([_scaled(law) for law in basis] for basis in bases), key=_awkwardness)
     return sorted(best, key=sorted)
