@@ -17,8 +17,8 @@ from .confinement import with_confinement
 from .result import Result
 
 NOT_DRAWN = (
-    "Only bifurcations of equilibria are drawn. Boundaries of cycles (folds of cycles, period doublings, tori, "
-    "homoclinic and heteroclinic orbits) are not, so a cycle may persist or vanish within an area."
+    "Boundaries of limit cycles (folds of cycles, period doublings, tori, homoclinic and heteroclinic orbits) are not "
+    "drawn, so a cycle may persist or vanish within an area."
 )
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..dynamics.depths import depths_of
 from ..dynamics.system import System
 from ..numerics.arrays import Array
 
@@ -38,6 +39,7 @@ class Metric:
     def __init__(self, system: System, equilibria: Array) -> None:
         n = system.size
         typical, floors = np.array([_typical_and_floor(system, equilibria, i) for i in range(n)]).T
+        floors = np.minimum(floors, depths_of(system) * typical)
         widths = system.free_high - system.free_low
         shares = [
             _SINGULAR_PARAMETER_FLOOR if name in system.undefined_ends else _PARAMETER_FLOOR for name in system.free

@@ -42,7 +42,8 @@ class Branch:
     def extent(self, segment: int) -> Array:
         """The size of each variable along a segment: zero for one that is absent."""
         sizes = abs(self.state[segment : segment + 2]).max(axis=0)
-        return np.where(sizes > _ABSENT * abs(self.state).max(axis=0), sizes, 0.0)
+        stays_positive = (self.state[1:-1] > 0).all(axis=0) & (len(self.state) > 2)
+        return np.where(stays_positive | (sizes > _ABSENT * abs(self.state).max(axis=0)), sizes, 0.0)
 
 
 class Details(TypedDict, total=False):

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...model.derivatives import ZERO, differentiate
-from ...model.expression import Apply, Expression, Name, evaluate, nodes_in
+from ...model.expression import Apply, Expression, Name, evaluate, nodes_in, operand_of
 from ...model.operations import OPERATIONS
 from ...model.printer import to_text
 from ...model.sides import differs_across, switch_of, written_out
@@ -65,7 +65,7 @@ class Surfaces:
 
     def _add(self, node: Apply, switch: Expression) -> None:
         row = OPERATIONS[node.operation]
-        if not row.jumps:
+        if not row.jumps or self._is_out_of_reach(switch):
             return
         variables = frozenset(name for name in self._system.model.names if differentiate(switch, name) != ZERO)
         if variables and _may_stay_at_zero(switch):
@@ -74,6 +74,10 @@ class Surfaces:
         is_known = any(self._turn(surface, node, switch) for surface in self.found)
         if variables and differs_across(node) and not is_known and not self._is_an_edge(node, switch):
             self.found.append(Surface(switch, to_text(node), bool(row.stairs), variables))
+
+    def _is_out_of_reach(self, switch: Expression) -> bool:
+        """As with a threshold that is infinite."""
+        return all(np.isinf(evaluate(switch, place)) for places in self._generic_places for place in places)
 
     def _is_an_edge(self, node: Apply, switch: Expression) -> bool:
         """A switch at a population's zero, as in `y > 0`, has only one feasible side."""
@@ -128,15 +132,7 @@ def _is_smooth(formula: Expression) -> bool:
 def _may_stay_at_zero(switch: Expression) -> bool:
     """As max(x - T, 0) does over a whole region, whose edge no equation `switch = 0` finds."""
     while isinstance(switch, Apply) and switch.operation in ("+", "neg"):
-        terms = [
-            term
-            for term in switch.arguments
-            if term
-            not in (
-                ZERO,
-                Apply("neg", (ZERO,)),
-            )
-        ]
+        terms = [term for term in switch.arguments if ZERO not in (term, operand_of(term, "neg"))]
         if len(terms) != 1:
             return False
         switch = terms[0]

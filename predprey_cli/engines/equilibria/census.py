@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...dynamics.depths import LEAST_LISTED, balanced_too_deep
 from ...dynamics.equilibrium import CONTINUUM, SINGULAR, Equilibrium, equilibrium_type, three_dimensional_kind
 from ...dynamics.face import Face
 from ...dynamics.system import System, describe_place
@@ -47,8 +48,16 @@ def take_census(system: System, search: Search | None = None) -> Census:
         warnings.append("Each new search found more equilibria, so others may still be missing.")
     if search.too_many_cells:
         warnings.append(TOO_MANY_CELLS)
-    complete = settled and not (search.cut_short or search.too_many_cells)
+    too_deep = [_too_deep(system, one, i) for one in found for i in balanced_too_deep(system, one.state)]
+    warnings += too_deep
+    complete = settled and not (search.cut_short or search.too_many_cells or too_deep)
     return Census(tuple(found), tuple(warnings), complete)
+
+
+def _too_deep(system: System, beside: Equilibrium, variable: int) -> str:
+    place = describe_place(system, beside.state)
+    level = LEAST_LISTED * system.magnitudes[variable]
+    return f"Beside {place} is one more equilibrium, too near to list: {system.model.names[variable]} < {level:.0e}."
 
 
 def _search_until_settled(search: Search) -> tuple[list[Equilibrium], bool]:

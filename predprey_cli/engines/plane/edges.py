@@ -26,6 +26,7 @@ _STRAIGHT = 2e-4  # a piece whose middle is nearer to the curve is cut once more
 _REACHES = (1 / 64, 1 / 8, 1 / 2, 2)  # times a piece's length: how far to each side the curve is sought
 _MOST_ROUNDS = 9  # of cutting; only a corner needs so many
 _ON_ANOTHER = 1.5e-4  # a part this near a traced curve is that curve; the gap that it leaves is closed in `pieces`
+_WAVERING = 1e-7  # far above rounding error, and far below that
 _CROSSING = 0.01  # the length within that distance of a curve that is crossed at two degrees
 _SHORTEST = 2e-3  # a shorter part is what is left where the two meet
 
@@ -38,7 +39,8 @@ class EdgeTracer:
         self._watch = watch
         self._widths = system.free_high - system.free_low
         self._through = self._shares(np.reshape(through, (-1, 2)))
-        lines = [shapely.LineString(self._shares(curve.outline)) for curve in others]
+        # Shapely can take minutes to widen a straight line that wavers by rounding errors.
+        lines = [shapely.LineString(self._shares(curve.outline)).simplify(_WAVERING) for curve in others]
         self._near_others = shapely.union_all([line.buffer(_ON_ANOTHER, quad_segs=2) for line in lines])
 
     def curves(self) -> list[PlaneCurve]:

@@ -146,7 +146,7 @@ class Seeder:
         final_face = Face.holding(self.system, last)
         if (final_face.present == face.present).all():
             yield Seed(BoundCurve(face, self.metric, variable, bool(side), last), last)
-        elif not final_face.is_smooth(last):
+        elif not final_face.is_smooth(last) and not np.isfinite(self.system.growth.raw_value(last)).all():
             # An extinction with no Jacobian is no branch point, and can only be traced from just inside.
             yield Seed(BoundCurve(face, self.metric, variable, False, inside), inside)
 
