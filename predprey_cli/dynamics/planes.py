@@ -71,7 +71,7 @@ def is_invariant(system: System, planes: Planes, present: Mask | None = None) ->
         _without_zeros({i: number(weight).residue for i, weight in (*enumerate(normal * ~absent), (LEVEL, level))})
         for normal, level in zip(*planes, strict=True)
     )
-    return not crossings(system.invariance, flat, bits_of(absent))
+    return not crossings(system.written_invariance, flat, bits_of(absent))
 
 
 def _without_zeros(plane: Plane) -> Plane:
@@ -98,7 +98,7 @@ class _Search:
         self._start = start
         self._inner: list[int] = np.flatnonzero(present).tolist()
         self._absent = bits_of(~present)
-        self._reading_work = len(system.invariance.graph.nodes)
+        self._reading_work = len(system.written_invariance.graph.nodes)
         self._work = max(_WORK, _LEAST_READINGS * self._reading_work)
 
     def confirmed(self, groups: list[Array], try_total: bool) -> Planes:
@@ -126,7 +126,7 @@ class _Search:
         self._work -= len(guess)
         while len(flat.planes) > len(known.planes) and self._work > reserve:
             self._work -= self._reading_work
-            crossed = crossings(self._system.invariance, flat, self._absent)
+            crossed = crossings(self._system.written_invariance, flat, self._absent)
             if not crossed:
                 return flat
             flat.widen(crossed)

@@ -63,6 +63,7 @@ class System:
         self._usual_rates = self._checked_sizes_of_rates()
         self.invariance = self._invariance_of(self._graph)
         self.written_rates = self.rates
+        self.written_invariance = self.invariance
         self.surface = self._find_surface(structure)
         if self.surface:
             self._compile(self.surface.pulled)
