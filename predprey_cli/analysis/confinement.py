@@ -1,19 +1,22 @@
 """What every result says of the surface that it holds on: the conserved totals, and any doubt about that surface."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from ..dynamics.repelling_planes import repelling_planes
 from ..dynamics.system import System
-from ..model.constraints import Constraint
 from ..model.expression import evaluate, names_in
 from ..model.model import Model
-from ..model.printer import to_text
 from ..numerics.arrays import Array
 from .result import Result, Total
+
+if TYPE_CHECKING:
+    from ..model.constraints import Constraint
 
 R = TypeVar("R", bound=Result)
 
@@ -32,6 +35,8 @@ def totals_of(system: System) -> tuple[Total, ...]:
 
 
 def _total(total: Constraint, model: Model) -> Total:
+    from ..model.printer import to_text
+
     formula = to_text(total.right) if any(names_in(total.right)) else None
     return Total(to_text(total.left), evaluate(total.right, model.values), formula)
 

@@ -20,9 +20,18 @@ SMALL_SYSTEM = 4  # up to this many expressions, their derivatives cost so littl
 
 
 class Kernel:
-    """A compiled function of the model's inputs, followed by any `extra` symbols."""
+    """A compiled function of the model's inputs, followed by any `extra` symbols.
 
-    def __init__(self, model: SymbolicModel, expressions: Sequence[Symbolic], extra: Sequence[Symbolic] = ()) -> None:
+    One that is `seldom` called does not repay making machine code. Nor do higher derivatives, which take directions.
+    """
+
+    def __init__(
+        self,
+        model: SymbolicModel,
+        expressions: Sequence[Symbolic],
+        extra: Sequence[Symbolic] = (),
+        seldom: bool = False,
+    ) -> None:
         self.size = len(expressions)
         self._variables = len(model.state)
         # Most entries of a large Jacobian are zero, and compiling them would take longer than all the rest.
@@ -30,8 +39,8 @@ class Kernel:
         self._sparse = self.size > SPARSE_ABOVE and 0 < len(self._filled) < self.size // 2
         compiled = [expressions[i] for i in self._filled] if self._sparse else list(expressions)
         compiled = [model.written_out(expression) for expression in compiled]
-        # Higher derivatives, which take `extra` directions, are called too seldom to repay making machine code.
-        options = {"backend": "llvm", "opt_level": 0} if se.have_llvm and not extra else {"backend": "lambda"}
+        is_machine_code = se.have_llvm and not extra and not seldom
+        options = {"backend": "llvm", "opt_level": 0} if is_machine_code else {"backend": "lambda"}
         try:
             self.function = se.Lambdify([*model.inputs, *extra], compiled, cse=True, **options)
         except RuntimeError:
@@ -77,20 +86,22 @@ class Kernel:
 class Code:
     """The kernels for one list of expressions. Derivatives are by the variables, then the free parameters."""
 
-    def __init__(self, model: SymbolicModel, expressions: Sequence[Symbolic]) -> None:
+    def __init__(self, model: SymbolicModel, expressions: Sequence[Symbolic], seldom: bool = False) -> None:
         self.model = model
+        self._seldom = seldom
         self.expressions = expressions
         self.is_small = len(expressions) <= SMALL_SYSTEM
         self._forms: dict[int, Kernel] = {}
 
     @cached_property
     def value(self) -> Kernel:
-        return Kernel(self.model, self.expressions)
+        return Kernel(self.model, self.expressions, seldom=self._seldom)
 
     @cached_property
     def linear(self) -> Kernel:
         """Row by row: the gradient, then the value."""
-        return Kernel(self.model, [entry for e in self.expressions for entry in (*self._gradient(e), e)])
+        entries = [entry for e in self.expressions for entry in (*self._gradient(e), e)]
+        return Kernel(self.model, entries, seldom=self._seldom)
 
     @cached_property
     def bend(self) -> Kernel:
@@ -131,7 +142,7 @@ def code_for(model: SymbolicModel, part: str, divided: tuple[str, ...] = ()) -> 
     if part == "switches":
         return Code(model, [kink.switch for kink in model.kinks])
     if part == "outputs":
-        return Code(model, list(model.outputs.values()))
+        return Code(model, list(model.outputs.values()), seldom=True)
     expressions = list(model.equations)
     for i, way in enumerate(divided):
         if way == "exactly":

@@ -20,10 +20,10 @@ from .field import Field
 from .probes import Probes, near, suspected_totals, usual_size
 from .proofs.graph import Graph
 from .proofs.invariance import Invariance, invariance_of
-from .quantities import Margins, field_of
 from .symbolic import KEPT_MODELS, Structure, SymbolicModel, symbolic_model
 
 if TYPE_CHECKING:
+    from .quantities import Margins
     from .surface.surface import Surface
     from .time_kind import TimeKind
 
@@ -146,7 +146,11 @@ class System:
 
     def _find_margins(self, structure: Structure) -> Margins | None:
         excesses = [inequality.excess for inequality in self.model.inequalities]
-        return Margins.of(field_of(structure, excesses, self.rates), self.magnitudes) if excesses else None
+        if not excesses:
+            return None
+        from .quantities import Margins, field_of
+
+        return Margins.of(field_of(structure, excesses, self.rates), self.magnitudes)
 
     @cached_property
     def is_edge_invariant(self) -> Mask:

@@ -1,14 +1,15 @@
 """Turns a model file, and the files that it extends, into a checked model."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .. import limits
 from ..errors import InputError, Place, suggestion
-from ..model.constraints import Constraint, parse_constraints
 from ..model.expression import Expression, Number, names_in
 from ..model.model import Model
 from ..model.names import canonical, differentiated_variable
@@ -17,6 +18,9 @@ from ..model.quantities import Interval, Parameter, Quantity, Variable
 from ..model.values import interval, number
 from .bundled import find_model
 from .yaml_tree import Entries, Items, Node, Scalar, fields, is_empty, keyed, read_yaml, text_of
+
+if TYPE_CHECKING:
+    from ..model.constraints import Constraint
 
 ENGINES = ("native", "pydstool")
 TEXT_KEYS = ("name", "title", "source", "description", "time_unit", "engine")
@@ -113,6 +117,10 @@ class _Draft:
         return tuple(_formula(equations[name], "expression", known) for name in variables)
 
     def _constraints(self, known: Collection[str]) -> tuple[Constraint, ...]:
+        if not self.constraints:
+            return ()
+        from ..model.constraints import parse_constraints
+
         return tuple(one for line in self.constraints for one in parse_constraints(_unquoted(line), line.place, known))
 
     def _reject_misspelt_overrides(self, model: Model) -> None:

@@ -1,15 +1,19 @@
 """Checks that a model's names are known and have one meaning, and that its definitions are not circular."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterable
 from graphlib import CycleError, TopologicalSorter
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from ..errors import InputError, suggestion
-from .constraints import Constraint
 from .expression import Expression, Name, names_in
 from .operations import functions
 from .parser import as_product
 from .quantities import Parameter, Quantity, Variable
+
+if TYPE_CHECKING:
+    from .constraints import Constraint
 
 NAMES_SHOWN = 20  # of a circular definition, so that a long circle does not flood the message
 

@@ -1,19 +1,24 @@
 """A checked model: variables, parameters and equations, with nothing compiled."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..errors import InputError, Place, suggestion
 from .checks import Declarations, Dependencies, Q, check_constraints, check_names
-from .constraints import Constraint
 from .expression import Expression, Number, evaluate, names_in
 from .names import canonical
 from .parser import parse_value
 from .quantities import Parameter, Quantity, Variable
 from .size import check_size
+
+if TYPE_CHECKING:
+    from .constraints import Constraint
 
 Value = float | str
 
@@ -109,7 +114,7 @@ class Model:
             raise InputError(f"{self.name} has no {kind} '{name}'", place, suggestion(name, names, f"{kind}s"))
         return names.index(name)
 
-    def with_values(self, values: Mapping[str, Value] | None, option: str = "--set") -> "Model":
+    def with_values(self, values: Mapping[str, Value] | None, option: str = "--set") -> Model:
         """A copy with other parameter values or initial values, given as numbers or expressions."""
         if not values:
             return self

@@ -1,16 +1,20 @@
 """Checks that a model is within the limits, as if its definitions were written out, without writing them out."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .. import limits
 from ..errors import InputError
 from .checks import Declarations, Dependencies
-from .constraints import Constraint
 from .expression import Apply, Expression, fold
 from .operations import OPERATIONS
 from .quantities import Quantity
+
+if TYPE_CHECKING:
+    from .constraints import Constraint
 
 
 class _Size(NamedTuple):
