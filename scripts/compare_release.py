@@ -34,8 +34,8 @@ def results(source: Path, out: Path) -> dict[str, bytes]:
 
 
 def differences(old: object, new: object, place: str) -> Iterator[tuple[float, str]]:
-    """The relative size and the place of each. Anything but a change in a number counts as infinite."""
-    if isinstance(old, dict) and isinstance(new, dict) and old.keys() == new.keys():
+    """The relative size and the place of each. A new key is none. Any other but in a number counts as infinite."""
+    if isinstance(old, dict) and isinstance(new, dict) and old.keys() <= new.keys():
         for key in old:
             yield from differences(old[key], new[key], f"{place}.{key}")
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
