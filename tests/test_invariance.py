@@ -8,6 +8,7 @@ from pytest import approx
 import predprey_cli as predprey
 from predprey_cli.dynamics.face import closure
 from predprey_cli.dynamics.system import System
+from predprey_cli.engines.equilibria.hopeless import never_balanced
 
 from .helpers import ANY_SIGN, DATA, from_text, make
 
@@ -242,8 +243,8 @@ def test_couplings_between_absent_variables(rate, feels_y):
 
 
 def test_a_narrow_window_of_growth_can_balance_a_species():
-    assert System(make({"x": "-x"})).never_balanced(np.array([True]))
-    assert not System(make({"x": "x*(2*exp(-((x - 10)/0.01)^2) - 1)"})).never_balanced(np.array([True]))
+    assert never_balanced(System(make({"x": "-x"})), np.array([True]))
+    assert not never_balanced(System(make({"x": "x*(2*exp(-((x - 10)/0.01)^2) - 1)"})), np.array([True]))
 
 
 @pytest.mark.parametrize(

@@ -34,8 +34,6 @@ _END_PROBES = 4  # an end at which the equations are undefined is so at any stat
 _ENDS_OVER_MAGNITUDE = 10  # with no initial value to go by, a variable is guessed to be a decade below its range's end
 _CLEARLY_NEGATIVE = 1e-10  # of the size of its terms; a rate that is nearer to zero may be rounding error
 _PER_CAPITA_ERROR = 1e-7  # relative; a per-capita form that misses the rate by more has lost half its digits
-_DENSITY_REACH = 1e8  # a species is tried alone from this factor below its magnitude to this factor above
-_DENSITIES = 400  # 25 to a decade, so that a narrow window of growth, as above an Allee threshold, is seen
 _VARIABLES_IN_A_MESSAGE = 6  # more would not fit on a line
 
 
@@ -58,7 +56,7 @@ class System:
         self._set_bounds(free or {})
         structure = self._structure()
         self._compile(structure)
-        self._probes = Probes(self.magnitudes, self.low, self.high)
+        self.probes = Probes(self.magnitudes, self.low, self.high)
         self.undefined_ends = self._trim_undefined_ends()
         self._usual_rates = self._checked_sizes_of_rates()
         self.invariance = self._invariance_of(self._graph)
@@ -122,7 +120,7 @@ class System:
     @cached_property
     def usual_growth(self) -> Array:
         """The usual size of each entry of `growth`, which sets the size of its rounding error."""
-        return usual_size(self.growth.linear(near(self._probes.u))[..., -1])
+        return usual_size(self.growth.linear(near(self.probes.u))[..., -1])
 
     def outputs(self, u: Array, t: float | Array = 0.0) -> dict[str, Array]:
         """The model's outputs by name, in the file's order."""
@@ -135,12 +133,12 @@ class System:
     # Constraints
 
     def _find_surface(self, structure: Structure) -> Surface | None:
-        suspected = suspected_totals(self.rates, self._probes)
+        suspected = suspected_totals(self.rates, self.probes)
         if not len(suspected) and not self.model.equalities:
             return None
         from .surface.surface import Unconfined, surface_of
 
-        parts = (self.rates, self.invariance, self._probes, self.magnitudes, self.is_population)
+        parts = (self.rates, self.invariance, self.probes, self.magnitudes, self.is_population)
         with np.errstate(all="ignore"):
             return surface_of(Unconfined(self.model, structure, *parts), suspected)
 
@@ -237,9 +235,9 @@ class System:
     def has_negative_rate_at_zero(self, variable: int) -> bool:
         """Whether that is certain, by the formula's sign or at a probe."""
         for absent in self._ways_to_be_zero(variable):
-            probes = self.onto_surface(self._probes.without(absent))
+            probes = self.onto_surface(self.probes.without(absent))
             feasible = self.is_feasible(probes)
-            linear = self.rates.linear(probes, self._probes.times)[:, variable]
+            linear = self.rates.linear(probes, self.probes.times)[:, variable]
             terms = np.nansum(np.abs(linear[:, :-1] * probes), axis=1) + self._usual_rates[variable]
             is_seen = (linear[feasible, -1] < -_CLEARLY_NEGATIVE * terms[feasible]).any()
             if is_seen or (feasible.any() and self.invariance.is_negative(variable, absent)):
@@ -254,44 +252,12 @@ class System:
         """Which entries of the Jacobian can be nonzero while the `absent` variables are zero."""
         return self.invariance.couplings(absent)
 
-    def never_balanced(self, present: Mask) -> bool:
-        """Whether a present species grows or declines at a rate that nothing on this face changes.
-
-        A predator without its prey is the usual case. The probes rule most rates out quickly, and the formulas decide.
-        """
-        if self.kinks:
-            return False
-        absent = ~present
-        rates = self.growth.value(self._probes.without(absent))
-        seems_constant = present & (rates == rates[0]).all(axis=0) & (rates[0] != 0)
-        candidates = np.flatnonzero(seems_constant).tolist()
-        return any(self.invariance.is_constant(i, absent, per_capita=self.factored[i]) for i in candidates)
-
-    def seems_doomed(self, present: Mask) -> bool:
-        """Whether a present species declines by itself at every density tried, and no other present one helps it."""
-        if self.kinks:
-            return False
-        jacobians = self.growth.linear(self._probes.without(~present))[..., :-1]
-        helps = (jacobians[..., : self.size] > 0).any(axis=0) & ~np.eye(self.size, dtype=bool)
-        is_helped = helps[:, present].any(axis=1)
-        depends_on_free_parameter = (jacobians[..., self.size :] != 0).any(axis=(0, 2))
-        return bool((present & self._declines_alone & ~is_helped & ~depends_on_free_parameter).any())
-
-    @cached_property
-    def _declines_alone(self) -> Mask:
-        densities = np.geomspace(1 / _DENSITY_REACH, _DENSITY_REACH, _DENSITIES)
-        declines = np.zeros(self.size, dtype=bool)
-        for i in np.flatnonzero(self.factored).tolist():
-            states = np.outer(densities, self.magnitudes * self._alone(i))
-            declines[i] = (self.growth.value(states)[:, i] < 0).all()
-        return declines
-
     # Setting up
 
     def _trim_undefined_ends(self) -> dict[str, float]:
         """Moves a range's end slightly inwards if the equations are undefined there, as x/K is at K = 0."""
         trimmed = {}
-        probes = np.vstack([self._probes.u[:_END_PROBES], self._probes.without(self.is_population)[:1]])
+        probes = np.vstack([self.probes.u[:_END_PROBES], self.probes.without(self.is_population)[:1]])
 
         def is_defined(unknown: int, value: float) -> Mask:
             u = probes.copy()
@@ -308,7 +274,7 @@ class System:
 
     def _checked_sizes_of_rates(self) -> Array:
         """Each rate's usual size. An equation that has no value anywhere is refused."""
-        values = self.rates.value(self._probes.u, self._probes.times)
+        values = self.rates.value(self.probes.u, self.probes.times)
         at_start = self.rates.value(self._inputs[: self.size])
         is_defined = np.isfinite(values).any(axis=0) | np.isfinite(at_start)
         if not is_defined.all():
@@ -330,8 +296,8 @@ class System:
         return self._field(code_for(self.symbolic, "equations", ways))
 
     def _misses_the_rates(self, growth: Field) -> Mask:
-        probes = near(self._probes.u)
-        times = near(self._probes.times)
+        probes = near(self.probes.u)
+        times = near(self.probes.times)
         with np.errstate(all="ignore"):
             rates = self.rates.value(probes, times)
             errors = np.abs(growth.linear(probes, times)[..., -1] * probes[:, : self.size] - rates)

@@ -10,6 +10,7 @@ from ...dynamics.settling import Settler
 from ...dynamics.system import Sides, System
 from ...numerics.arrays import Array, Mask, first_of_each
 from ..traced import Extent
+from .hopeless import Doom, never_balanced
 from .jumps import cell_of, neighbouring_sides, on_kinks, state_jumps
 from .scatter import Scatter, Starts
 
@@ -38,6 +39,7 @@ class Search(Settler):
 
     def __init__(self, system: System) -> None:
         super().__init__(system)
+        self._doom = Doom(system)
         self._round = 0
         self._found = np.empty((0, len(system.low)))
         self._worthwhile: dict[bytes, bool] = {}
@@ -161,10 +163,10 @@ class Search(Settler):
         return self._worthwhile[key]
 
     def _is_hopeless(self, face: Mask) -> bool:
-        if self.system.never_balanced(face):
+        if never_balanced(self.system, face):
             return True
         # This second test rests on samples, so it is trusted only where not all faces can be searched anyway.
-        return not self.exhaustive and self.system.seems_doomed(face)
+        return not self.exhaustive and self._doom.seems_certain(face)
 
     def _all_faces(self) -> list[Mask]:
         """Every face, or just over ALL_FACES_LIMIT of them."""

@@ -11,6 +11,7 @@ from ...dynamics.face import Face
 from ...dynamics.system import System
 from ...numerics.arrays import Array, Mask
 from ...numerics.routh_hurwitz import Condition, characteristic_coefficients, conditions
+from ..equilibria.hopeless import never_balanced
 from ..equilibria.search import Search
 from .answers import FeasibilityCondition, Formula, Linearization, SolvedFace
 from .invasion import invasion_rates
@@ -70,7 +71,7 @@ def analyze_equilibria(system: System, found: Sequence[Equilibrium], asked: Ques
 
 def _faces_to_solve(system: System, homes: Sequence[Mask]) -> list[Mask]:
     """Those that hold an equilibrium, and then those that might at other parameter values."""
-    candidates = [present for present in Search(system).faces if not system.never_balanced(present)]
+    candidates = [present for present in Search(system).faces if not never_balanced(system, present)]
     distinct = {present.tobytes(): present for present in (*homes, *candidates[:_MOST_CANDIDATE_FACES])}
     return list(distinct.values())
 
