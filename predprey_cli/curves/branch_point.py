@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from ..dynamics.face import Face
+from ..dynamics.signs_of_roots import is_stiff
 from ..numerics.arrays import Array, Mask, length, scattered
 from ..numerics.curve import Curve, Point, correct
 from ..numerics.newton import Failure, solve_square
@@ -182,9 +183,17 @@ def _lacks_quadratic_term(face: Face, metric: Metric, u: Array) -> bool:
     return bool(abs(quadratic) < _CANCELLED * np.abs(terms).sum())
 
 
+class _InFloats(EquilibriumCurve):
+    """Beside a branch point the equations are ill-conditioned in any arithmetic, and decimals would only cost time."""
+
+    def better_conditioned(self, u: Array, scale: Array) -> None:
+        return None
+
+
 def stepping_off(face: Face, metric: Metric, u: Array) -> list[Array]:
     """Solutions on the face a short way from a branch point, in each direction that a branch may leave in."""
-    curve = EquilibriumCurve(face, metric)
+    needs_decimals = len(face.inner) > 1 and is_stiff(face.system, face.inner, face.inner, u)
+    curve = (EquilibriumCurve if needs_decimals else _InFloats)(face, metric)
     scale = metric(u)
     found = []
     with np.errstate(all="ignore"):
