@@ -21,6 +21,7 @@ def statuses(result):
     return [verdict.status for verdict in result.verdicts.values()]
 
 
+@pytest.mark.slow
 def test_the_first_papers_formulas_hold_at_other_values():
     coexistence = as_json(predprey.analyze(time_limit=AMPLE))["equilibria"][-1]
     alpha, beta, v, k, mu = values = 4, 1, 50, 3, 2
@@ -35,6 +36,7 @@ def test_the_first_papers_formulas_hold_at_other_values():
     assert evaluate(parse(coexistence["feasibility"][0]["positive"]), scope) == v - k - k * mu
 
 
+@pytest.mark.slow
 def test_the_fifth_papers_bistability_comes_with_a_start_that_shows_it():
     result = predprey.analyze("holling2-logistic-predator", time_limit=AMPLE)
     assert statuses(result) == ["proved", "proved", "refuted", "refuted"]
@@ -106,6 +108,7 @@ def test_a_jacobian_of_zeros_is_not_said_to_be_missing():
     assert (list(jacobian.rows), jacobian.empty) == ([], "Every entry is zero.")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_latex_compiles_alone_and_within_a_paper():
     odd = model_text({"x_a_b": "x_a_b*(λ - x_a_b - ж)", "ж": "ж*(x_a_b - Omicron)"}, λ=2, Omicron=1)

@@ -143,6 +143,7 @@ def test_an_interruption_ends_with_one_word_and_status_130(monkeypatch):
     assert (result.exit_code, result.stderr) == (130, "Interrupted.\n")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows would send Ctrl-C to pytest too, which shares the console")
 def test_ctrl_c_ends_quietly():
     arguments = command_line("sweep", "--param", "mu", "--grid", "k=1:20:100000", "--jobs", "2")

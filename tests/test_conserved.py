@@ -61,6 +61,7 @@ def test_basins_leave_out_the_starts_that_exceed_the_total():
     assert (np.equal(basins["labels"], None) == (susceptible + infectious > 1000)).all()
 
 
+@pytest.mark.slow
 def test_maps_optima_and_sweeps_hold_the_total():
     plane = as_json(predprey.continuation(SIRS, param="beta", param2="gamma", range2=[0.05, 0.3]))
     (curve,) = plane["curves"]

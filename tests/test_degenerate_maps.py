@@ -47,6 +47,7 @@ def test_a_centre_is_no_generalised_hopf_point():
     assert not mapped(make({"x": "y", "y": "p*y + q*x^2*y - x"}, SIGNED, p=(-1, 1.1), q=(-1, 1.3))).points
 
 
+@pytest.mark.slow
 def test_a_rate_of_zero_gives_no_bt_point_and_true_gh_points_stay():
     equations = {"x": "x - x^3/3 - y + I", "y": "e*(x + 0.7 - 0.8*y)"}
     result = mapped(make(equations, SIGNED, I=(0, 2), e=(-0.2, 1.5)))

@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pytest
 import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -34,6 +35,7 @@ def rescaled(name, parameter, factors, order, rescale_hints):
     return from_text(yaml.safe_dump(content | {"variables": variables, "equations": equations}, sort_keys=False))
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     case=st.sampled_from(reference("equilibria")),
@@ -48,6 +50,7 @@ def test_units_and_order_do_not_change_the_points(case, factors, order, rescale_
     assert found(result) == [(p["type"], approx(p["parameter"] * factors[0], rel=1e-8, abs=0)) for p in case["points"]]
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(
     centre=st.floats(0.2, 0.8),

@@ -100,6 +100,7 @@ def test_every_piece_is_searched(rate, variables, states, singular):
     assert [own.type for own in result.equilibria].count("singular") == singular
 
 
+@pytest.mark.slow
 def test_endlessly_many_pieces_make_the_result_incomplete():
     result = predprey.equilibria(make({"x": "floor(x) + 0.5 - x"}))
     assert not result.complete and any("pieces between jumps" in warning for warning in result.warnings)
@@ -112,6 +113,7 @@ def test_a_branch_along_a_jump_is_not_called_stable():
     assert len(result.branches) == 3 and len(at_zero) == 1 and not at_zero[0].stable.any()
 
 
+@pytest.mark.slow
 def test_a_map_has_a_curve_at_each_step():
     model = make({"x": "p + q - x - floor(x)"}, p=(0, 2.9), q=(0, 2))
     curves = as_json(predprey.continuation(model, param="p", param2="q"))["curves"]

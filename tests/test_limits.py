@@ -79,6 +79,7 @@ def test_the_expression_parser_raises_only_our_error(text):
     assert outcome(lambda: parse(text))
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(WELL_FORMED)
 def test_any_formula_compiles_or_is_refused(formula):

@@ -156,6 +156,7 @@ def test_the_manifest_has_the_versions_of_the_worker_and_keeps_them(scheduler, w
     assert Path("out/report.html").read_text(encoding="utf-8").count("shapely 9.9") == 1
 
 
+@pytest.mark.slow
 def test_a_sweep_follows_the_closed_form_on_any_number_of_cores():
     one, two = (predprey.sweep(**GRID, jobs=jobs) for jobs in (1, 2))
     assert predprey.to_csv(one) == predprey.to_csv(two)

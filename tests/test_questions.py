@@ -45,6 +45,7 @@ def about_the_closed_form(asked):
     return asked.ask("feasibility", number=0), asked.ask("linearization", number=0, present=[True])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["in Python", "in C"])
 def test_a_late_question_costs_only_its_share_and_loses_no_closed_form(asked, how):
     (solution,) = asked.ask("solve", present=[True])["solutions"]

@@ -154,6 +154,7 @@ def test_a_record_without_versions_is_reused_and_a_damaged_one_is_not(edit, reus
     assert manifest["made_with"] == {"study/a": None if reused else manifest["versions"]}
 
 
+@pytest.mark.slow
 def test_the_other_commands_and_their_expectations():
     text = """runs:
   - continue: {param: mu, cross_check: true}

@@ -49,6 +49,7 @@ def test_a_time_series_ends_at_its_closed_form(name, state):
     assert {variable: values[-1] for variable, values in run["state"].items()} == approx(state, rel=1e-7)
 
 
+@pytest.mark.slow
 @needs_xppaut
 @pytest.mark.parametrize(
     "formula",
