@@ -6,8 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
 from ..dynamics.system import System
 from ..engines.equilibria.findings import rounded_parameter
 from ..engines.equilibria.native import trace_equilibria
@@ -101,7 +99,7 @@ def diagram(
 
 
 def _all_equilibria(system: System, traced: Traced) -> Array:
-    return stacked(system, [np.column_stack([branch.state, branch.parameter]) for branch in traced.branches])
+    return stacked(system, [branch.rows for branch in traced.branches])
 
 
 def _with_cycles(result: Diagram, system: System, traced: Traced, options: CycleOptions) -> Diagram:

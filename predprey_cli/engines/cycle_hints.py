@@ -87,7 +87,7 @@ def _stable_sides(point: SpecialPoint, branches: Sequence[Branch]) -> Iterator[i
 
 def _source_spans(system: System, branch: Branch) -> list[list[float]]:
     """The lower and the upper value of the parameter, for each segment of the branch that is a source."""
-    rows = np.column_stack([branch.state, branch.parameter])
+    rows = branch.rows
     if branch.singular or branch.sliding or branch.stable[1:-1].all():
         return []
     face = Face.holding(system, rows[len(rows) // 2])

@@ -53,7 +53,7 @@ def annotated_regions(
 
 def _watched_stretches(system: System, branches: Sequence[Branch], cuts: Sequence[float]) -> list[Stretch]:
     ordinary = [branch for branch in branches if not branch.sliding]
-    watches = watches_for(system, [[(np.column_stack([one.state, one.parameter]), one.parameter) for one in ordinary]])
+    watches = watches_for(system, [[(one.rows, one.parameter) for one in ordinary]])
     if not watches:
         return []
     from .extinction.stretches import stretches_of

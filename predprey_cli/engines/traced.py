@@ -39,6 +39,11 @@ class Branch:
     sliding: bool = False  # whether its states rest on a switch
     outputs: Mapping[str, Array] = field(default_factory=dict)
 
+    @property
+    def rows(self) -> Array:
+        """Each state, followed by its value of the parameter."""
+        return np.column_stack([self.state, self.parameter])
+
     def extent(self, segment: int) -> Array:
         """The size of each variable along a segment: zero for one that is absent."""
         sizes = abs(self.state[segment : segment + 2]).max(axis=0)

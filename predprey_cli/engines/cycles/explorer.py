@@ -48,7 +48,7 @@ class CycleExplorer:
         self.branches: list[CycleBranch] = []
         self.warnings: list[str] = []
         self.failures: list[str] = []  # those of the warnings that make the result incomplete
-        equilibria = [np.column_stack([branch.state, branch.parameter]) for branch in traced.branches]
+        equilibria = [branch.rows for branch in traced.branches]
         self._metric = Metric(system, np.concatenate([np.empty((0, system.size + 1)), *equilibria]))
         self._typical = self._metric.typical[: system.size]
         self._known = KnownPoints(system, self._metric, traced.points)

@@ -64,8 +64,6 @@ class Mark(NamedTuple):
 
 
 def points_on(arcs: list[Arc[Locus]], ends: tuple[End, End]) -> Iterator[Mark]:
-    if stands_still(arcs):
-        return
     for mark in _marks(arcs, ends):
         if not _is_degenerate(mark, arcs):
             yield mark

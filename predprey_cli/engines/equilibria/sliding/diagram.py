@@ -47,7 +47,7 @@ def _merged(system: System, traced: Traced, slide: Slide, mixed: Traced) -> Trac
         is_decided = _decided_rows(slide, branch)
         branches.append(_own_branch(slide, branch, is_decided))
         if not is_decided.all():
-            doubted = _rows(branches[-1])[~is_decided]
+            doubted = branches[-1].rows[~is_decided]
             traced = _failed(traced, where_switches_meet(describe_place(system, doubted[len(doubted) // 2])))
     kinks = list(traced.kinks)
     for kink in [*(_own_point(slide, kink) for kink in mixed.kinks), *_ends_on_switches(slide, branches)]:
@@ -65,15 +65,11 @@ def _merged(system: System, traced: Traced, slide: Slide, mixed: Traced) -> Trac
     )
 
 
-def _rows(branch: Branch) -> Array:
-    return np.column_stack([branch.state, branch.parameter])
-
-
 def _decided_rows(slide: Slide, branch: Branch) -> Array:
     """A branch's ends, and its special points, are often degenerate, and so take after their neighbours."""
     if len(slide.weights) == 1:
         return np.ones(len(branch.parameter), dtype=bool)
-    is_decided = np.array([slide.is_decided(u) for u in _rows(branch)])
+    is_decided = np.array([slide.is_decided(u) for u in branch.rows])
     padded = np.concatenate([[False], is_decided, [False]])
     return is_decided | (padded[:-2] & padded[2:]) | _is_an_end_beside(is_decided)
 
@@ -101,7 +97,7 @@ def _own_point(slide: Slide, point: SpecialPoint) -> SpecialPoint:
 
 def _ends_on_switches(slide: Slide, branches: Sequence[Branch]) -> list[SpecialPoint]:
     return [
-        special_point("jump", _rows(branch)[row], {"function": slide.name, "sliding": True})
+        special_point("jump", branch.rows[row], {"function": slide.name, "sliding": True})
         for branch in branches
         for end, row in zip(branch.ends, (0, -1), strict=True)
         if end.reason == "jump"
@@ -115,8 +111,8 @@ def _is_at(system: System, u: Array, other: Array) -> bool:
 
 def _repeats(system: System, branch: Branch, sliding: Branch) -> bool:
     """A branch along a jump is found among the ordinary ones too if the formula on the switch itself is zero."""
-    ends = _rows(branch)[[0, -1]]
-    own_ends = _rows(sliding)[[0, -1]]
+    ends = branch.rows[[0, -1]]
+    own_ends = sliding.rows[[0, -1]]
     return branch.singular and all(any(_is_at(system, end, own) for own in own_ends) for end in ends)
 
 
@@ -125,7 +121,7 @@ def _classified(system: System, kink: SpecialPoint, branches: Sequence[Branch]) 
     leaving = [
         (branch.sliding, _heading(system, rows))
         for branch in branches
-        for rows in (_rows(branch), _rows(branch)[::-1])
+        for rows in (branch.rows, branch.rows[::-1])
         if _is_at(system, point_vector(kink), rows[0])
     ]
     if kink.type != "jump" or len(leaving) != 2 or not any(is_sliding for is_sliding, _ in leaving):
