@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Self
 
 from ..dynamics.face import Face
 from ..dynamics.flow import Flow
@@ -20,6 +21,7 @@ from .cycle_metric import STEP, CycleMetric
 from .orbit import Orbit
 
 PARAMETER = "parameter"
+SECOND_PARAMETER = "second_parameter"
 # The defect allowed in an interval. The profile's error is some 30 times smaller, and the period's far smaller still.
 MESH_TOLERANCE = 1e-5
 # Errors below are multiples of that tolerance.
@@ -38,7 +40,7 @@ class CycleSpace:
         self.metric = CycleMetric(flow.logged, usual)
         self.parameter_step = parameter_step
         # Without a free parameter, that unknown is idle. It lets one orbit be corrected like a point of a family.
-        self.parameters = (PARAMETER,) if flow.system.free else ()
+        self.parameters = (PARAMETER, SECOND_PARAMETER)[: len(flow.system.free)]
 
     @classmethod
     def on(cls, face: Face, magnitudes: Array, parameter_step: Callable[[float], float] | None = None) -> CycleSpace:
@@ -56,12 +58,13 @@ class CycleCurve(Curve):
     max_turn = 0.35  # wider than for equilibria, since each step costs far more
     max_steps = 1500
     tolerance = 1e-9  # well below the mesh's own error
+    scalars: tuple[str, ...] = (LOG_PERIOD, PARAMETER)  # the unknowns that follow the profile
 
     def __init__(self, space: CycleSpace, mesh: Mesh, reference: Array, mesh_tolerance: float = MESH_TOLERANCE) -> None:
         self.space = space
         self.mesh = mesh
         self.mesh_tolerance = mesh_tolerance
-        self.unknowns = Unknowns(mesh, space.flow.size, (LOG_PERIOD, PARAMETER))
+        self.unknowns = Unknowns(mesh, space.flow.size, self.scalars)
         phase = space.metric.phase(reference, mesh)
         self.problem = PeriodicProblem(space.flow.linear, self.unknowns, space.parameters, phase=phase)
         self._asymmetry = Asymmetry(mesh, reference)
@@ -70,6 +73,10 @@ class CycleCurve(Curve):
         """The parameter's entry in a solution, a tangent or a scale."""
         return vector[self.unknowns.index[PARAMETER]]
 
+    def parameters(self, vector: Array) -> Array:
+        """The entries of all the free parameters."""
+        return vector[[self.unknowns.index[name] for name in self.space.parameters]]
+
     def log_period(self, vector: Array) -> float:
         return vector[self.unknowns.index[LOG_PERIOD]]
 
@@ -77,8 +84,8 @@ class CycleCurve(Curve):
         if not isinstance(point.memo, Orbit):
             space = self.space
             profile = self.unknowns.profile(point.u)
-            parameter = float(self.parameter(point.u)) if space.parameters else None
-            point.memo = Orbit(space.face, space.flow, self.mesh, profile, self.problem.period(point.u), parameter)
+            period = self.problem.period(point.u)
+            point.memo = Orbit(space.face, space.flow, self.mesh, profile, period, self.parameters(point.u))
         return point.memo
 
     def scale(self, u: Array) -> Array:
@@ -115,32 +122,36 @@ class CycleCurve(Curve):
     def tests(self, point: Point[Curve]) -> Array:
         return self.orbit(point).tests()
 
+    def about(self, mesh: Mesh, reference: Array, mesh_tolerance: float) -> Self:
+        """The same curve on another mesh, or with another reference."""
+        return type(self)(self.space, mesh, reference, mesh_tolerance)
+
     def moved(
-        self, point: Point[CycleCurve], mesh: Mesh, times: Array | None = None, mesh_tolerance: float = MESH_TOLERANCE
-    ) -> Point[CycleCurve]:
+        self, point: Point[Self], mesh: Mesh, times: Array | None = None, mesh_tolerance: float = MESH_TOLERANCE
+    ) -> Point[Self]:
         """The point on another mesh, whose nodes stand for `times` of this one. It is not corrected."""
         vectors = [point.u, point.tangent]
         if point.bend is not None:
             vectors.append(point.bend)
         unknowns, (u, tangent, *bends) = self.unknowns.moved(vectors, mesh, times)
-        moved = Point.on(CycleCurve(self.space, mesh, unknowns.profile(u), mesh_tolerance), u, tangent)
+        moved = Point.on(self.about(mesh, unknowns.profile(u), mesh_tolerance), u, tangent)
         if bends:
             moved.bend = bends[0] / length(tangent / moved.scale) ** 2
         return moved
 
-    def renewed(self, point: Point[CycleCurve]) -> Point[CycleCurve]:
+    def renewed(self, point: Point[Self]) -> Point[Self]:
         errors = self.errors(point)
         is_too_coarse = errors.max() > _TOO_COARSE
         is_too_fine = len(errors) > FEWEST_INTERVALS and errors.mean() < _TOO_FINE
         if is_too_coarse or is_too_fine:
-            renewed = self.moved(point, self.mesh.refined(errors))
+            renewed = self.moved(point, self.mesh.refined(errors), mesh_tolerance=self.mesh_tolerance)
         else:
-            renewed = self.moved(point, self.mesh)
+            renewed = self.moved(point, self.mesh, mesh_tolerance=self.mesh_tolerance)
             renewed.memo = point.memo
         renewed.tests = point.tests
         return renewed
 
-    def steadied(self, point: Point[CycleCurve]) -> Point[CycleCurve]:
+    def steadied(self, point: Point[Self]) -> Point[Self]:
         """A point that was interpolated onto a new mesh lies slightly off its curve, which would spoil short steps."""
         corrected = correct(self, point.u, point.tangent, point.scale)
         if not corrected:

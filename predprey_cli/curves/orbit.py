@@ -67,11 +67,16 @@ class Orbit:
     mesh: Mesh
     profile: Array
     period: float
-    parameter: float | None
+    parameters: Array  # the values of the free ones
+
+    @property
+    def parameter(self) -> float | None:
+        """The first free parameter's value, if there is one."""
+        return float(self.parameters[0]) if len(self.parameters) else None
 
     @cached_property
     def _rates_and_jacobians(self) -> tuple[Array, Array]:
-        rates, jacobians, _ = self.flow.linear(self.profile, parameter=self.parameter)
+        rates, jacobians, _ = self.flow.linear(self.profile, parameter=self.parameters)
         return rates, jacobians
 
     @cached_property
@@ -118,7 +123,7 @@ class Orbit:
         if self.flow.size == 2:
             return np.array([total + 0j])
         times, matrices = transfers(self.mesh, jacobians[:, _MIDDLE_NODE] * self.period, self._own_jacobian)
-        directions = self.flow.rate(self.mesh.at(self.profile, times), parameter=self.parameter)
+        directions = self.flow.rate(self.mesh.at(self.profile, times), parameter=self.parameters)
         logs = _with_smallest_from_sum(log_multipliers(across(matrices, directions)), total)
         return self._along_surface(0, logs, total)
 
@@ -134,7 +139,7 @@ class Orbit:
         return without_nearest(logs, pulled, min(count, len(logs) - 1))
 
     def _own_jacobian(self, times: Array) -> Array:
-        _, jacobians, _ = self.flow.linear(self.mesh.at(self.profile, times), parameter=self.parameter)
+        _, jacobians, _ = self.flow.linear(self.mesh.at(self.profile, times), parameter=self.parameters)
         return self.period * jacobians
 
     @property
@@ -142,7 +147,7 @@ class Orbit:
         return self.face.blocks[1:]
 
     def invasion_jacobian(self, block: Indices, times: Array) -> Array:
-        u = self.flow.unknowns(self.mesh.at(self.profile, times), self.parameter)
+        u = self.flow.unknowns(self.mesh.at(self.profile, times), self.parameters)
         return self.period * self.face.system.rates.jacobian(u)[..., block[:, None], block]
 
     @cached_property

@@ -32,6 +32,7 @@ class PlaneCurve:
     columns: Mapping[str, Array]
     outline_l1: Array | None
     sliding: bool = False  # whether its states rest on a switch
+    kind: str | None = None  # of a HOM curve: what its orbits connect
 
     @property
     def omega(self) -> Array | None:
