@@ -30,9 +30,17 @@ _UNRESOLVED_AT_KINKS = 1e5  # no polynomial follows a kink closely, however shor
 _TOO_COARSE = 2  # the largest error at which a mesh is kept; a new one aims at 1, and so lasts for a few steps
 _TOO_FINE = 0.02  # a mean error this small means that nearly half of the intervals can be spared
 
+# Work, fitted to the time that whole families take, their multipliers included
+_WORK_OF_A_SOLVE = 6e-4
+_WORK_OF_AN_ENTRY = 3e-6  # of the Jacobian, in one interval
+_SIZE_AT_WHICH_CUBES_COUNT = 40  # variables
+
 
 class CycleSpace:
-    """What all orbits of a family share. `parameter_step` gives the longest step from a value of the parameter."""
+    """What all orbits of a family share. `parameter_step` gives the longest step from a value of the parameter.
+
+    `on_work` is told what each solution costs, in the units of a `Budget`.
+    """
 
     def __init__(self, face: Face, flow: Flow, usual: Array, parameter_step: Callable[[float], float] | None) -> None:
         self.face = face
@@ -41,6 +49,7 @@ class CycleSpace:
         self.parameter_step = parameter_step
         # Without a free parameter, that unknown is idle. It lets one orbit be corrected like a point of a family.
         self.parameters = (PARAMETER, SECOND_PARAMETER)[: len(flow.system.free)]
+        self.on_work: Callable[[float], None] | None = None
 
     @classmethod
     def on(cls, face: Face, magnitudes: Array, parameter_step: Callable[[float], float] | None = None) -> CycleSpace:
@@ -50,6 +59,13 @@ class CycleSpace:
     @cached_property
     def limits(self) -> CycleLimits:
         return CycleLimits(self.flow, self.metric.usual, self.parameters)
+
+    def charge(self, mesh: Mesh, solves: float = 1) -> None:
+        """Counts the work of so many linear solves on a mesh."""
+        if self.on_work:
+            n = self.flow.size
+            of_an_interval = _WORK_OF_AN_ENTRY * n**2 * (1 + n / _SIZE_AT_WHICH_CUBES_COUNT)
+            self.on_work(solves * (_WORK_OF_A_SOLVE + len(mesh.widths) * of_an_interval))
 
 
 class CycleCurve(Curve):
@@ -95,6 +111,7 @@ class CycleCurve(Curve):
         return self.unknowns.join(profile_steps, log_period=STEP, parameter=parameter_step)
 
     def linearize(self, u: Array, row: Array, scale: Array) -> Linearization:
+        self.space.charge(self.mesh)
         return self.problem.linearize(u, [Condition(row)], scale)
 
     def pushed(self, point: Point[CycleCurve]) -> Array:

@@ -18,16 +18,16 @@ from ...numerics.curve import Point
 from ..equilibria.special_points import joined_face, point_vector
 from ..traced import End, SpecialPoint, Traced
 from ..traced_cycles import CycleBranch
+from .budget import Budget
 from .events import Event
 from .family import Leg
 from .infinite_period import InfinitePeriod
-from .known_points import KnownPoints
+from .known_points import KnownPoints, Located
 from .lookup import points_at, same_orbit
 from .parameter_range import ParameterRange
 from .rows import Row, as_branch, rows_of
 
-WORK_BUDGET = 12_000  # orbits, each weighted by its size; no further family is started once so many are computed
-_UNKNOWNS_PER_WORK = 1500  # an orbit with this many unknowns counts twice
+_SHARE_FOR_FAMILIES = 0.75  # of the budget; the rest is left for the simulations that look for other attractors
 _SAME_SHARPENED_ORBIT = 1e-5  # orbits on fine meshes can be told apart more closely than those of a family
 _OFF_A_CROSSING = 0.05  # steps; clear of the singular point, and too near to pass over another
 _LEAST_SWING_TO_HALVE = 0.05  # an orbit that merges with a smaller swing has shrunk onto an equilibrium
@@ -41,8 +41,9 @@ _ENDS_ON = {"merged": ("H", "PD"), "boundary": ("BPC",)}
 class CycleExplorer:
     """Period doublings are followed to the depth `doublings`. The methods pass on the depth of the family at hand."""
 
-    def __init__(self, system: System, traced: Traced, doublings: int) -> None:
+    def __init__(self, system: System, traced: Traced, doublings: int, budget: Budget | None = None) -> None:
         self.system = system
+        self.budget = budget or Budget()
         self.window = ParameterRange.of(system)
         self.doublings = doublings
         self.branches: list[CycleBranch] = []
@@ -56,14 +57,21 @@ class CycleExplorer:
         self._legs: list[Leg] = []
         self._reached: list[SpecialPoint] = []
         self._pending: deque[Callable[[], None]] = deque()
-        self._work = 0.0
+        self._own_budget = self.budget.part(_SHARE_FOR_FAMILIES)
 
     @property
     def points(self) -> list[SpecialPoint]:
         return self._known.on_cycles
 
+    @property
+    def located(self) -> list[Located]:
+        """Each of the `points` with its solved orbit."""
+        return self._known.located
+
     def space(self, present: Mask) -> CycleSpace:
-        return CycleSpace.on(Face(self.system, present), self._typical, self._parameter_step)
+        space = CycleSpace.on(Face(self.system, present), self._typical, self._parameter_step)
+        space.on_work = self._own_budget.spend
+        return space
 
     def _parameter_step(self, value: float) -> float:
         return float(self._metric(np.append(self._typical, value))[self.system.size])
@@ -74,6 +82,10 @@ class CycleExplorer:
 
     def from_orbit(self, start: Point[CycleCurve]) -> None:
         self._pending.append(partial(self._through, start, 0))
+        self._work_off()
+
+    def finish(self) -> None:
+        """Spends what is left of the families' share of the budget. Call it after the last `from_orbit`."""
         self._work_off()
 
     def cycles_at(self, value: float) -> list[Cycle]:
@@ -89,8 +101,8 @@ class CycleExplorer:
 
     def _work_off(self) -> None:
         while self._pending:
-            if self._work > WORK_BUDGET:
-                self.fail(f"The search for cycles was cut short after {len(self.branches)} families; more exist.")
+            if self._own_budget.is_spent:
+                self.fail(Budget.cut_short("The search for cycles", "more families exist"))
                 self._pending.clear()
                 return
             start_a_family = self._pending.popleft()
@@ -100,12 +112,12 @@ class CycleExplorer:
     def complete(self) -> bool:
         return not self.failures
 
-    def _warn(self, warning: str) -> None:
+    def warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
 
     def fail(self, warning: str) -> None:
-        self._warn(warning)
+        self.warn(warning)
         self.failures.append(warning)
 
     def _place(self, point: SpecialPoint) -> str:
@@ -155,7 +167,7 @@ class CycleExplorer:
         value = parameter_of(corner)
         if not any(abs(point.parameter - value) < parameter_step(corner) for point in self.points):
             place = f"{self.window.name} = {value:.6g}"
-            self._warn(f"Near {place} a multiplier touches 1. Another family of cycles may branch off there.")
+            self.warn(f"Near {place} a multiplier touches 1. Another family of cycles may branch off there.")
 
     def _from_half(self, end: Point[CycleCurve], doublings: int) -> None:
         start = starts.halved(end)
@@ -203,12 +215,11 @@ class CycleExplorer:
         last_end, beyond = self._finish(forward, doublings)
         self.branches.append(as_branch([*before, *rows_of(forward), *beyond], (first_end, last_end), doublings))
         self._legs += legs
-        self._work += sum(1 + arc.end.u.size / _UNKNOWNS_PER_WORK for leg in legs for arc in leg.arcs)
         if self.system.kinks:
-            self._warn("Cycles that cross a kink are less accurate than others: trust about four digits.")
+            self.warn("Cycles that cross a kink are less accurate than others: trust about four digits.")
         for leg in legs:
             for event in leg.events:
-                if self._known.add(event.special):
+                if self._known.add(Located(event.special, event.point, event.invaders)):
                     self._branch_off(event, doublings)
         self._pending += [partial(self._from_corner, corner, doublings) for leg in legs for corner in leg.corners]
 
@@ -220,9 +231,9 @@ class CycleExplorer:
             self._pending.append(partial(self._from_doubling, event, doublings + 1))
         elif label == "PD":
             depth = f"Period doublings are followed to depth {self.doublings}; --doublings goes further."
-            self._warn(f"{depth} Beyond the last one there may be longer cycles or chaos.")
+            self.warn(f"{depth} Beyond the last one there may be longer cycles or chaos.")
         elif label == "NS":
-            self._warn("The tori that are born at NS points are not followed.")
+            self.warn("The tori that are born at NS points are not followed.")
         elif event.invaders is not None:
             self._pending.append(partial(self._from_invasion, event, event.invaders, doublings))
         elif label == "BPC":
@@ -232,12 +243,12 @@ class CycleExplorer:
         """The leg's end, and the row of any special point that it ends in."""
         end = leg.end
         if leg.limit:
-            self._known.add(leg.limit)
+            self._known.add(Located(leg.limit, leg.last))
             return end, [Row.at(leg.limit)]
         if end.failed:
             self.fail(f"A family of cycles {end.message}.")
         elif end.reason == "neutral":
-            self._warn(f"{end.message[0].upper()}{end.message[1:]}.")
+            self.warn(f"{end.message[0].upper()}{end.message[1:]}.")
         elif end.reason in _ENDS_ON:
             point = self._known.met_by(leg.last, _ENDS_ON[end.reason])
             if point:
@@ -256,7 +267,7 @@ class CycleExplorer:
             self._pending.append(partial(self._from_half, end, max(doublings - 1, 0)))
         elif self.window.room(value) > _HOPF_BEYOND_THE_RANGE * parameter_step(end):
             place = f"{self.window.name} = {value:.8g}"
-            self._warn(f"A family of cycles shrinks to a point at {place}, where there is no Hopf point.")
+            self.warn(f"A family of cycles shrinks to a point at {place}, where there is no Hopf point.")
 
     def _lead_on_to_survivors(self, orbit: Orbit, doublings: int) -> None:
         """A family that loses a species at no known point has run into an unknown one of the other species."""

@@ -8,6 +8,7 @@ import numpy as np
 from ...curves.cycle import CycleCurve, orbit_of, parameter_of, parameter_step
 from ...curves.metric import Metric
 from ...dynamics.system import System
+from ...numerics.arrays import Indices
 from ...numerics.curve import Point
 from ..equilibria.special_points import point_vector
 from ..traced import SpecialPoint
@@ -29,25 +30,38 @@ _MEETING_EXTREMES = 0.1  # as a share of each variable's size
 _SIZE_NEAR_ZERO = 0.1  # of the typical size; added for a variable that can be zero at the point
 
 
+class Located(NamedTuple):
+    """A special point of cycles with its solved orbit: for HOM, the last and longest. `invaders` can just invade."""
+
+    special: SpecialPoint
+    point: Point[CycleCurve]
+    invaders: Indices | None = None
+
+
 class KnownPoints:
-    """`on_cycles` holds the points found on families; `of_equilibria` those that were known before."""
+    """`located` holds the points found on families; `of_equilibria` those that were known before."""
 
     def __init__(self, system: System, metric: Metric, of_equilibria: Sequence[SpecialPoint]) -> None:
         self.of_equilibria = of_equilibria
-        self.on_cycles: list[SpecialPoint] = []
+        self.located: list[Located] = []
         self._system = system
         self._metric = metric
 
-    def add(self, point: SpecialPoint) -> bool:
+    @property
+    def on_cycles(self) -> list[SpecialPoint]:
+        return [located.special for located in self.located]
+
+    def add(self, located: Located) -> bool:
         """False if the point is known. Where a family turns at a branch point, it has no fold."""
+        point = located.special
         for number, other in enumerate(self.on_cycles):
             if not self._is_same(point, other):
                 continue
             replaces_a_fold = point.type == "BPC" and other.type == "LPC"
             if replaces_a_fold:
-                self.on_cycles[number] = point
+                self.located[number] = located
             return replaces_a_fold
-        self.on_cycles.append(point)
+        self.located.append(located)
         return True
 
     def _is_same(self, point: SpecialPoint, other: SpecialPoint) -> bool:
