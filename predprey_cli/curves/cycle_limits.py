@@ -80,10 +80,11 @@ class CycleLimits:
         parameters = [u[unknowns.index[name]] for name, bound in self._ends if bound.upper]
         return self._flow.unknowns(unknowns.profile(u), np.array(parameters))
 
-    def values(self, u: Array, unknowns: Unknowns, asymmetry: "Asymmetry") -> Array:
+    def values(self, u: Array, unknowns: Unknowns, asymmetry: "Asymmetry | None" = None) -> Array:
+        """Without an `asymmetry`, the orbits never merge."""
         to_ends = [self._room_to(bound, u[unknowns.index[name]]) for name, bound in self._ends]
         profile = unknowns.profile(u)
-        to_merging = asymmetry.form.ravel() @ profile.ravel() - LEAST_ASYMMETRY
+        to_merging = asymmetry.form.ravel() @ profile.ravel() - LEAST_ASYMMETRY if asymmetry else 1.0
         troughs, peaks = nodal_extremes(profile)
         to_floors = np.where(self._ends_at_trough, troughs, peaks) - self._floors
         margins = self._system.margins
@@ -95,13 +96,13 @@ class CycleLimits:
             return self._system.high[bound.quantity] - value
         return value - self._system.low[bound.quantity]
 
-    def gradient(self, limit: int, u: Array, unknowns: Unknowns, asymmetry: "Asymmetry") -> Array:
+    def gradient(self, limit: int, u: Array, unknowns: Unknowns, asymmetry: "Asymmetry | None" = None) -> Array:
         inequality = self.inequality(limit)
         if inequality is not None:
             return self._gradient_of_margin(inequality, u, unknowns)
         meaning = self._meanings[limit]
         if meaning is None:
-            return unknowns.join(asymmetry.form)
+            return unknowns.join(asymmetry.form if asymmetry else 0.0)
         inwards = -1.0 if meaning.bound.upper else 1.0
         if isinstance(meaning, _Scalar):
             return unknowns.join(**{meaning.name: inwards})
