@@ -1,0 +1,1 @@
+"""Orbits that join saddles, as curves in two parameters."""

@@ -1,0 +1,153 @@
+"""One computed orbit between equilibria, with those equilibria and its two tails."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...dynamics.flow import Flow
+from ...numerics.arrays import NEVER_ZERO, Array
+from ...numerics.collocation import GAUSS, Mesh
+from ..cycle import CycleSpace
+from ..orbit import Orbit
+from .route import Route
+from .saddle import Saddle
+from .tail import Closeness, Tail
+
+_NEUTRAL = 1e-9  # of a logarithm of ratios of roots, which are known about that well
+_JUST_BEFORE_THE_END = 1 - 1e-15  # a mesh takes the time 1 for 0
+_DECAYS_IN_AN_INTERVAL = 2.0  # of a new part of a tail; a polynomial follows so many closely
+_MOST_NEW_INTERVALS = 60  # the mesh is refined afterwards if they are too few
+_SLIVER = 0.3  # of an interval; a shorter piece at a cut joins its neighbour
+
+
+@dataclass(eq=False)
+class Connection:
+    """`place` holds each equilibrium's state and then the two parameters. `sizes` are the variables' usual ones."""
+
+    space: CycleSpace
+    route: Route
+    mesh: Mesh
+    duration: float
+    profile: Array
+    place: Array
+    sizes: Array
+
+    @property
+    def flow(self) -> Flow:
+        return self.space.flow
+
+    @property
+    def parameters(self) -> Array:
+        return self.place[-2:]
+
+    @cached_property
+    def equilibria(self) -> Array:
+        """A row of the state and the parameters for each."""
+        states = self.place[:-2].reshape(len(self.route.stops), -1)
+        return np.column_stack([states, np.tile(self.parameters, (len(states), 1))])
+
+    @cached_property
+    def saddles(self) -> list[Saddle]:
+        """All the equilibria, within the face of the whole loop."""
+        return [Saddle(self.route.face, u, self.sizes) for u in self.equilibria]
+
+    @cached_property
+    def _own_saddles(self) -> list[Saddle]:
+        if self.space.face.key == self.route.face.key:
+            return self.saddles
+        return [Saddle(self.space.face, u, self.sizes) for u in self.equilibria[:2]]
+
+    def saddle(self, leaving: bool) -> Saddle:
+        """The equilibrium at one end, within the orbit's own face."""
+        return self._own_saddles[self.route.stop_at(leaving)]
+
+    @cached_property
+    def swings(self) -> Array:
+        return self.space.metric.swings(self.profile)
+
+    @cached_property
+    def path(self) -> tuple[Array, Array]:
+        """The times of all nodes and of the end, and a row of coordinates for each."""
+        times = self.duration * np.append(self.mesh.nodes, 1.0)
+        return times, np.vstack([*self.profile, GAUSS.end @ self.profile[-1]])
+
+    def end_state(self, leaving: bool) -> Array:
+        return self.flow.state(self.profile[0, 0] if leaving else GAUSS.end @ self.profile[-1])
+
+    @cached_property
+    def _as_orbit(self) -> Orbit:
+        """A last interval of no width holds the end, so that nothing is measured across the gap to the start."""
+        end = np.broadcast_to(self.path[1][-1], self.profile[:1].shape)
+        mesh = Mesh(np.append(self.mesh.edges, 1.0))
+        return Orbit(self.space.face, self.flow, mesh, np.vstack([self.profile, end]), self.duration, self.parameters)
+
+    @property
+    def defects(self) -> Array:
+        """For each interval and coordinate."""
+        return self._as_orbit.defects[:-1]
+
+    @property
+    def extremes(self) -> tuple[Array, Array]:
+        """Each variable's least and greatest value."""
+        return self._as_orbit.extremes
+
+    @property
+    def attraction(self) -> float:
+        """The logarithm of the product, round the loop, of the slowest rate of arrival over that of leaving.
+
+        Cycles near the loop attract where it is positive. It is NaN where those rates do not settle the matter.
+        """
+        route = self.route
+        is_plain = len(route.stops) == 1 and route.stops[0].key == route.face.key
+        if route.has_fold or not (is_plain or len(self.saddles[0].roots_on_surface) == 2):
+            return math.nan
+        total = 0.0
+        for saddle, unstable in zip(self.saddles, route.unstable, strict=True):
+            leaving, arriving = np.abs(saddle.roots_on_surface[unstable - 1 : unstable + 1].real) + NEVER_ZERO
+            total += math.log(arriving) - math.log(leaving)
+        return total if abs(total) > _NEUTRAL else 0.0
+
+    # Its tails
+
+    @cached_property
+    def tails(self) -> tuple[Tail, Tail]:
+        """The one that leaves, and the one that arrives."""
+        times, z = self.path
+        return self._tail(True, -times[::-1], z[::-1]), self._tail(False, times, z)
+
+    def _tail(self, leaving: bool, times: Array, z: Array) -> Tail:
+        return Tail(self.flow, self.saddle(leaving), self.route.split_at(leaving), leaving, times, z, self.swings)
+
+    def shortfalls(self, closeness: Closeness) -> Array:
+        return np.array([tail.shortfall(closeness) for tail in self.tails])
+
+    def edges_with(self, mesh: Mesh, extra: Array) -> Array:
+        """The times of a mesh's edges, once so much time is added at the first and the last end."""
+        first, last = self.tails
+        edges = _lengthened(self.duration * mesh.edges, last, extra[1])
+        return -_lengthened(-edges[::-1], first, extra[0])[::-1]
+
+    def interpolated(self, profile: Array, times: Array) -> Array:
+        """A profile on this mesh at these times. Beyond an end it keeps its value there."""
+        return self.mesh.at(profile, np.clip(times / self.duration, 0, _JUST_BEFORE_THE_END))
+
+    def at(self, times: Array) -> Array:
+        """The coordinates at these times, which are a guess beyond the ends."""
+        z = self.interpolated(self.profile, times)
+        for tail, past in zip(self.tails, (-times, times - self.duration), strict=True):
+            if (past > 0).any():
+                z[past > 0] = tail.beyond(past[past > 0])
+        return z
+
+
+def _lengthened(edges: Array, tail: Tail, extra: float) -> Array:
+    """Rising edges, with the last moved on by `extra`."""
+    end = edges[-1] + extra
+    if extra > 0:
+        decays = extra * max(tail.decay, abs(tail.root))
+        count = min(math.ceil(decays / _DECAYS_IN_AN_INTERVAL) or 1, _MOST_NEW_INTERVALS)
+        return np.append(edges, np.linspace(edges[-1], end, count + 1)[1:])
+    kept = edges[:-1][edges[:-1] + _SLIVER * np.diff(edges) < end]
+    return np.append(kept, end)

@@ -1,0 +1,152 @@
+"""First orbits of a curve of connections: beside a BT point, from a long cycle, or at another such curve's end."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ...dynamics.face import Face, closure
+from ...numerics.arrays import NEVER_ZERO, Array, length
+from ...numerics.collocation import Mesh
+from ...numerics.curve import Point, correct
+from ...numerics.newton import Failure, Rules, Step, newton
+from ..metric import Metric
+from ..orbit import Orbit
+from .curve import ConnectionCurve, Setting, orbit_at, refitted
+from .route import Route
+from .saddle import Saddle
+from .tail import AIMED
+
+# A guess may be far off, so steps are kept short until the corrector's own strict rules can take over.
+_APPROACHING = Rules(iterations=25, converged=1e-2, diverged=1e4, damped_to=0.7)
+_MOST_REFITS = 10  # each can have six times the intervals of the last, or four times its duration
+_LEAST_SWING = 1e-7  # a flatter profile is the equilibrium itself, which solves the equations too
+_LEAST_SPAN = 1e-3  # of its size; a variable that hardly moves must not make every distance large
+_SAME_EDGE = 1e-9  # of the period; a cut this near an edge of the mesh would leave a sliver of an interval
+
+SettingOn = Callable[[Face, Route], Setting]  # from the face of the computed orbit, and the route
+
+
+def settled(curve: ConnectionCurve, u: Array, heading: Array) -> Point[ConnectionCurve] | None:
+    """The connection near u, across `heading`, with tails and a mesh that suit it."""
+    with np.errstate(all="ignore"):
+        for _ in range(_MOST_REFITS):
+            point = _converged(curve, u, heading)
+            if not point or orbit_at(point).swings.max() < _LEAST_SWING:
+                return None
+            moved = refitted(point, may_shrink=False)
+            if moved is None:
+                return point
+            place = heading[curve.layout.place]
+            heading = moved.curve.layout.of(0.0, place) if place.any() else moved.tangent
+            curve, u = moved.curve, moved.u
+        return point if point and point.curve.accepts(point) else None
+
+
+def _converged(curve: ConnectionCurve, guess: Array, heading: Array) -> Point[ConnectionCurve] | Failure:
+    scale = curve.scale(guess)
+
+    def step_at(u: Array) -> Step:
+        change = curve.linearize(u, heading / scale**2, scale).step
+        return change, length(change / scale)
+
+    near = newton(step_at, guess, _APPROACHING)
+    return near if isinstance(near, Failure) else correct(curve, near, heading, scale)
+
+
+def on_other_route(point: Point[ConnectionCurve], setting: Setting, limit: int) -> Point[ConnectionCurve] | None:
+    """The same orbit on the other curve through a junction. It lies on this limit, and its tangent leads inwards."""
+    orbit = orbit_at(point)
+    curve = ConnectionCurve(setting, orbit.mesh, orbit.duration, orbit.profile)
+    landed = None
+    guess: Point[ConnectionCurve] | None = Point(curve, point.u, point.tangent, point.scale)
+    with np.errstate(all="ignore"):
+        for _ in range(_MOST_REFITS):
+            if guess is None:
+                break
+            inwards = guess.curve.limit_gradient(guess.u, limit) * guess.scale**2
+            landed = correct(guess.curve, guess.u, inwards, guess.scale, limit) or None
+            guess = landed and refitted(landed, may_shrink=False)
+    return landed
+
+
+def from_long_cycle(
+    cycle: Orbit, equilibria: Array, held: int, has_fold: bool, metric: Metric, setting_on: SettingOn
+) -> Point[ConnectionCurve] | None:
+    """The connection that a cycle is near, at the same value of the parameter numbered `held`.
+
+    The cycle is in the map's system, and the `equilibria` that it passes are rows of the state and the parameters.
+    """
+    times = np.array([_time_nearest(cycle, u) for u in equilibria])
+    order = np.argsort(times)
+    times = np.append(times[order], times.min() + 1)
+    for first, (start, end) in enumerate(pairwise(times)):
+        in_turn = equilibria[np.roll(order, -first)]
+        found = route_of(cycle.face, in_turn, has_fold, metric)
+        if found:
+            setting = setting_on(*found)
+            curve, u = _cut_from(cycle, start, end, setting, in_turn)
+            heading = curve.layout.join()
+            heading[held - 2] = 1.0
+            point = settled(curve, u, heading)
+            if point:
+                return point
+    return None
+
+
+def route_of(face: Face, equilibria: Array, has_fold: bool, metric: Metric) -> tuple[Face, Route] | None:
+    """The face of the orbit from a loop's first equilibrium to the next, and the route, if that needs a condition."""
+    system = face.system
+    stops = tuple(Face(system, Face.holding(system, u).present) for u in equilibria)
+    saddles = [Saddle(face, u, metric.typical) for u in equilibria]
+    if has_fold:
+        unstable = int(np.argmin(np.abs(saddles[0].roots)))
+        return face, Route.back_to(face, stops[0], unstable, has_fold)
+    ends = equilibria[[0, 1 % len(equilibria)]]
+    own = _face_between(face, ends)
+    leaving, arriving = (Saddle(own, u, metric.typical).unstable for u in ends)
+    if leaving != arriving or not 0 < leaving < len(own.inner):
+        return None
+    return own, Route(face, stops, tuple(saddle.unstable for saddle in saddles), leaving)
+
+
+def _face_between(face: Face, ends: Sequence[Array] | Array) -> Face:
+    """Without the species that cannot invade the first equilibrium, or that can invade the second."""
+    system = face.system
+    present = face.present.copy()
+    for u, sign in zip(ends, (1, -1), strict=True):
+        stop = Face.holding(system, u)
+        instability = stop.instability(u)
+        for block in stop.blocks:
+            if not stop.present[block[0]] and sign * instability[stop.positions(block)].max(initial=-np.inf) < 0:
+                present[block] = False
+    return Face(system, closure(system, present))
+
+
+def _time_nearest(cycle: Orbit, u: Array) -> float:
+    """The share of its period at which a cycle is nearest to an equilibrium."""
+    low, high = cycle.extremes
+    spans = np.maximum(high - low, _LEAST_SPAN * np.abs(high)) + NEVER_ZERO
+    distances = (np.abs(cycle.flow.state(cycle.profile) - u[: len(spans)]) / spans).max(axis=-1)
+    return float(cycle.mesh.nodes.ravel()[distances.argmin()])
+
+
+def _cut_from(
+    cycle: Orbit, start: float, end: float, setting: Setting, equilibria: Array
+) -> tuple[ConnectionCurve, Array]:
+    """The part of a cycle between two shares of its period, without what its tails have to spare."""
+    edges = np.append(cycle.mesh.edges[:-1], 1 + cycle.mesh.edges)
+    kept = setting.space.flow.present[cycle.flow.inner]
+    place = np.append(equilibria[:, :-2], equilibria[0, -2:])
+
+    def part(start: float, end: float) -> tuple[ConnectionCurve, Array]:
+        inner = edges[(edges > start + _SAME_EDGE) & (edges < end - _SAME_EDGE)]
+        mesh = Mesh((np.concatenate([[start], inner, [end]]) - start) / (end - start))
+        profile = cycle.mesh.at(cycle.profile, start + (end - start) * mesh.nodes)[..., kept]
+        curve = ConnectionCurve(setting, mesh, (end - start) * cycle.period, profile)
+        return curve, curve.layout.of(profile, place)
+
+    curve, u = part(start, end)
+    with np.errstate(all="ignore"):
+        spare = np.maximum(-curve.orbit(u).shortfalls(AIMED), 0) / cycle.period
+    return part(start + spare[0], end - spare[1])

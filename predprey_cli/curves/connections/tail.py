@@ -1,0 +1,104 @@
+"""Where an orbit to or from an equilibrium may be cut off, and how it is lengthened.
+
+A cut orbit ends in the linear subspace instead of the true manifold. That error dies away along the orbit at the rate
+of the gap between the two groups of roots. So a tail must come near its equilibrium, and then stay for a time that
+the gap sets. That time remains finite at a saddle-node, where a given distance would take ever longer to reach.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...dynamics.flow import Flow
+from ...numerics.arrays import NEVER_ZERO, Array
+from .saddle import Saddle
+
+
+class Closeness(NamedTuple):
+    """A tail stays within `radius`, a share of the orbit's size, for so many `decays` by a factor of e."""
+
+    radius: float
+    decays: float
+
+
+# The error in the parameters is about radius^2 exp(-decays). A tail is renewed only when it is far from its aim.
+LEAST = Closeness(0.03, 11)
+SHORT = Closeness(0.012, 14)
+AIMED = Closeness(0.005, 17)
+LONG = Closeness(0.001, 25)
+
+_NONLINEAR_WEIGHT = 0.05  # at the aimed radius, the nonlinear terms may be a tenth of the gap
+_ROUNDING_OFFSET = 1e-8  # nearer to the equilibrium, the nonlinear terms cannot be told from rounding error
+_MOST_GROWTH = 3.0  # times its duration; a tail that hardly moves says little about how long it needs
+
+
+class Tail:
+    """One end of an orbit. `times` rise towards that end, and `z` has a row for each, in the flow's coordinates.
+
+    `swings` are the coordinates' sizes. The roots before `split` are those along which an orbit leaves.
+    """
+
+    def __init__(
+        self, flow: Flow, saddle: Saddle, split: int, leaving: bool, times: Array, z: Array, swings: Array
+    ) -> None:
+        self.flow = flow
+        self.saddle = saddle
+        self.times = times
+        self.z = z
+        self.root = saddle.roots[split - 1 if leaving else split]  # the slowest of its own
+        self._gap = saddle.gap(split)
+        self._is_absent = flow.logged & (saddle.state[flow.inner] == 0)
+        self._goal = flow.coordinates(saddle.state)
+        self._states = flow.state(z)
+        peaks = self._states.max(axis=0)[flow.inner]
+        units = np.where(flow.logged, saddle.state[flow.inner], flow.units)
+        self._weights = saddle.sizes / np.where(self._is_absent, peaks, units * swings)
+
+    @cached_property
+    def _rates(self) -> Array:
+        places = self.flow.unknowns(self.z, self._parameters)
+        return self.flow.system.rates.value(places)[:, self.flow.inner] / self.saddle.sizes
+
+    @property
+    def _parameters(self) -> Array:
+        return self.saddle.u[self.flow.system.size :]
+
+    def _size(self, vectors: Array) -> Array:
+        return np.abs(vectors * self._weights).max(axis=-1)
+
+    @cached_property
+    def distances(self) -> Array:
+        """From the equilibrium at each time. A place is not near unless the flow there is almost linear."""
+        offsets = self.saddle.offset(self._states)
+        plain = self._size(offsets)
+        nonlinear = self._size(self._rates - offsets @ self.saddle.jacobian.T)
+        return np.maximum(plain, _NONLINEAR_WEIGHT * nonlinear / (self._gap * (plain + _ROUNDING_OFFSET)))
+
+    @cached_property
+    def decay(self) -> float:
+        """The rate at which the end approaches the equilibrium."""
+        own = abs(self.root.real)
+        offset = self._size(self.saddle.offset(self._states[-1]))
+        if self.root.imag or offset < _ROUNDING_OFFSET:
+            return own
+        return max(own, float(self._size(self._rates[-1]) / offset))
+
+    def shortfall(self, closeness: Closeness) -> float:
+        """The time that the tail lacks; negative if it has some to spare."""
+        distances = self.distances
+        times = self.times
+        stay = closeness.decays / self._gap
+        if not distances[-1] < closeness.radius:
+            approach = np.log(distances[-1] / closeness.radius) / (self.decay + NEVER_ZERO)
+            return float(min(_MOST_GROWTH * (times[-1] - times[0]), approach) + stay)
+        outside = np.flatnonzero(distances > closeness.radius)
+        entry = times[outside[-1] + 1] if len(outside) else times[0]
+        return float(stay - (times[-1] - entry))
+
+    def beyond(self, times: Array) -> Array:
+        """A guess at the coordinates so long past the end. The logarithm of an absent species falls steadily."""
+        end = self.z[-1]
+        falls = np.abs(self.flow.rate(end, parameter=self._parameters))
+        approaching = self._goal + (end - self._goal) * np.exp(-self.decay * times)[:, None]
+        return np.where(self._is_absent, end - falls * times[:, None], approaching)

@@ -1,0 +1,1 @@
+"""The homoclinic, heteroclinic and saddle-node-on-a-cycle curves of a map."""
