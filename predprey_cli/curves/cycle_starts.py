@@ -1,6 +1,7 @@
 """First orbits of a family: from a Hopf point, from another family's bifurcation, or from a time series."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from ..numerics.periodic import LOG_PERIOD
 from .cycle import MESH_TOLERANCE, PARAMETER, CycleCurve, CycleSpace, orbit_of
 from .cycle_limits import LEAST_ASYMMETRY
 from .orbit import Orbit
+
+OfCycles = TypeVar("OfCycles", bound=CycleCurve)
 
 # Settling. Errors are multiples of the mesh's tolerance.
 # A guess may be far off, so steps are kept short until the corrector's own strict rules can take over.
@@ -39,7 +42,7 @@ _FEWEST_LAP_INTERVALS = 10  # an integrator's long steps may have passed over a 
 _MOST_LAP_INTERVALS = 200  # bounds the work on a first guess; the mesh is refined afterwards
 
 
-def settled(curve: CycleCurve, u: Array, heading: Array | None = None) -> Point[CycleCurve] | None:
+def settled(curve: OfCycles, u: Array, heading: Array | None = None) -> Point[OfCycles] | None:
     """The orbit near u, across `heading` or else at u's parameter, on a mesh that meets the curve's tolerance."""
     for _ in range(_MOST_MESHES):
         point = _converge(curve, u, curve.unknowns.join(parameter=1.0) if heading is None else heading)
@@ -57,7 +60,7 @@ def settled(curve: CycleCurve, u: Array, heading: Array | None = None) -> Point[
     return point if point and point.curve.accepts(point) else None
 
 
-def _converge(curve: CycleCurve, guess: Array, heading: Array) -> Point[CycleCurve] | Failure:
+def _converge(curve: OfCycles, guess: Array, heading: Array) -> Point[OfCycles] | Failure:
     scale = curve.scale(guess)
 
     def step_at(u: Array) -> Step:
@@ -80,14 +83,19 @@ def sharpened(point: Point[CycleCurve], parameter: float) -> Point[CycleCurve]:
     return point
 
 
-def from_hopf(space: CycleSpace, state: Array, parameter: float, omega: float) -> Point[CycleCurve] | None:
-    """A small orbit in the plane of the eigenvalues +-i omega."""
+def hopf_wave(space: CycleSpace, state: Array, parameters: float | Array, omega: float) -> tuple[Mesh, Array, Array]:
+    """A mesh, the equilibrium's coordinates, and a profile of unit size in the plane of the eigenvalues +-i omega."""
     z = space.flow.coordinates(state)
-    _, jacobian, _ = space.flow.linear(z, parameter=parameter)
+    _, jacobian, _ = space.flow.linear(z, parameter=parameters)
     values, vectors = np.linalg.eig(jacobian)
     vector = vectors[:, np.argmin(np.abs(values - 1j * omega))]
     mesh = Mesh.uniform(FEWEST_INTERVALS)
-    wave = (np.exp(2j * np.pi * mesh.nodes)[..., None] * vector).real
+    return mesh, z, (np.exp(2j * np.pi * mesh.nodes)[..., None] * vector).real
+
+
+def from_hopf(space: CycleSpace, state: Array, parameter: float, omega: float) -> Point[CycleCurve] | None:
+    """A small orbit that is born at a Hopf point."""
+    mesh, z, wave = hopf_wave(space, state, parameter, omega)
     for share in _HOPF_AMPLITUDES:
         profile = z + LEAST_ASYMMETRY * share * wave
         curve = CycleCurve(space, mesh, profile)
