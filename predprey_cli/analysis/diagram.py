@@ -29,6 +29,7 @@ class CycleOptions(NamedTuple):
     doublings: int  # how many period doublings in a row are followed
     at: tuple[float, ...] = ()  # values of the parameter at which the cycles themselves are wanted
     scout: bool = True  # whether time series look for cycles that no Hopf point leads to
+    effort: float = 1.0  # multiplies the work that may be spent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,9 +104,11 @@ def _all_equilibria(system: System, traced: Traced) -> Array:
 
 
 def _with_cycles(result: Diagram, system: System, traced: Traced, options: CycleOptions) -> Diagram:
+    from ..engines.cycles.budget import Budget
     from ..engines.cycles.scouting import follow_cycles
 
-    explorer, cycles_at = follow_cycles(system, traced, options.doublings, options.at, options.scout)
+    budget = Budget.of_effort(options.effort)
+    explorer, cycles_at = follow_cycles(system, traced, options.doublings, options.at, options.scout, budget)
     return replace(
         result,
         points=tuple(sorted([*result.points, *explorer.points], key=rounded_parameter)),

@@ -10,7 +10,7 @@ from ..dynamics.motion import logged_from, motion_of
 from ..dynamics.planes import Planes
 from ..dynamics.system import System
 from ..numerics.arrays import Array, Mask
-from ..numerics.integrator.interface import Replay
+from ..numerics.integrator.interface import Integrator, Replay
 from ..numerics.integrator.problem import Accuracy, Steps, Stretch, joined
 
 _ANY_TOLERANCE = 1e-10  # for a leg with no step yet, of which nothing is taken again
@@ -76,8 +76,14 @@ class Leg:
         self._loosest_tolerance = max(self._loosest_tolerance, accuracy.tolerance)
         stretch = self._stepper.advance(until, most_steps, accuracy, most_work)
         if len(stretch.steps.times):
-            self._pieces.append(stretch.steps)
+            self._pieces.append(stretch.steps._replace(z=stretch.steps.z[:, : self.flow.size]))
         return stretch
+
+    def carry(self, tangent: Array) -> Integrator:
+        """From here on the steps are those of the returned run, which takes this vector along."""
+        run = Integrator(self.motion, self.time, self.last.z[0], tangent, self.last.modes[0])
+        self._stepper = run
+        return run
 
     def wait(self, until: float) -> None:
         """Goes on without a step, where nothing is left to move."""

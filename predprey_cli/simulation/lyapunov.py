@@ -1,5 +1,6 @@
 """The largest Lyapunov exponent: the mean rate at which nearby trajectories part."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,45 @@ class Exponent(NamedTuple):
     @property
     def shows_chaos(self) -> bool:
         return self.value > _SIGNIFICANT * self.error and self.value * self.duration > _LEAST_STRETCHING
+
+
+class Stretching:
+    """Extends a path with a tangent vector, and notes that vector's growth."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._run: Integrator | None = None
+        self._leg = path.leg
+        self._marks: list[tuple[float, float]] = []  # times, and the logarithm of the length
+
+    @property
+    def has_begun(self) -> bool:
+        """A new leg, as after an extinction, has no tangent."""
+        return self._run is not None and self._leg is self._path.leg
+
+    def begin(self) -> None:
+        self._leg = self._path.leg
+        self._run = self._leg.carry(first_tangent(self._path.flow.size))
+        self._marks = []
+
+    def extend(self, until: float, steps: int, tolerance: float, work: float) -> None:
+        path = self._path
+        last_work = path.work + work
+        for _ in range(_BLOCKS):
+            path.extend(until, math.ceil(steps / _BLOCKS), tolerance, work=last_work - path.work)
+            if self._run and self.has_begun and (not self._marks or path.time > self._marks[-1][0]):
+                self._marks.append((path.time, self._run.stretching))
+
+    def exponent(self) -> Exponent | None:
+        """Over the last two extensions, without the block in which the tangent turned into its direction."""
+        marks = np.array(self._marks[-2 * _BLOCKS :])
+        if not self.has_begun or len(marks) < _BLOCKS or not np.isfinite(marks).all():
+            return None
+        durations, growths = np.diff(marks, axis=0).T
+        duration = float(durations.sum())
+        value = float(growths.sum() / duration)
+        scatter = np.linalg.norm(growths - value * durations) * math.sqrt(len(growths) / (len(growths) - 1))
+        return Exponent(value, float(scatter / duration), duration)
 
 
 def may_be_chaotic(path: Path) -> bool:

@@ -100,6 +100,11 @@ def judge(path: Path, settler: Settler, tolerance: float = SETTLED, work: float 
     return _heteroclinic(path, settler, outcome) if outcome.kind == "unsettled" else outcome
 
 
+def unsettled_outcome(path: Path, settler: Settler) -> Outcome:
+    """With the heteroclinic cycle that the path approaches, if there is one."""
+    return _heteroclinic(path, settler, Outcome("unsettled"))
+
+
 def _heteroclinic(path: Path, settler: Settler, unsettled: Outcome) -> Outcome:
     with np.errstate(all="ignore"):
         saddles = approached_saddles(path, settler)

@@ -31,13 +31,13 @@ class History(NamedTuple):
 
 
 class Path:
-    """A trajectory from `start` at the time 0, advanced by the system's kind of time.
+    """A trajectory from `start` at the given `time`, advanced by the system's kind of time.
 
     With `direction` -1 it runs backwards, while its times count upwards. `work` counts the arithmetic operations
     spent on it, of which `stepping_work` are those of its own steps.
     """
 
-    def __init__(self, system: System, start: Array, direction: float = 1.0) -> None:
+    def __init__(self, system: System, start: Array, direction: float = 1.0, time: float = 0.0) -> None:
         start = system.onto_surface(start)
         self.system = system
         self.direction = direction
@@ -50,7 +50,7 @@ class Path:
         self.legs: list[Leg] = []
         self._start = start
         self._history: History | None = None  # kept until the record grows, since one judgement reads it many times
-        self._begin(0.0, start, closure(system, start != 0))
+        self._begin(time, start, closure(system, start != 0))
 
     @property
     def leg(self) -> Leg:

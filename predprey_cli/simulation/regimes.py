@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from ..model.model import Model
 from ..numerics.arrays import Array
 
+KINDS = ("equilibrium", "cycle", "torus", "chaos")
+_MOTIONS = {"cycle": "oscillation", "torus": "quasi-periodic oscillation", "chaos": "chaos"}
 _MOST_NAMED = 3  # extinct species; a longer list would not fit a legend, so they are counted
 
 
 @dataclass(frozen=True, order=True)
 class Attractor:
-    """`kind` is "equilibrium" or "cycle"."""
+    """`kind` is one of `KINDS`."""
 
     kind: str
     present: tuple[str, ...]
@@ -26,10 +28,10 @@ def attractor(model: Model, kind: str, state: Array, sliding: bool = False) -> A
 
 
 def in_order(attractors: Iterable[Attractor]) -> tuple[Attractor, ...]:
-    """The richest community first, and for the same community an equilibrium before a cycle."""
+    """The richest community first, and for the same community the simplest motion."""
 
-    def rank(one: Attractor) -> tuple[int, tuple[str, ...], bool, bool]:
-        return -len(one.present), one.present, one.kind != "equilibrium", one.sliding
+    def rank(one: Attractor) -> tuple[int, tuple[str, ...], int, bool]:
+        return -len(one.present), one.present, KINDS.index(one.kind), one.sliding
 
     return tuple(sorted(attractors, key=rank))
 
@@ -74,4 +76,4 @@ def _phrase(model: Model, one: Attractor) -> str:
         return f"{who or 'stable equilibrium'} (at the threshold)"
     if one.kind == "equilibrium":
         return who or "stable equilibrium"
-    return f"oscillation with {who}" if "extinct" in who else "oscillation"
+    return f"{_MOTIONS[one.kind]} with {who}" if "extinct" in who else _MOTIONS[one.kind]

@@ -76,6 +76,7 @@ _CONTINUE: dict[str, OptionKind] = {
     "cycles": "flag",
     "at": "list",
     "doublings": "value",
+    "effort": "value",
     "engine": "value",
     "cross_check": "flag",
     "log": "flag",

@@ -18,6 +18,7 @@ from ..equilibria.jumps import state_jumps
 from ..regions import crossings, find_regions
 from ..traced import Branch, Traced
 from ..traced_cycles import CycleBranch
+from .budget import Budget
 from .explorer import CycleExplorer
 from .switched import CAVEAT, SwitchedCycles
 
@@ -55,15 +56,16 @@ _LEAST_SWING = 1e-3  # of the largest variable; one that hardly moves must not s
 
 
 def follow_cycles(
-    system: System, traced: Traced, doublings: int, at: Sequence[float], scout: bool
+    system: System, traced: Traced, doublings: int, at: Sequence[float], scout: bool, budget: Budget | None = None
 ) -> tuple[CycleExplorer, tuple[Cycle, ...]]:
     """The explorer with all families, and their orbits at the values `at`."""
     with np.errstate(all="ignore"):
-        explorer = CycleExplorer(system, traced, doublings)
+        explorer = CycleExplorer(system, traced, doublings, budget)
         explorer.from_hopf_points()
         if scout and system.size > 1:
             for value in _values_to_try(traced, explorer, at):
                 _Scout(traced, explorer, value).run()
+        explorer.finish()
         has_switched_cycles = scout and system.size > 1 and state_jumps(system)
         finders: list[CycleExplorer | SwitchedCycles] = (
             [explorer, _add_switched_cycles(explorer, traced, at)] if has_switched_cycles else [explorer]

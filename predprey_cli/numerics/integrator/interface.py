@@ -40,6 +40,11 @@ class Integrator:
         self, motion: Motion, t: float, z: Array, tangent: Array | None = None, mode: Array | None = None
     ) -> None:
         self._run = Run(motion, has_tangent=tangent is not None)
+        self.start(t, z, tangent, mode)
+
+    def start(self, t: float, z: Array, tangent: Array | None = None, mode: Array | None = None) -> None:
+        """Begins afresh, which costs less than a new run. It has a tangent if and only if it had one before."""
+        self._run.stretching = 0.0
         entries = floats(z) if tangent is None else np.concatenate([z, tangent])
         if mode is None:
             _LIBRARY.call(begin, self._run, t, entries)

@@ -17,7 +17,8 @@ from .state import Rows, Run
 from .stepping import accurate_step, find_step, resume, take_step
 from .variation import find_jacobian
 
-_BISECTIONS = 45  # place a peak within 3e-14 of its step
+_TURNED = 1e-11  # of a step, or of the rates at its ends: a peak's time is then as good as the step's
+_TURNING_TRIALS = 60  # a smooth peak needs about eight, and a flat one is bisected
 
 
 def write_row(run: Run, rows: Rows) -> None:
@@ -99,16 +100,33 @@ def find_peaks(run: Run, rows: Rows, befores: Ints, lead: int, out: Rows) -> Non
 
 
 def _turning_share(run: Run, lead: int) -> float:
+    """By false position, with the Illinois rule. A bisection stands in where the rates give no place."""
     rising = 0.0
     falling = 1.0
-    for _ in range(_BISECTIONS):
-        middle = (rising + falling) / 2
+    rise = run.rate[lead]
+    fall = run.end_rate[lead]
+    last_side = 0
+    for _ in range(_TURNING_TRIALS):
+        middle = rising + (falling - rising) * rise / (rise - fall)
+        if not (middle > rising and middle < falling):
+            middle = (rising + falling) / 2
         state_at(run, middle, run.probe)
         state_rate(run, time_at(run, middle), run.probe, run.probe_rate)
-        if run.probe_rate[lead] > 0:
+        rate = run.probe_rate[lead]
+        if rate != 0 and abs(rate) < _TURNED * min(run.rate[lead], -run.end_rate[lead]):
+            return middle
+        if rate > 0:
+            fall = fall / 2 if last_side > 0 else fall
             rising = middle
+            rise = rate
+            last_side = 1
         else:
+            rise = rise / 2 if last_side < 0 else rise
             falling = middle
+            fall = rate
+            last_side = -1
+        if falling - rising < _TURNED:
+            break
     return falling
 
 

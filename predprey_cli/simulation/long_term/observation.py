@@ -1,0 +1,58 @@
+"""What one run came to, as plain data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ...dynamics.system import System
+from ...numerics.arrays import Array, Mask
+from ..path import SMOOTH_PARTS, Path, subdivided
+from ..regimes import Attractor
+
+Kind = Literal["equilibrium", "cycle", "torus", "chaos", "collapse", "unbounded", "unsettled"]
+ATTRACTING: tuple[Kind, ...] = ("equilibrium", "cycle", "torus", "chaos")
+
+_LAP_STEPS = 200_000  # ends a lap that is stuck
+
+
+@dataclass(frozen=True)
+class Observation:
+    """`state` lies on the attractor at the `time`, and is zero for each species that is not `alive`.
+
+    `peaks` holds each variable's local maxima, or its value if it has none. A run that ended has no peaks.
+    """
+
+    kind: Kind
+    alive: Mask
+    state: Array
+    time: float = 0.0
+    peaks: tuple[Array, ...] = ()
+    min: Array | None = None
+    max: Array | None = None
+    exponent: float | None = None  # the largest Lyapunov exponent
+    exponent_error: float | None = None  # its standard error, where it is a mean over time
+    period: float | None = None
+    lead: int = 0  # the variable at whose peaks the `section` holds the state, as rows
+    section: Array | None = None
+    sliding: bool = False  # an equilibrium that rests on a switch
+    neutral: bool = False  # one of a continuum, which neither attracts nor repels
+    heteroclinic: Array | None = None  # the saddles that an unsettled run visits in turn, as rows
+    failed: bool = False  # the integration could not go on
+    note: str = ""
+
+    @property
+    def attracts(self) -> bool:
+        return self.kind in ATTRACTING and not self.neutral
+
+    def attractor(self, system: System) -> Attractor:
+        names = np.array(system.model.names)[self.alive]
+        return Attractor(self.kind, tuple(names.tolist()), self.sliding)
+
+    def lap(self, system: System) -> tuple[Array, Callable[[Array], Array]]:
+        """One period of a cycle, as the `steps` and `states_at` that `cycle_starts.from_lap` takes."""
+        assert self.period is not None
+        path = Path(system, self.state)
+        path.extend(self.period, _LAP_STEPS)
+        return subdivided(path.history().times, SMOOTH_PARTS), path.sampled

@@ -1,0 +1,92 @@
+"""Recognises a run that has come to a cycle."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...numerics.integrator.interface import Integrator
+from ...numerics.integrator.problem import Accuracy, joined
+from ..observed_cycle import Lap, is_made_by_rounding
+from ..peaks import Record
+from .observation import Observation
+from .portrait import portrait
+from .returns import Returns, scales_of
+from .shooting import LAP_ERROR, NEUTRAL, Circuit, Shooting
+
+# Gaps, in units of the swings
+_NEARLY_CLOSED = 0.02  # near enough for Newton's method
+_CLOSED = 2e-5  # a forced lap is taken as it is; this is a few times the integrator's error in it
+_SAME_PEAK = 1e-4  # a lap whose parts differ by less goes round a shorter cycle several times
+
+_LAP_STEPS = 50_000  # ends a lap that is stuck
+_OVERLAP = 1.05  # periods that are run, so that a peak at the very start is not missed
+
+
+def cycle_reached(returns: Returns) -> Observation | None:
+    """The cycle that the run approaches, if disturbances do not grow on it."""
+    is_forced = returns.path.system.model.uses_time
+    lags = returns.close_lags(_CLOSED if is_forced else _NEARLY_CLOSED)
+    if not lags:
+        return None
+    shooting = Shooting(returns)
+    # Past a doubling the shortest lap is nearly closed, but repels; the best closed one is then the cycle.
+    for lag in dict.fromkeys([lags[0], lags[-1]]):
+        circuit = _forced_circuit(shooting, lag) if is_forced else shooting.solved(lag)
+        if circuit:
+            return _observation(returns, circuit)
+    return None
+
+
+def _forced_circuit(shooting: Shooting, lag: int) -> Circuit | None:
+    """The forcing's own period is not known, so there is nothing to solve for."""
+    circuit = shooting.observed(lag)
+    growth = shooting.growth(circuit)
+    return circuit._replace(growth=growth) if growth < NEUTRAL else None
+
+
+def _observation(returns: Returns, circuit: Circuit) -> Observation | None:
+    path = returns.path
+    record = _lap(returns, circuit)
+    start = circuit.time
+    laps = _laps_within(returns, record, start + circuit.period)
+    if not laps:
+        return None
+    period = circuit.period / laps
+    seen = portrait("cycle", path, returns.alive, record, returns.lead, until=start + period)
+    assert seen.min is not None
+    assert seen.max is not None
+    if is_made_by_rounding(path, Lap(record.steps.times, path.flow.state(record.steps.z), seen.min, seen.max)):
+        return None
+    # A shift along a cycle neither grows nor shrinks, unless a forcing sets the phase.
+    exponent = circuit.growth / circuit.period if path.system.model.uses_time else 0.0
+    is_neutral = circuit.growth > -NEUTRAL
+    return replace(seen, period=period, exponent=0.0 if is_neutral else exponent, neutral=is_neutral)
+
+
+def _lap(returns: Returns, circuit: Circuit) -> Record:
+    leg = returns.path.leg
+    run = Integrator(leg.motion, circuit.time, circuit.z, mode=circuit.mode)
+    end = circuit.time + _OVERLAP * circuit.period
+    pieces = [run.here()]
+    steps = 0
+    while pieces[-1].times[-1] < end and steps < _LAP_STEPS:
+        stretch = run.advance(end, _LAP_STEPS, Accuracy(LAP_ERROR))
+        if not len(stretch.steps.times):
+            break
+        pieces.append(stretch.steps)
+        steps += len(stretch.steps.times)
+        returns.path.work += stretch.work
+    return Record(leg, joined(pieces))
+
+
+def _laps_within(returns: Returns, record: Record, end: float) -> int:
+    """How many times the orbit goes round its shortest cycle. Zero if it has shrunk onto an equilibrium."""
+    peaks = record.peaks(returns.lead)
+    section = peaks.z[peaks.times <= end][:, returns.living] / scales_of(returns.swings)
+    count = len(section)
+    if not count or record.swings[returns.lead] < returns.record.swings[returns.lead] / 2:
+        return 0
+    for lag in range(1, count):
+        if count % lag == 0 and np.abs(section[lag:] - section[:-lag]).max() < _SAME_PEAK:
+            return count // lag
+    return 1
