@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,12 +15,17 @@ from ..engines.plane.survey import survey_plane
 from ..model.model import Model
 from ..model.quantities import Interval
 from .confinement import with_confinement
+from .diagram import CycleOptions
 from .result import Result
+
+if TYPE_CHECKING:
+    from ..engines.plane.cycles.survey import CycleSearch
 
 NOT_DRAWN = (
     "Boundaries of limit cycles (folds of cycles, period doublings, tori, homoclinic and heteroclinic orbits) are not "
-    "drawn, so a cycle may persist or vanish within an area."
+    "drawn, so a cycle may persist or vanish within an area. Use --cycles to draw them."
 )
+NOT_DRAWN_WITH_CYCLES = "The boundaries of tori and of chaos are not drawn."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +36,11 @@ class RegimeMap(Result):
     points: tuple[PlanePoint, ...]
     areas: tuple[Area, ...]
     boundaries: tuple[Boundary, ...]
+    cycle_options: CycleOptions | None = None
+
+    @property
+    def not_drawn(self) -> str:
+        return NOT_DRAWN_WITH_CYCLES if self.cycle_options else NOT_DRAWN
 
     @property
     def current(self) -> tuple[float, ...]:
@@ -40,10 +51,10 @@ class RegimeMap(Result):
         return next((area for area in self.areas if area.contains(place)), None)
 
 
-def regime_map(model: Model, ranges: Mapping[str, Interval]) -> RegimeMap:
+def regime_map(model: Model, ranges: Mapping[str, Interval], cycles: CycleOptions | None = None) -> RegimeMap:
     with np.errstate(all="ignore"):
         system = System(model, ranges)
-        survey = survey_plane(system, ranges)
+        survey = survey_plane(system, ranges, _cycle_search(cycles) if cycles else None)
     notes = [] if survey.holds_current else ["The model's own parameter values lie outside the window."]
     result = RegimeMap(
         model=model,
@@ -52,7 +63,15 @@ def regime_map(model: Model, ranges: Mapping[str, Interval]) -> RegimeMap:
         points=survey.points,
         areas=survey.areas,
         boundaries=survey.boundaries,
-        warnings=(*survey.failures, *notes),
+        cycle_options=cycles,
+        warnings=(*survey.failures, *survey.warnings, *notes),
         complete=not survey.failures,
     )
     return with_confinement(result, system)
+
+
+def _cycle_search(options: CycleOptions) -> "CycleSearch":
+    from ..engines.cycles.budget import Budget
+    from ..engines.plane.cycles.survey import CycleSearch
+
+    return CycleSearch(options.doublings, Budget.of_effort(options.effort))

@@ -49,7 +49,7 @@ class Flow:
     def unknowns(self, z: Array, parameter: float | Array | None = None) -> Array:
         """The state, followed by the values of the free parameters if they are given."""
         n = self.system.size
-        u = np.empty((*z.shape[:-1], n if parameter is None else n + np.size(parameter)))
+        u = np.empty((*z.shape[:-1], n if parameter is None else n + np.atleast_1d(parameter).shape[-1]))
         u[..., :n] = np.exp(np.maximum(z, DEEPEST)) if self._is_all_logs else self.state(z, DEEPEST)
         if parameter is not None:
             u[..., n:] = parameter

@@ -314,6 +314,11 @@ def _forms_of(structure: Structure) -> tuple[SymbolicModel, Graph]:
 _graph_of = lru_cache(maxsize=KEPT_MODELS)(Graph)
 
 
+def describe_parameters(system: System, values: Array, digits: int = 8) -> str:
+    """`k = 2, mu = 3`"""
+    return ", ".join(f"{name} = {value:.{digits}g}" for name, value in zip(system.free, values, strict=False))
+
+
 def describe_place(system: System, u: Array) -> str:
     """`mu = 3 (X = 0.05, Y = 3.025)`"""
     names = system.model.names[: system.size - system.time.unknowns_without_rate]
@@ -321,5 +326,5 @@ def describe_place(system: System, u: Array) -> str:
     state = ", ".join(f"{name} = {value:.6g}" for name, value in zip(shown, u, strict=False))
     if len(shown) < len(names):
         state += ", ..."
-    parameters = ", ".join(f"{name} = {value:.8g}" for name, value in zip(system.free, u[system.size :], strict=False))
+    parameters = describe_parameters(system, u[system.size :])
     return f"{parameters} ({state})" if parameters else f"({state})"

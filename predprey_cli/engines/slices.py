@@ -1,7 +1,9 @@
 """The branches along one of several free parameters, while the others are held."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,9 @@ from .equilibria.native import trace_equilibria
 from .region_notes import Regions, annotated_regions
 from .traced import Branch, SpecialPoint, Traced
 
+if TYPE_CHECKING:
+    from .traced_cycles import CycleBranch
+
 
 class Slice(NamedTuple):
     """`system` has only `parameter` free, over `window`. `free` names all the parameters of the space being sliced."""
@@ -22,18 +27,20 @@ class Slice(NamedTuple):
     window: Interval
     free: Sequence[str]
     traced: Traced
+    cycles: Sequence[CycleBranch] | None = None  # None if none were looked for
+    cycle_points: Sequence[SpecialPoint] = ()
 
     @property
     def landmarks(self) -> tuple[SpecialPoint, ...]:
         """The special points, then the kinks."""
-        return (*self.traced.points, *self.traced.kinks)
+        return (*self.traced.points, *self.cycle_points, *self.traced.kinks)
 
     @property
     def warnings(self) -> list[str]:
         return [*self.traced.warnings, *parameter_warnings(self.system, self.parameter)]
 
     def regions(self) -> Regions:
-        return annotated_regions(self.system, self.window, self.traced.branches, self.landmarks)
+        return annotated_regions(self.system, self.window, self.traced.branches, self.landmarks, self.cycles)
 
     def lifted_branch(self, branch: Branch) -> Array:
         """Its equilibria as rows of the state and all the free parameters."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 
 from ..analysis.entries import attractor_entry, by_variable
-from ..analysis.regime_map import NOT_DRAWN, RegimeMap
+from ..analysis.regime_map import RegimeMap
 from ..engines.plane.areas import Area
 from ..engines.plane.plane_curve import PlaneCurve
 from ..engines.plane.points import MEANINGS, PlanePoint
@@ -23,7 +23,16 @@ CURVE_NAMES = {
     "two-fold": "switch stops attracting",
     "singular": "singular point starts to attract",
     "heteroclinic": "heteroclinic cycle starts to attract",
+    "LPC": "fold of cycles",
+    "PD": "period doubling",
+    "NS": "torus",
+    "BPC": "branch point of cycles",
 }
+
+
+def curve_name(curve: PlaneCurve) -> str:
+    """A HOM curve goes by its kind, such as "heteroclinic"."""
+    return curve.kind or CURVE_NAMES[curve.type]
 
 
 def stem(result: RegimeMap) -> str:
@@ -38,7 +47,7 @@ def document(result: RegimeMap) -> JsonObject:
         "parameter2": second,
         "range2": list(result.ranges[second]),
         "engine": "native",
-        "not_drawn": NOT_DRAWN,
+        "not_drawn": result.not_drawn,
         "points": [_point_entry(result, point) for point in result.points],
         "nearest_boundaries": [asdict(boundary) for boundary in result.boundaries],
         "curves": [_curve_entry(result, curve) for curve in result.curves],
@@ -65,9 +74,9 @@ def _curve_entry(result: RegimeMap, curve: PlaneCurve) -> JsonObject:
         "parameters": _by_parameter(result, curve.parameters),
         "state": by_variable(result.model, curve.state),
     }
-    if curve.omega is not None and curve.l1 is not None:
-        entry["omega"] = curve.omega.tolist()
-        entry["l1"] = curve.l1.tolist()
+    entry |= {name: column.tolist() for name, column in curve.columns.items()}
+    if curve.kind:
+        entry["kind"] = curve.kind
     if curve.sliding:
         entry["sliding"] = True
     entry["ends"] = [asdict(end) for end in curve.ends]
@@ -123,7 +132,7 @@ def _curves_table(result: RegimeMap) -> Table:
         return f"{place} ({curve.ends[end].reason})"
 
     def name(curve: PlaneCurve) -> str:
-        return CURVE_NAMES[curve.type] + (" (sliding)" if curve.sliding else "")
+        return curve_name(curve) + (" (sliding)" if curve.sliding else "")
 
     rows = [[name(curve), end_text(curve, 0), end_text(curve, -1)] for curve in result.curves]
     return Table("Curves", ["curve", "from", "to"], rows, empty="None in this window.")
@@ -135,7 +144,7 @@ def _regimes_table(result: RegimeMap) -> Table:
         shares[area.description] += area.share
     rows = [[description, f"{100 * share:.3g}%"] for description, share in shares.items()]
     notes = footnotes((area.description, area.note) for area in result.areas)
-    return Table("Regimes", ["what happens", "share of the window"], rows, note=f"{NOT_DRAWN}\n{notes}".strip())
+    return Table("Regimes", ["what happens", "share of the window"], rows, note=f"{result.not_drawn}\n{notes}".strip())
 
 
 def _boundaries_table(result: RegimeMap, here: Area | None) -> Table:
@@ -151,11 +160,20 @@ def _boundaries_table(result: RegimeMap, here: Area | None) -> Table:
 
 def data(result: RegimeMap) -> Table:
     """A row for each point of each curve, then one for each point of codimension two."""
+    added = ["period", "kind"] if result.cycle_options else []
     rows: list[list[Cell]] = []
     for number, curve in enumerate(result.curves, 1):
         for i, place in enumerate(curve.parameters):
             l1 = None if curve.l1 is None else curve.l1[i]
-            rows.append([number, curve.type, *place.tolist(), *curve.state[i].tolist(), l1])
+            of_cycles = _cycle_cells(result, curve, i)
+            rows.append([number, curve.type, *place.tolist(), *curve.state[i].tolist(), l1, *of_cycles])
     for point in result.points:
-        rows.append([None, point.type, *point.parameters.tolist(), *point.state.tolist(), None])
-    return Table("", ["curve", "type", *result.ranges, *result.model.names, "l1"], rows)
+        rows.append([None, point.type, *point.parameters.tolist(), *point.state.tolist(), None, *[None] * len(added)])
+    return Table("", ["curve", "type", *result.ranges, *result.model.names, "l1", *added], rows)
+
+
+def _cycle_cells(result: RegimeMap, curve: PlaneCurve, row: int) -> list[Cell]:
+    if not result.cycle_options:
+        return []
+    periods = curve.columns.get("period")
+    return [None if periods is None else periods[row], curve.kind]

@@ -15,28 +15,33 @@ from ..extinction.watches import Watch
 from .areas import Area
 from .plane_curve import PlaneCurve
 
-_ADVICE = "Cycles were not looked for: use --cycles with one parameter."
+_ADVICE = "Cycles were not looked for: use --cycles."
 _TRIED_ROWS = 24  # of each Hopf curve; it may border several areas
 _ASIDE = 1e-3 * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])  # of the window: past the error of an area's border
 _STARTS = 16  # for each variable, in the search for the equilibria at an area's centre
 _CRITICALITIES = {-1: "supercritical", 0: "degenerate", 1: "subcritical"}  # by the sign of l1
 
 
-def with_notes(
-    search: Search, areas: Sequence[Area], curves: Sequence[PlaneCurve], watches: Sequence[Watch]
-) -> tuple[Area, ...]:
+def with_sightings(area: Area, watches: Sequence[Watch]) -> Area:
+    """With what the watches say of its centre."""
+    sightings = [watch.sightings(area.centre[None])[0] for watch in watches]
+    return _noted(area, [f"{sighting.sentence}." for sighting in sightings if sighting.sentence])
+
+
+def with_cycle_hints(search: Search, areas: Sequence[Area], curves: Sequence[PlaneCurve]) -> list[Area]:
+    """For a map without cycles: what suggests that an area holds one."""
     beside_curves = [found for curve in curves for found in _beside_hopf_curve(search, curve, curves)]
     noted = []
     for area in areas:
-        sightings = [watch.sightings(area.centre[None])[0] for watch in watches]
-        notes = [f"{sighting.sentence}." for sighting in sightings if sighting.sentence]
         hints = [hint for place, hint in beside_curves if area.contains(place.tolist())]
         if not hints and _has_a_source(search, area.centre):
             hints = [SOURCE]
-        if hints:
-            notes.append(worded(sorted(hints), _ADVICE))
-        noted.append(replace(area, note=" ".join(notes)))
-    return tuple(noted)
+        noted.append(_noted(area, [worded(sorted(hints), _ADVICE)] if hints else []))
+    return noted
+
+
+def _noted(area: Area, sentences: Sequence[str]) -> Area:
+    return replace(area, note=" ".join([area.note, *sentences]).strip())
 
 
 def _beside_hopf_curve(search: Search, curve: PlaneCurve, curves: Sequence[PlaneCurve]) -> Iterator[tuple[Array, Hint]]:

@@ -9,6 +9,7 @@ import shapely
 
 from ...numerics.arrays import Array, Indices, scattered
 from .pieces import Shape, centre_of, cut_square, joined, rings_of
+from .places import shares_of, values_at
 from .probing import Prober, Regime
 
 _PROBES = 120  # about one in each hundredth of the window
@@ -35,31 +36,29 @@ class Area:
         return bool(shapely.contains_xy(shapely.Polygon(border, holes), *place))
 
 
-@dataclass
-class _Piece:
+@dataclass(eq=False)
+class Piece:
     """A part of the window that no curve crosses, in shares of the window."""
 
     shape: Shape
     centre: Array
     regime: Regime
+    note: str = ""
 
 
 class Partition:
     """`conflicts` are places whose regime differs from that of their area: a curve near them is missing."""
 
     def __init__(self, prober: Prober, outlines: Sequence[Array]) -> None:
-        system = prober.system
         self._prober = prober
-        self._corner = system.free_low
-        self._widths = system.free_high - system.free_low
-        self._pieces = self._cut_along(outlines)
+        self.pieces = self._cut_along(outlines)
         self.conflicts: list[Array] = []
         self._audit()
 
     def areas(self) -> list[Area]:
         """Neighbours alike are merged; the largest come first."""
         alike: dict[tuple[Regime, str], list[Shape]] = defaultdict(list)
-        for piece in self._pieces:
+        for piece in self.pieces:
             description = self._prober.description_at(self._values(piece.centre), piece.regime)
             alike[piece.regime, description].append(piece.shape)
         areas = []
@@ -68,30 +67,29 @@ class Partition:
         return sorted(areas, key=lambda area: -area.share)
 
     def _values(self, shares: Array) -> Array:
-        """The parameter values at places in the unit square."""
-        return self._corner + self._widths * shares
+        return values_at(self._prober.system, shares)
 
     def _regimes(self, shares: Array, starts: int) -> list[Regime]:
         return self._prober.regimes_at(self._values(shares), starts)
 
-    def _cut_along(self, outlines: Sequence[Array]) -> list[_Piece]:
-        shapes = cut_square([(outline - self._corner) / self._widths for outline in outlines])
+    def _cut_along(self, outlines: Sequence[Array]) -> list[Piece]:
+        shapes = cut_square([shares_of(self._prober.system, outline) for outline in outlines])
         centres = [centre_of(shape) for shape in shapes]
         regimes = self._regimes(np.array(centres), _THOROUGH)
-        return [_Piece(*parts) for parts in zip(shapes, centres, regimes, strict=True)]
+        return [Piece(*parts) for parts in zip(shapes, centres, regimes, strict=True)]
 
     def _audit(self) -> None:
         probes = scattered(_PROBES, 2, _PROBE_ROUND)
         regimes = self._regimes(probes, _QUICK)
-        for piece in self._pieces:
-            inside = _well_inside(piece.shape, probes)
+        for piece in self.pieces:
+            inside = well_inside(piece.shape, probes)
             doubted = [i for i in inside if regimes[i] != piece.regime]
             if doubted:
                 for i, regime in zip(doubted, self._regimes(probes[doubted], _THOROUGH), strict=True):
                     regimes[i] = regime
             self._vote(piece, probes[inside], [regimes[i] for i in inside])
 
-    def _vote(self, piece: _Piece, probes: Array, regimes: Sequence[Regime]) -> None:
+    def _vote(self, piece: Piece, probes: Array, regimes: Sequence[Regime]) -> None:
         """Gives the piece the commonest regime among its centre and probes. The others are conflicts."""
         votes = Counter([piece.regime, *regimes])
         usual, _ = votes.most_common(1)[0]
@@ -101,24 +99,23 @@ class Partition:
         piece.regime = usual
 
     def _area(self, polygon: Shape, regime: Regime, description: str) -> Area:
-        centre, clearance = self._roomiest_centre(polygon)
+        merged = [piece for piece in self.pieces if polygon.contains(shapely.Point(piece.centre))]
+        centre, clearance = _roomiest_centre(polygon, merged)
+        note = " ".join(dict.fromkeys(piece.note for piece in merged if piece.note))
         rings = tuple(self._values(ring) for ring in rings_of(polygon))
-        return Area(regime, description, rings, self._values(centre), clearance, polygon.area)
-
-    def _roomiest_centre(self, polygon: Shape) -> tuple[Array, float]:
-        """A centre and its clearance. It is that of a merged piece, since a curve may run through the polygon's own."""
-        candidates = []
-        for piece in self._pieces:
-            point = shapely.Point(piece.centre)
-            if polygon.contains(point):
-                candidates.append((piece.centre, piece.shape.boundary.distance(point)))
-        if candidates:
-            return max(candidates, key=lambda candidate: candidate[1])
-        point = polygon.representative_point()
-        return np.array(point.coords[0]), polygon.boundary.distance(point)
+        return Area(regime, description, rings, self._values(centre), clearance, polygon.area, note)
 
 
-def _well_inside(shape: Shape, probes: Array) -> Indices:
+def _roomiest_centre(polygon: Shape, merged: Sequence[Piece]) -> tuple[Array, float]:
+    """A centre and its clearance. It is that of a merged piece, since a curve may run through the polygon's own."""
+    candidates = [(piece.centre, piece.shape.boundary.distance(shapely.Point(piece.centre))) for piece in merged]
+    if candidates:
+        return max(candidates, key=lambda candidate: candidate[1])
+    point = polygon.representative_point()
+    return np.array(point.coords[0]), polygon.boundary.distance(point)
+
+
+def well_inside(shape: Shape, probes: Array) -> Indices:
     inside = np.flatnonzero(shapely.contains_xy(shape, *probes.T))
     clearances = shapely.distance(shape.boundary, shapely.points(probes[inside]))
     return inside[clearances > _CLEAR]

@@ -26,6 +26,15 @@ MEANINGS = {
     "LPBP": "a fold curve meets a transcritical curve",
     "HBP": "a Hopf curve meets a transcritical curve",
     "BPBP": "two transcritical curves meet",
+    "NCH": "a homoclinic curve meets a fold curve",
+    "NSS": "loop through a neutral saddle",
+    "NSF": "loop through a neutral saddle-focus",
+    "CPC": "cusp of cycles",
+    "GPD": "generalised period doubling",
+    "R1": "1:1 resonance",
+    "R2": "1:2 resonance",
+    "R3": "1:3 resonance",
+    "R4": "1:4 resonance",
 }
 
 # Lengths are in steps.

@@ -12,6 +12,7 @@ from ..equilibria.search import Search
 from ..equilibria.starts import grouped_by_face
 from ..extinction.watches import Watch
 from .last_resort import outcome_of_a_run
+from .places import system_at
 
 _ROUNDED_ZERO = 1e-9  # of its magnitude; what is left of zero in a variable that is no population
 
@@ -23,7 +24,7 @@ class Prober:
 
     def __init__(self, search: Search, watches: Sequence[Watch]) -> None:
         self.system = search.system
-        self._search = search
+        self.search = search
         self._watches = watches
 
     def regimes_at(self, places: Array, starts: int) -> list[Regime]:
@@ -31,9 +32,9 @@ class Prober:
         system = self.system
         n = system.size
         attractors: list[list[Attractor]] = [[] for _ in places]
-        ordinary = [(u, False) for u in self._stable(self._search.find(places, starts))]
+        ordinary = [(u, False) for u in self._stable(self.search.find(places, starts))]
         for u, sliding in ordinary + [(u, True) for u in self._stable_on_switches(places, starts)]:
-            place = int(np.argmin(np.abs((places - u[n:]) / self._search.widths).sum(axis=1)))
+            place = int(np.argmin(np.abs((places - u[n:]) / self.search.widths).sum(axis=1)))
             is_exact = system.is_population | (np.abs(u[:n]) > _ROUNDED_ZERO * system.magnitudes)
             attractors[place].append(attractor(system.model, "equilibrium", np.where(is_exact, u[:n], 0.0), sliding))
         for watch in self._watches:
@@ -53,7 +54,7 @@ class Prober:
             return []
         from ..equilibria.sliding.probing import stable_sliding_states
 
-        return stable_sliding_states(self.system, self._search.magnitudes, places, starts)
+        return stable_sliding_states(self.system, self.search.magnitudes, places, starts)
 
     def description_at(self, place: Array, regime: Regime) -> str:
         """The regime at these parameter values, in words."""
@@ -61,5 +62,5 @@ class Prober:
         if any(watch.sightings(place[None])[0].attracts for watch in self._watches if not watch.attractor):
             return f"{description} or {NAME}" if regime else NAME
         if not regime:
-            return outcome_of_a_run(self.system.at(dict(zip(self.system.free, place.tolist(), strict=True))))
+            return outcome_of_a_run(system_at(self.system, place))
         return f"collapse: {description}" if description in ("all extinct", "extinction") else description

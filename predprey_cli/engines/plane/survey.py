@@ -1,28 +1,34 @@
 """Maps a window of two parameters: slices it, traces the curves that the slices meet, and audits the areas."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ... import progress
 from ...curves.metric import Metric
-from ...dynamics.system import System
+from ...dynamics.system import System, describe_parameters
 from ...model.quantities import Interval
 from ...numerics.arrays import Array
 from ..equilibria.search import Search
 from ..extinction.suspects import watches_for
 from ..extinction.watches import Watch
 from ..slices import Slice, stacked, trace_slice
-from .area_notes import with_notes
+from .area_notes import with_cycle_hints, with_sightings
 from .areas import Area, Partition
 from .boundaries import Boundary, nearest_boundaries
 from .contours import is_contour
 from .edges import EdgeTracer
 from .explorer import PlaneExplorer
+from .places import values_at
 from .plane_curve import PlaneCurve
 from .points import PlanePoint
 from .probing import Prober
+
+if TYPE_CHECKING:
+    from .cycles.survey import CycleSearch
 
 # In shares of the window
 _INNER_SLICES = (0.4871, 0.2393, 0.7417, 0.0613)  # irregular, since models tend to be degenerate at round numbers
@@ -42,11 +48,12 @@ class Survey(NamedTuple):
     boundaries: tuple[Boundary, ...]
     failures: tuple[str, ...]
     holds_current: bool
+    warnings: tuple[str, ...] = ()
 
 
-def survey_plane(system: System, ranges: Mapping[str, Interval]) -> Survey:
+def survey_plane(system: System, ranges: Mapping[str, Interval], cycles: CycleSearch | None = None) -> Survey:
     """`ranges` are those of the system's two free parameters, as the user gave them."""
-    return _Surveyor(system, ranges).run()
+    return _Surveyor(system, ranges).run(cycles)
 
 
 class _Surveyor:
@@ -55,7 +62,7 @@ class _Surveyor:
         self.ranges = ranges
         self.failures: dict[str, None] = {}
 
-    def run(self) -> Survey:
+    def run(self, cycles: CycleSearch | None) -> Survey:
         system = self.system
         current = np.array([system.model.values[name] for name in system.free])
         holds_current = bool(((system.free_low <= current) & (current <= system.free_high)).all())
@@ -65,24 +72,35 @@ class _Surveyor:
         explorer = PlaneExplorer(system, self._metric(slices))
         search = Search(system)
         watches = self._watches([*slices, *through_current])
-        partition, curves = self._audited_partition(explorer, slices, Prober(search, watches), watches)
-        areas = with_notes(search, partition.areas(), curves, watches)
+        prober = Prober(search, watches)
+        partition, curves = self._audited_partition(explorer, slices, prober, watches)
+        points = explorer.points
+        warnings: Sequence[str] = ()
+        if cycles and system.dimension > 1:
+            from .cycles.survey import CycleSurveyor
 
+            of_cycles = CycleSurveyor(cycles, prober, explorer.metric, curves, points, self._slice)
+            partition, through_current = of_cycles.run(through_current, slices)
+            curves, points, warnings = of_cycles.curves, of_cycles.points, of_cycles.warnings
+            self.failures |= dict.fromkeys(of_cycles.failures)
+
+        areas = [with_sightings(area, watches) for area in partition.areas()]
+        if not cycles:
+            areas = with_cycle_hints(search, areas, curves)
         boundaries = [boundary for one in through_current for boundary in nearest_boundaries(one, areas)]
         return Survey(
             curves=tuple(curves),
-            points=tuple(sorted(explorer.points, key=lambda point: tuple(point.parameters))),
-            areas=areas,
+            points=tuple(sorted(points, key=lambda point: tuple(point.parameters))),
+            areas=tuple(areas),
             boundaries=tuple(boundaries),
             failures=(*self.failures, *explorer.failures),
             holds_current=holds_current,
+            warnings=tuple(warnings),
         )
 
     def _diagonal(self) -> list[Array]:
         """The places that the first slices pass through."""
-        low = self.system.free_low
-        widths = self.system.free_high - low
-        return [low + share * widths for share in (*_INNER_SLICES, _INSET, 1 - _INSET)]
+        return [values_at(self.system, np.full(2, share)) for share in (*_INNER_SLICES, _INSET, 1 - _INSET)]
 
     def _slices_through(self, places: Iterable[Array]) -> list[Slice]:
         """One along each parameter through each place."""
@@ -126,7 +144,6 @@ class _Surveyor:
                 return partition, curves
             doubted += partition.conflicts[:_CONFLICTS_SLICED]
             slices = self._slices_through(partition.conflicts[:_CONFLICTS_SLICED])
-        values = zip(self.system.free, partition.conflicts[0], strict=True)
-        place = ", ".join(f"{name} = {value:.6g}" for name, value in values)
+        place = describe_parameters(self.system, partition.conflicts[0], digits=6)
         self.failures[f"The regime at {place} differs from the rest of its area: a boundary near it is missing."] = None
         return partition, curves

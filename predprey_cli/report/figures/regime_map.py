@@ -16,10 +16,23 @@ from ...analysis.regime_map import RegimeMap
 from ...engines.plane.areas import Area
 from ...engines.plane.plane_curve import PlaneCurve
 from ...numerics.arrays import Array
-from ..regime_map import CURVE_NAMES
+from ..regime_map import curve_name
 from .labels import Label, freeze_layout, place_labels
 from .polylines import runs
-from .style import FILLS, GREY, STABLE, TEXT_WIDTH, UNSTABLE, LineStyle, axis_label, in_points, literal, new_figure
+from .style import (
+    CYCLE,
+    FILLS,
+    GREY,
+    STABLE,
+    TEXT_WIDTH,
+    UNSTABLE,
+    UNSTABLE_CYCLE,
+    LineStyle,
+    axis_label,
+    in_points,
+    literal,
+    new_figure,
+)
 
 _LETTERS_IN_A_KEY = 42  # two columns of such lines fill the figure's width
 
@@ -31,6 +44,8 @@ _STAR_REACH_ACROSS = 0.1  # of the window; a name that is this near the star of 
 _STAR_REACH_PER_LINE = 0.03  # and the same upwards, for each line and for the star itself
 _STAR_CLEARANCE = 8  # points between the name, once moved, and its old centre
 
+_CONNECTION = "#b0209e"
+_TORUS = "#00808f"
 _STYLES: dict[str, LineStyle] = {
     "fold": {"color": "black"},
     "supercritical Hopf": {"color": UNSTABLE},
@@ -42,6 +57,14 @@ _STYLES: dict[str, LineStyle] = {
     "switch stops attracting": {"color": GREY, "linestyle": (0, (5, 2))},
     "singular point starts to attract": {"color": "black", "linestyle": (0, (5, 2))},
     "heteroclinic cycle starts to attract": {"color": "black", "linestyle": (0, (1, 1.5))},
+    "fold of cycles": {"color": CYCLE},
+    "period doubling": {"color": UNSTABLE_CYCLE, "linestyle": (0, (3, 1.2))},
+    "torus": {"color": _TORUS, "linestyle": (0, (5, 1.2, 1, 1.2, 1, 1.2))},
+    "branch point of cycles": {"color": CYCLE, "linestyle": (0, (6, 1.5, 1, 1.5))},
+    "homoclinic": {"color": _CONNECTION},
+    "heteroclinic": {"color": _CONNECTION, "linestyle": (0, (6, 1.5))},
+    # It lies on a fold curve, which shows between its dashes.
+    "saddle-node on a cycle": {"color": _CONNECTION, "linestyle": (0, (1.5, 1.5)), "linewidth": 2.4, "zorder": 2.5},
 }
 _HOPF_BY_SIGN_OF_L1 = {-1: "supercritical Hopf", 0: "degenerate Hopf", 1: "subcritical Hopf"}
 _USUAL_FILLS = {
@@ -104,7 +127,7 @@ def _parts_by_kind(curve: PlaneCurve) -> Iterator[tuple[str, Array]]:
     """A Hopf curve is cut where its criticality changes."""
     signs = curve.outline_l1
     if signs is None:
-        yield CURVE_NAMES[curve.type], curve.outline
+        yield curve_name(curve), curve.outline
         return
     for part in runs(signs):
         sign = int(np.nan_to_num(signs[part.start]))
@@ -115,11 +138,19 @@ def _label_axes(axes: Axes, result: RegimeMap) -> None:
     first, second = result.ranges
     axes.set(xlim=result.ranges[first], xlabel=axis_label(result.model.parameter(first)))
     axes.set(ylim=result.ranges[second], ylabel=axis_label(result.model.parameter(second)))
-    has_notes = any(area.note for area in result.areas)
-    note = "Cycles were not looked for: an area may hold one." if has_notes else "Boundaries of cycles are not drawn."
+    note = _caveat(result)
     if not result.complete:
         note += " Incomplete: see the warnings."
     axes.set_title(note, loc="right", size=9, color=GREY if result.complete else UNSTABLE)
+
+
+def _caveat(result: RegimeMap) -> str:
+    if result.cycle_options:
+        kinds = {attractor.kind for area in result.areas for attractor in area.attractors}
+        return "Tori and chaos are as observed in runs." if kinds & {"torus", "chaos"} else ""
+    if any(area.note for area in result.areas):
+        return "Cycles were not looked for: an area may hold one."
+    return "Boundaries of cycles are not drawn."
 
 
 def _name_area(axes: Axes, area: Area, result: RegimeMap) -> None:

@@ -1,0 +1,114 @@
+"""A curve of periodic orbits in two parameters, which one more condition singles out from their surface."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
+
+from ..dynamics.face import Face
+from ..dynamics.flow import Flow
+from ..numerics.arrays import Array
+from ..numerics.collocation import Mesh
+from ..numerics.curve import Curve, Linearization, Point
+from ..numerics.periodic import LOG_PERIOD, Condition
+from .cycle import MESH_TOLERANCE, PARAMETER, SECOND_PARAMETER, CycleCurve, CycleSpace
+from .cycle_metric import STEP
+from .metric import Metric
+from .orbit import Orbit
+
+_NUDGE = 1e-5  # in the flow's coordinates, or in steps; balances a central difference's error against rounding
+
+# From a stack of coordinates, with the two parameters after them, to a number for each.
+Pointwise = Callable[[Array], Array]
+
+
+class PlaneSpace(CycleSpace):
+    """What the orbits on one face of a map share. `steps` is the metric of the map's equilibria."""
+
+    def __init__(self, face: Face, steps: Metric) -> None:
+        system = face.system
+        self._typical = steps.typical[: system.size]
+        flow = Flow(system, face.present, self._typical, logged=system.is_population)
+        super().__init__(face, flow, flow.coordinates(self._typical), None)
+        self.steps = steps
+
+    def parameter_steps(self, values: Array) -> Array:
+        return self.steps(np.append(self._typical, values))[len(self._typical) :]
+
+    def profile_of(self, orbit: Orbit) -> Array:
+        """That of an orbit on the same face, such as one of a slice, in this space's coordinates."""
+        return orbit.profile * (orbit.flow.units / self.flow.units)
+
+
+class CycleLocus(CycleCurve):
+    """A subclass gives its `label` and `conditions`: one, and one more for each scalar that it adds."""
+
+    label: str
+    space: PlaneSpace
+    scalars: tuple[str, ...] = (LOG_PERIOD, PARAMETER, SECOND_PARAMETER)
+    solves = 1.0  # what one of Newton's steps costs, in those of a family with its multipliers
+    own_limits = 0  # how many of its limits come before those that all cycles have
+
+    def __init__(self, space: PlaneSpace, mesh: Mesh, reference: Array, mesh_tolerance: float = MESH_TOLERANCE) -> None:
+        super().__init__(space, mesh, reference, mesh_tolerance)
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """Curves with different keys are different, even where they lie on each other."""
+        return self.label, self.space.face.key
+
+    def conditions(self, u: Array) -> list[Condition]:
+        raise NotImplementedError
+
+    def prepare(self, u: Array, heading: Array) -> None:
+        """Chooses whatever is held fixed during a step from u, such as borders."""
+
+    def guess(self, profile: Array, period: float, parameters: Array, **others: float) -> Array:
+        first, second = parameters
+        return self.unknowns.join(
+            profile, log_period=np.log(period), parameter=first, second_parameter=second, **others
+        )
+
+    def scale(self, u: Array) -> Array:
+        steps = dict.fromkeys(self.scalars, STEP)
+        steps.update(zip(self.space.parameters, self.space.parameter_steps(self.parameters(u)), strict=True))
+        return self.unknowns.join(self.space.metric.scale(self.unknowns.profile(u), self.mesh), **steps)
+
+    def linearize(self, u: Array, row: Array, scale: Array) -> Linearization:
+        self.space.charge(self.mesh, self.solves)
+        return self.problem.linearize(u, [*self.conditions(u), Condition(row)], scale)
+
+    def tests(self, point: Point[Curve]) -> Array:
+        """None, which spares the multipliers."""
+        return np.empty(0)
+
+    def moved(
+        self, point: Point[Self], mesh: Mesh, times: Array | None = None, mesh_tolerance: float = MESH_TOLERANCE
+    ) -> Point[Self]:
+        moved = super().moved(point, mesh, times, mesh_tolerance)
+        moved.curve.prepare(moved.u, moved.tangent)
+        return moved
+
+    def stage_sum(self, u: Array, function: Pointwise, weights: Array) -> Condition:
+        """The weighted sum of a function over the stages, times the period."""
+        stages = self.unknowns.profile(u)[:, 1:]
+        parameters = self.parameters(u)
+        places = np.concatenate([stages, np.broadcast_to(parameters, (*stages.shape[:2], len(parameters)))], axis=-1)
+        n = stages.shape[-1]
+        nudges = _NUDGE * np.append(np.ones(n), self.space.parameter_steps(parameters))
+        offsets = np.vstack([np.zeros(len(nudges)), np.diag(nudges), -np.diag(nudges)])
+        terms = function(places + offsets[:, None, None]) * (self.problem.period(u) * weights)
+        above, below = np.split(terms[1:], 2)
+        slopes = np.moveaxis(above - below, 0, -1) / (2 * nudges)
+
+        total = float(terms[0].sum())
+        by_first, by_second = slopes[..., n:].sum(axis=(0, 1))
+        gradient = self.unknowns.join(log_period=total, parameter=by_first, second_parameter=by_second)
+        self.unknowns.profile(gradient)[:, 1:] = slopes[..., :n]
+        return Condition(gradient, total)
+
+    def integral(self, u: Array, function: Pointwise) -> Condition:
+        """The integral of a function over one lap."""
+        return self.stage_sum(u, function, self.mesh.weights[:, 1:])

@@ -1,0 +1,188 @@
+"""Adds cycles to a map of equilibria: follows them on slices, traces their curves, and counts them in each piece."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from .... import progress
+from ....curves.connections.route import SADDLE_NODE
+from ....curves.cycle import orbit_of
+from ....curves.metric import Metric
+from ....dynamics.system import describe_parameters
+from ....numerics.arrays import Array
+from ...cycles.budget import Budget
+from ...slices import Slice
+from ..areas import Partition
+from ..connections.follower import ConnectionFollower
+from ..places import system_at, values_at
+from ..plane_curve import PlaneCurve
+from ..points import PlanePoint
+from ..probing import Prober
+from .audit import Audit
+from .census import sightings_in
+from .follower import CycleCurveFollower
+from .observation import Surprise
+from .seeds import CycleSeeder
+from .slice import CycleSlice
+
+# Of the work that is left
+_SHARE_FOR_TRACING = 0.8  # the rest is for the runs that name what no slice has found
+_SHARE_FOR_A_SLICE = 0.1  # a dozen slices then leave the curves a third, even if each takes all it may
+
+_ROUNDS = 3  # of further slices; a doubt that outlasts them is reported
+_SLICES_IN_A_ROUND = 8  # each crosses many pieces
+_MOST_SLICE_FAILURES = 3  # more messages would mostly repeat the cause
+
+
+class CycleSearch(NamedTuple):
+    doublings: int  # how many period doublings in a row the slices follow
+    budget: Budget
+
+
+class CycleSurveyor:
+    """It is given the `curves` and `points` of the equilibria. `slice_through` makes a slice along a parameter."""
+
+    def __init__(
+        self,
+        search: CycleSearch,
+        prober: Prober,
+        metric: Metric,
+        curves: Sequence[PlaneCurve],
+        points: Sequence[PlanePoint],
+        slice_through: Callable[[int, Array], Slice],
+    ) -> None:
+        system = self.system = prober.system
+        self._search = search
+        self._prober = prober
+        self._slice_through = slice_through
+        self._given_curves = curves
+        self._given_points = points
+        self._budget = search.budget.part(_SHARE_FOR_TRACING)
+        self._seeder = CycleSeeder(system, metric, self._budget)
+        self._local = CycleCurveFollower(system, self._budget, lambda: self.points)
+        self._connections = ConnectionFollower(system, metric, curves, points, self._spend)
+        self._slices: list[CycleSlice] = []
+        self._failures: dict[str, None] = {}
+
+    @property
+    def curves(self) -> list[PlaneCurve]:
+        return [*self._given_curves, *self._local.curves, *self._connections.curves]
+
+    @property
+    def points(self) -> list[PlanePoint]:
+        return [*self._given_points, *self._local.points, *self._connections.points]
+
+    @property
+    def failures(self) -> list[str]:
+        of_slices = [self._slice_failure(one) for one in self._slices if not one.explorer.complete]
+        of_curves = [*self._local.failures, *self._connections.failures]
+        return [*of_slices[:_MOST_SLICE_FAILURES], *of_curves, *self._failures]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the slices that hold for the whole map, which are the ones that name no place."""
+        own = [(one, text) for one in self._slices for text in one.explorer.warnings]
+        general = [text for one, text in own if text not in one.explorer.failures and " = " not in text]
+        return list(dict.fromkeys(general))
+
+    def run(self, through_current: Sequence[Slice], others: Sequence[Slice]) -> tuple[Partition, list[Slice]]:
+        """The pieces with their cycles, and the slices through the current values with theirs."""
+        self._connections.from_bogdanov_takens()
+        self._local.follow(seed for point in self._given_points for seed in self._seeder.leaving(point))
+        for one in through_current:
+            self._add(one)
+        current = list(self._slices)
+        for one in others:
+            if self._may_slice():
+                self._add(one)
+        partition = self._audited_partition()
+        return partition, [one.with_cycles for one in current]
+
+    def _spend(self, work: float) -> bool:
+        self._budget.spend(work)
+        return not self._budget.is_spent
+
+    def _may_slice(self) -> bool:
+        if self._budget.is_spent:
+            self._failures[Budget.cut_short("The search for cycles", "parts of the map were not sliced")] = None
+        return not self._budget.is_spent
+
+    def _add(self, one: Slice, stray: Surprise | None = None) -> None:
+        """Follows the slice's cycles, and the curves that it meets."""
+        added = CycleSlice(one, self._search.doublings, self._budget.part(_SHARE_FOR_A_SLICE))
+        if stray:
+            lap = stray.seen.lap(system_at(self.system, stray.place))
+            added.follow_lap(stray.seen.alive, *lap, stray.place[added.along])
+        for other in self._slices:
+            if other.along != added.along:
+                added.learn_from(other)
+                other.learn_from(added)
+        self._slices.append(added)
+        for own in self._slices:
+            self._follow_points_of(own)
+
+    def _follow_points_of(self, one: CycleSlice) -> None:
+        seeds = []
+        for located in one.new_points():
+            place = one.place(located.special.parameter)
+            if located.special.type == "HOM":
+                self._connections.from_slice(located.special, orbit_of(located.point), place)
+            else:
+                seeds.append(self._seeder.from_slice(located, place, one.held))
+        self._local.follow(seeds)
+
+    def _slice_failure(self, one: CycleSlice) -> str:
+        held = f"{self.system.free[one.held]} = {one.level:.6g}"
+        return f"The slice at {held} is incomplete. {one.explorer.failures[0]}"
+
+    def _audited_partition(self) -> Partition:
+        """Slices again through each piece that no slice crosses, and wherever slices or runs disagree."""
+        for rounds_left in reversed(range(_ROUNDS + 1)):
+            self._finish_curves()
+            progress.report("counting the cycles in each area")
+            audit = Audit(self._prober, self._outlines(), self._slices)
+            if rounds_left and self._slice_again(audit):
+                continue
+            audit.observe(self.curves, self._search.budget)
+            if not (rounds_left and audit.strays and self._follow_strays(audit.strays)):
+                break
+        if audit.is_cut_short:
+            self._failures[Budget.cut_short("The check by runs", "some areas are unchecked or blank")] = None
+        for place in audit.doubted[:1]:
+            where = describe_parameters(self.system, place, digits=6)
+            self._failures[f"The cycles at {where} differ from the rest of their area: a boundary is missing."] = None
+        return audit.partition
+
+    def _finish_curves(self) -> None:
+        self._local.follow(map(self._seeder.beside_neutral_saddle, self._connections.fold_seeds))
+        self._connections.fold_seeds.clear()
+        self._local.finish()
+
+    def _outlines(self) -> list[Array]:
+        """A saddle-node on a cycle lies on a fold curve, against whose outline its own would cut slivers."""
+        return [curve.outline for curve in self.curves if curve.kind != SADDLE_NODE]
+
+    def _slice_again(self, audit: Audit) -> bool:
+        """False if there is no slice to add."""
+        before = len(self._slices)
+
+        def may_add() -> bool:
+            return len(self._slices) < before + _SLICES_IN_A_ROUND and not self._budget.is_spent
+
+        for place in audit.doubted:
+            for along in range(2):
+                is_new = not any(one.along == along and one.passes_through(place) for one in self._slices)
+                if is_new and may_add():
+                    self._add(self._slice_through(along, place))
+        for piece in audit.unseen:
+            if may_add() and not sightings_in(piece, self._slices, self.system):
+                self._add(self._slice_through(0, values_at(self.system, piece.centre)))
+        return len(self._slices) > before
+
+    def _follow_strays(self, strays: Sequence[Surprise]) -> bool:
+        """False if no work is left for it."""
+        if self._budget.is_spent:
+            return False
+        for stray in strays[:_SLICES_IN_A_ROUND]:
+            for along in range(2):
+                self._add(self._slice_through(along, stray.place), stray)
+        return True
