@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .analysis.equilibria import equilibria as equilibria
     from .analysis.export import export as export
     from .analysis.optimum import optimize as optimize
+    from .analysis.orbits import orbits as orbits
     from .analysis.phase import phase as phase
     from .analysis.stability import analyze as analyze
     from .analysis.sweep import sweep as sweep
@@ -33,6 +34,7 @@ _HOMES = {
     "export": "analysis.export",
     "load_model": "dynamics.loading",
     "optimize": "analysis.optimum",
+    "orbits": "analysis.orbits",
     "phase": "analysis.phase",
     "save_figure": "report.output",
     "sweep": "analysis.sweep",

@@ -14,6 +14,7 @@ PARAMETERS = 5_000
 CONSTRAINTS = 200
 BASIN_GRID = 2_000  # starts along one side
 SWEEP_POINTS = 1_000_000
+ORBIT_POINTS = 10_000
 SERIES_RUNS = 64
 SERIES_POINTS = 1_000_000  # output times of one run
 SERIES_STEPS = 2_000_000  # integration steps of one run

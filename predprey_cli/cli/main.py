@@ -16,6 +16,7 @@ _COMMANDS = {
     "equilibria": "equilibria",
     "analyze": "analyze",
     "phase": "phase",
+    "orbits": "orbits",
     "optimize": "optimize",
     "sweep": "sweep",
     "batch": "batch",

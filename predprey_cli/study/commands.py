@@ -40,6 +40,12 @@ _OUTCOME = Record(
     | {"chaotic": FLAG, "lyapunov_exponent": NUMBER}
 )
 _BASIN = Record({"kind": TEXT, "state": STATE, "share": NUMBER, "description": TEXT, **_EXTREMES})
+_OBSERVED = Record(
+    {"kind": TEXT, "present": Listed(TEXT), "lyapunov_exponent": NUMBER, "peaks": ByName(Listed(NUMBER)), **_EXTREMES}
+)
+_SAMPLE = Record(
+    {"at": NUMBER, "attractors": Listed(_OBSERVED), "other_outcomes": Listed(_OBSERVED)}, {"at": "parameter"}
+)
 _OPTIMUM = Record({"value": NUMBER, "parameters": STATE, "state": STATE, "stable": FLAG, "supremum": TEXT})
 _VERDICTS = Record(dict.fromkeys(("positivity", "boundedness", "permanence", "global_stability"), TEXT))
 
@@ -121,6 +127,13 @@ COMMANDS = {
         _expect(_with_some(points=_POINT, regimes=TEXT)),
         views.sweep,
         required=("param", "grid"),
+    ),
+    "orbits": Command(
+        "orbits",
+        {"param": "value", "range": "list", "points": "value", "log": "flag"},
+        _expect(_with_some(samples=_SAMPLE, kinds=TEXT)),
+        views.orbits,
+        required=("param",),
     ),
     "export": Command("export", {"to": "value"}, _expect({}), required=("to",)),
 }

@@ -84,7 +84,7 @@ def produce(job: Job) -> Product | Failure:
 
 def _call(job: Job) -> Result | Exported:
     # The runs are spread over the cores already.
-    serial = {"jobs": 1} if job.function == "sweep" else {}
+    serial = {"jobs": 1} if job.function in ("sweep", "orbits") else {}
     with progress.listening(None):
         return getattr(predprey_cli, job.function)(job.model, **job.options, **serial)
 

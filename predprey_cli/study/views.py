@@ -48,5 +48,10 @@ def sweep(document: Document) -> Document:
     return document | {"points": points, "regimes": sorted(regimes)}
 
 
+def orbits(document: Document) -> Document:
+    kinds = {attractor["kind"] for sample in document["samples"] for attractor in sample["attractors"]}
+    return document | {"kinds": sorted(kinds)}
+
+
 def regime_map(document: Document) -> Document:
     return document | {"regimes": sorted({area["description"] for area in document["areas"]})}

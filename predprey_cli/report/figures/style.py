@@ -20,6 +20,8 @@ STABLE = "#1546c7"
 UNSTABLE = "#d41f1f"
 CYCLE = "#12804a"
 UNSTABLE_CYCLE = "#c96a00"
+TORUS = "#9a3fb5"
+CHAOS = "#222222"
 GREY = "#666666"
 # Okabe and Ito's palette, which readers with any colour vision can tell apart.
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999933")

@@ -7,17 +7,19 @@ from typing import Literal
 import numpy as np
 
 from ...dynamics.system import System
+from ...model.model import Model
 from ...numerics.arrays import Array, Mask
 from ..path import SMOOTH_PARTS, Path, subdivided
-from ..regimes import Attractor
+from ..regimes import Attractor, attractor
 
 Kind = Literal["equilibrium", "cycle", "torus", "chaos", "collapse", "unbounded", "unsettled"]
 ATTRACTING: tuple[Kind, ...] = ("equilibrium", "cycle", "torus", "chaos")
 
+_RESEMBLING = 0.05  # of each variable's swing, or at rest of its size
 _LAP_STEPS = 200_000  # ends a lap that is stuck
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Observation:
     """`state` lies on the attractor at the `time`, and is zero for each species that is not `alive`.
 
@@ -46,9 +48,26 @@ class Observation:
     def attracts(self) -> bool:
         return self.kind in ATTRACTING and not self.neutral
 
-    def attractor(self, system: System) -> Attractor:
-        names = np.array(system.model.names)[self.alive]
-        return Attractor(self.kind, tuple(names.tolist()), self.sliding)
+    @property
+    def is_undecided(self) -> bool:
+        return self.kind == "unsettled" and self.heteroclinic is None
+
+    @property
+    def goes_on(self) -> bool:
+        """Whether its state is worth starting from at a nearby parameter value."""
+        return bool(self.peaks) and not self.neutral
+
+    def attractor(self, model: Model) -> Attractor:
+        return attractor(model, self.kind, self.alive, self.sliding)
+
+    def resembles(self, other: "Observation") -> bool:
+        """Whether the two could be one attractor at nearby parameter values."""
+        if self.kind != other.kind or self.min is None or self.max is None or other.min is None or other.max is None:
+            return False
+        if self.kind == "cycle" and list(map(len, self.peaks)) != list(map(len, other.peaks)):
+            return False
+        sizes = np.abs(self.max) if self.kind == "equilibrium" else self.max - self.min
+        return bool((np.abs([self.min - other.min, self.max - other.max]) <= _RESEMBLING * sizes).all())
 
     def lap(self, system: System) -> tuple[Array, Callable[[Array], Array]]:
         """One period of a cycle, as the `steps` and `states_at` that `cycle_starts.from_lap` takes."""

@@ -1,7 +1,8 @@
 """The distinct attractors that runs from some starts reach, at fixed parameter values."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,52 +14,99 @@ from ..horizon import forced_horizon
 from ..path import Path
 from .likeness import are_alike
 from .observation import Observation
-from .watch import MOST_STEPS, Watch
+from .watch import FIRST_LOOK, MOST_STEPS, Watch
 
 OPERATIONS_PER_SECOND = 1e9  # of the integrator's, roughly, on the reference machine
 RUN_WORK = 1.0  # about so many seconds at most for one run, which only large or stiff models reach
 
-_MOST_ATTRACTORS = 12  # a model with more is likely to have a continuum of them
+MOST_ATTRACTORS = 12  # a model with more is likely to have a continuum of them
 _AFTER_ONE_UNSETTLED = 0.15  # of the usual effort; the other runs are likely to be as slow, and to the same end
 _NUDGE = 1e-3  # of each variable; takes a start off any equilibrium or line of symmetry
 _TRACE = 1e-5  # of its magnitude: an absent species is brought in, since an attractor must withstand it
 
+# Whether chaos lasts: thirty times as long as it is first followed, in stretches that bound the memory
+_ENDURANCE_STRETCHES = 16
+_ENDURANCE_STEPS = 25_000
+
+
+class Reached(NamedTuple):
+    """`seen` is None if the run could not start."""
+
+    seen: Observation | None
+    is_new: bool = False
+
 
 class Survey:
-    """`found` grows with each run that comes to something new. `work` is in about seconds of one core."""
+    """`found` grows with each run that comes to something new. `spend` is told of all `work`, in about seconds."""
 
-    def __init__(self, system: System, run_work: float = RUN_WORK) -> None:
+    def __init__(
+        self, system: System, run_work: float = RUN_WORK, spend: Callable[[float], None] | None = None
+    ) -> None:
         self.system = system
         self.found: list[Observation] = []
         self.work = 0.0
         self._run_work = run_work
+        self._spend = spend
         self._settler = Settler(system)
         self._flow = Flow(system, np.ones(system.size, dtype=bool))
+        self._lasting: list[Observation] = []
 
-    @property
-    def is_full(self) -> bool:
-        return len(self.found) >= _MOST_ATTRACTORS
-
-    def run_from(self, start: Array, time: float = 0.0) -> Observation | None:
-        """What the run comes to, if that is new. The `time` of the start matters only under a forcing."""
+    def run_from(self, start: Array, time: float = 0.0) -> Reached:
+        """The `time` of the start matters only under a forcing."""
         on_trial = self.system.is_population & (start == 0)
-        start = self._disturbed(start, on_trial)
-        if self.is_full or not (self.system.is_feasible(start) and self.system.is_within_ranges(start)):
-            return None
-        path = Path(self.system, start, time=time if self.system.model.uses_time else 0.0)
-        share = _AFTER_ONE_UNSETTLED if any(one.kind == "unsettled" for one in self.found) else 1.0
         with np.errstate(all="ignore"):
-            watch = Watch(path, self._settler, self._least_time, on_trial)
-            seen = watch.result(self.found, int(share * MOST_STEPS), share * self._run_work * OPERATIONS_PER_SECOND)
-            self.work += path.work / OPERATIONS_PER_SECOND
-            return seen if self.add(seen) else None
+            start = self._disturbed(start, on_trial)
+        is_feasible = self.system.is_feasible(start) and self.system.is_within_ranges(start)
+        if len(self.found) >= MOST_ATTRACTORS or not is_feasible:
+            return Reached(None)
+        share = _AFTER_ONE_UNSETTLED if any(one.is_undecided for one in self.found) else 1.0
+        path = Path(self.system, start, time=time if self.system.model.uses_time else 0.0)
+        return self._added(self._followed(path, on_trial, share, FIRST_LOOK))
 
-    def add(self, seen: Observation) -> bool:
-        """False if it is known. Of a continuum, the first member stands for all."""
-        if any(one is seen or (one.neutral and seen.neutral) or are_alike(self._flow, one, seen) for one in self.found):
+    def drop_transients(self) -> bool:
+        """Follows chaos for much longer if runs can also end elsewhere, and drops it if it does not last."""
+        if sum(not one.is_undecided for one in self.found) < 2:
             return False
+        count = 0
+        for chaos in [one for one in self.found if one.kind == "chaos" and one not in self._lasting]:
+            end = self._end_of(chaos)
+            if end is None:
+                self._lasting.append(chaos)
+            else:
+                self.found.remove(chaos)
+                self._added(end)
+                count += 1
+        return count > 0
+
+    def _end_of(self, chaos: Observation) -> Observation | None:
+        path = Path(self.system, chaos.state, time=chaos.time)
+        last_work = self.work + self._run_work
+        for _ in range(_ENDURANCE_STRETCHES):
+            seen = self._followed(path, np.zeros(self.system.size, dtype=bool), 1.0, _ENDURANCE_STEPS)
+            if seen.kind != "chaos" and not seen.is_undecided:
+                return seen
+            if self.work > last_work or path.halt:
+                break
+            path = Path(self.system, path.last, time=path.time)
+        return None
+
+    def _followed(self, path: Path, on_trial: Mask, share: float, first_look: int) -> Observation:
+        with np.errstate(all="ignore"):
+            watch = Watch(path, self._settler, self._least_time, on_trial, first_look)
+            seen = watch.result(self.found, int(share * MOST_STEPS), share * self._run_work * OPERATIONS_PER_SECOND)
+        self.work += path.work / OPERATIONS_PER_SECOND
+        if self._spend:
+            self._spend(path.work / OPERATIONS_PER_SECOND)
+        return seen
+
+    def _added(self, seen: Observation) -> Reached:
+        """Of a continuum, the first member stands for all."""
+        with np.errstate(all="ignore"):
+            for one in self.found:
+                if one is seen or (one.neutral and seen.neutral) or are_alike(self._flow, one, seen):
+                    return Reached(one)
         self.found.append(seen)
-        return True
+        return Reached(seen, is_new=True)
 
     @cached_property
     def _least_time(self) -> float:
@@ -83,4 +131,5 @@ def observe(system: System, starts: Iterable[Array], run_work: float = RUN_WORK)
     survey = Survey(system, run_work)
     for start in starts:
         survey.run_from(start)
+    survey.drop_transients()
     return survey

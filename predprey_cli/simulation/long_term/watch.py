@@ -25,7 +25,7 @@ from .returns import Returns
 STEP_ERROR = 1e-7  # peaks are then good to five digits, and equilibria and cycles are solved for
 
 # Steps so far
-_FIRST_LOOK = 400  # a look costs about as much as so many
+FIRST_LOOK = 400  # a look costs about as much as so many
 _SLOW = 3000  # a run that has not settled by now is examined for slow spirals, and its exponent is measured
 _ENOUGH_FOR_CHAOS = 12_000  # the exponent is then good to about a tenth
 MOST_STEPS = 100_000
@@ -41,13 +41,14 @@ _FADING = 0.05  # of its peak; at the last look, a population that has fallen so
 class Watch:
     """`least_time` is for a forcing, which may not have begun. Species that are `on_trial` were added as a trace."""
 
-    def __init__(self, path: Path, settler: Settler, least_time: float, on_trial: Mask) -> None:
+    def __init__(self, path: Path, settler: Settler, least_time: float, on_trial: Mask, first_look: int) -> None:
+        self._first_look = first_look
         self.path = path
         self._settler = settler
         self._least_time = least_time
         self._on_trial = on_trial
         self._start = path.last
-        self._horizon = max(_FIRST_HORIZON * time_scale(path.system, path.last), least_time)
+        self._horizon = path.time + max(_FIRST_HORIZON * time_scale(path.system, path.last), least_time)
         self._stretching = Stretching(path)
 
     def result(self, known: Sequence[Observation], most_steps: int, most_work: float) -> Observation:
@@ -67,7 +68,7 @@ class Watch:
         path = self.path
         if path.time >= self._horizon:
             self._horizon *= _HORIZON_GROWTH
-        steps = min(max(path.steps, _FIRST_LOOK), most_steps - path.steps)
+        steps = min(max(path.steps, self._first_look), most_steps - path.steps)
         if self._stretching.has_begun:
             self._stretching.extend(self._horizon, steps, STEP_ERROR, most_work - path.work)
         else:

@@ -1,0 +1,1 @@
+"""What runs show along a parameter: orbit diagrams, and the attractors that no branch or family accounts for."""

@@ -1,0 +1,122 @@
+"""The samples of an orbit diagram. Blocks of values are swept apart from each other, and then joined.
+
+The blocks do not depend on the number of cores, and so neither does the result.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import progress
+from ...errors import InputError
+from ...model.model import Model
+from ...simulation.long_term.observation import Observation
+from ...simulation.long_term.survey import Survey
+from .scan import Scan
+from .seeds import Seeds
+
+_BLOCK = 10  # values; joining two blocks costs as much as one value, and is not shared among the cores
+_FRESH_STARTS = 240  # in a whole diagram at least, so that a basin with a hundredth of the space is likely to get one
+_MOST_FRESH_STARTS = 24  # at one value
+_TELLING_EVERY = 5  # values; what those starts find is carried to the values between
+_SAME_EQUILIBRIUM = 0.02  # of a variable's size; allows for interpolation between a branch's rows
+
+
+class Station(NamedTuple):
+    """A value, with its position among all."""
+
+    number: int
+    value: float
+    seeds: Seeds
+
+
+class Block(NamedTuple):
+    model: Model
+    parameter: str
+    stations: Sequence[Station]
+    fresh_starts: int  # for each value
+
+
+class Sample(NamedTuple):
+    """`failure` says why nothing could be run at this value."""
+
+    parameter: float
+    found: tuple[Observation, ...] = ()
+    failure: str = ""
+
+
+def blocks_of(model: Model, parameter: str, stations: Sequence[Station]) -> list[Block]:
+    fresh_starts = min(-(-_FRESH_STARTS // len(stations)), _MOST_FRESH_STARTS)
+    firsts = range(0, len(stations), _BLOCK)
+    return [Block(model, parameter, stations[first : first + _BLOCK], fresh_starts) for first in firsts]
+
+
+def sweep_block(block: Block) -> list[Sample]:
+    """Upwards with fresh starts at each value, and then downwards."""
+    scan = Scan(block.model, block.parameter)
+    failures = {}
+    values: list[float] = []
+    with progress.listening(None):
+        for station in block.stations:
+            try:
+                survey = scan.at(station.value)
+            except InputError as error:
+                failures[station.value] = error.cause
+                continue
+            # First, since the run from the initial state stands for all of a continuum.
+            survey.run_from(np.array(survey.system.model.initial))
+            if values:
+                scan.carry(values[-1], station.value)
+            _run_afresh(survey, station, block.fresh_starts)
+            values.append(station.value)
+        for source, target in pairwise(reversed(values)):
+            scan.carry(source, target)
+    found = {value: tuple(scan.at(value).found) for value in values}
+    return [Sample(one.value, found.get(one.value, ()), failures.get(one.value, "")) for one in block.stations]
+
+
+def _run_afresh(survey: Survey, station: Station, count: int) -> None:
+    system = survey.system
+    seeds = station.seeds
+    starts = list(seeds.scattered_starts(system, range(station.number * count, (station.number + 1) * count)))
+    if count > 1 or station.number % _TELLING_EVERY == 0:
+        starts += list(seeds.telling_starts(system))[1:]
+    for start in starts:
+        survey.run_from(start)
+    reach = _SAME_EQUILIBRIUM * seeds.sizes(system)
+    for state in seeds.stable:
+        rests = [seen.state for seen in survey.found if seen.kind == "equilibrium"]
+        if not any((np.abs(rest - state) <= reach).all() for rest in rests):
+            survey.run_from(state)
+
+
+class Joined:
+    """Takes the blocks' samples in order, and carries attractors across their ends."""
+
+    def __init__(self, model: Model, parameter: str) -> None:
+        self._scan = Scan(model, parameter)
+        self._samples: list[Sample] = []
+        self._values: list[float] = []  # those that could be run
+
+    def add(self, samples: Sequence[Sample]) -> None:
+        below = self._values[::-1]
+        above = [sample.parameter for sample in samples if not sample.failure]
+        self._samples += samples
+        self._values += above
+        self._scan.known.update({sample.parameter: sample.found for sample in samples})
+        if below and above:
+            self._scan.carry_on([below[0], *above])
+            self._scan.carry_on([above[0], *below])
+
+    def finished(self) -> list[Sample]:
+        """Without the chaos that turns out to be a transient."""
+        scan = self._scan
+        for values in (self._values, self._values[::-1]):
+            has_chaos = [any(seen.kind == "chaos" for seen in scan.found(value)) for value in values]
+            for i, (before, here) in enumerate(pairwise([False, *has_chaos])):
+                if here and not before:
+                    progress.report("orbits: testing whether chaos lasts")
+                    scan.drop_transients(values[i:])
+        return [sample._replace(found=tuple(scan.found(sample.parameter))) for sample in self._samples]
