@@ -10,8 +10,7 @@ from .. import limits, progress
 from ..dynamics.loading import ModelLike, load_model, model_with_parameter
 from ..dynamics.system import System
 from ..engines.equilibria.native import trace_equilibria
-from ..engines.observed.blocks import Joined, Sample, Station, blocks_of, sweep_block
-from ..engines.observed.seeds import Seeds
+from ..engines.observed.blocks import Joined, Sample, blocks_of, sweep_block
 from ..engines.slices import parameter_warnings, stacked
 from ..engines.traced import Branch
 from ..errors import InputError
@@ -93,17 +92,16 @@ def _samples(
 ) -> list[Sample]:
     (name,) = system.free
     defined = [value for value in values if not _is_undefined_end(system, value)]
-    stations = [Station(number, value, Seeds.at(branches, value)) for number, value in enumerate(defined)]
-    blocks = blocks_of(system.model, name, stations)
+    blocks = blocks_of(system.model, name, defined, branches)
     joined = Joined(system.model, name)
     with closing(spread(sweep_block, blocks, jobs, scheduler, in_order=True)) as answers:
-        for block, answer in answers:
+        for done, (block, answer) in enumerate(answers, 1):
             if isinstance(answer, Lost):
                 answer = [
                     Sample(one.value, failure=f"the work was lost, since {answer.cause}") for one in block.stations
                 ]
             joined.add(answer)
-            progress.report(f"orbits: {block.stations[-1].number + 1} of {len(stations)} values")
+            progress.report(f"orbits: {100 * done // len(blocks)}%")
     by_value = {sample.parameter: sample for sample in joined.finished()}
     return [by_value.get(value, Sample(value)) for value in values]
 

@@ -35,7 +35,7 @@ def _sample_entry(model: Model, sample: Sample) -> JsonObject:
 
 
 def _entry(model: Model, seen: Observation) -> JsonObject:
-    entry = attractor_entry(seen.attractor(model))
+    entry = attractor_entry(seen.named_in(model))
     entry["lyapunov_exponent"] = seen.exponent
     entry["peaks"] = {name: peaks.tolist() for name, peaks in zip(model.names, seen.peaks, strict=False)}
     entry["state"] = by_variable(model, seen.state)
@@ -70,7 +70,7 @@ def _stretches(result: Orbits) -> list[tuple[str, list[Sample]]]:
 
 def _stretch(model: Model, samples: Sequence[Sample]) -> Stretch:
     found = samples[0].found
-    attractors = in_order(seen.attractor(model) for seen in found if seen.attracts)
+    attractors = in_order(seen.named_in(model) for seen in found if seen.attracts)
     return Stretch(len(samples), attractors, any(seen.is_undecided for seen in found))
 
 

@@ -1,6 +1,6 @@
 """All families of cycles in a diagram: those born at Hopf points, and those that time series come upon."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +56,13 @@ _LEAST_SWING = 1e-3  # of the largest variable; one that hardly moves must not s
 
 
 def follow_cycles(
-    system: System, traced: Traced, doublings: int, at: Sequence[float], scout: bool, budget: Budget | None = None
+    system: System,
+    traced: Traced,
+    doublings: int,
+    at: Sequence[float],
+    scout: bool,
+    budget: Budget | None = None,
+    worth_scouting: Callable[[CycleExplorer, float], bool] | None = None,
 ) -> tuple[CycleExplorer, tuple[Cycle, ...]]:
     """The explorer with all families, and their orbits at the values `at`."""
     with np.errstate(all="ignore"):
@@ -64,7 +70,8 @@ def follow_cycles(
         explorer.from_hopf_points()
         if scout and system.size > 1:
             for value in _values_to_try(traced, explorer, at):
-                _Scout(traced, explorer, value).run()
+                if not worth_scouting or worth_scouting(explorer, value):
+                    _Scout(traced, explorer, value).run()
         explorer.finish()
         has_switched_cycles = scout and system.size > 1 and state_jumps(system)
         finders: list[CycleExplorer | SwitchedCycles] = (

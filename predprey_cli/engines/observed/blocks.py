@@ -3,6 +3,7 @@
 The blocks do not depend on the number of cores, and so neither does the result.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,29 +15,30 @@ from ...errors import InputError
 from ...model.model import Model
 from ...simulation.long_term.observation import Observation
 from ...simulation.long_term.survey import Survey
+from ..traced import Branch
 from .scan import Scan
 from .seeds import Seeds
 
 _BLOCK = 10  # values; joining two blocks costs as much as one value, and is not shared among the cores
-_FRESH_STARTS = 240  # in a whole diagram at least, so that a basin with a hundredth of the space is likely to get one
-_MOST_FRESH_STARTS = 24  # at one value
-_TELLING_EVERY = 5  # values; what those starts find is carried to the values between
+_SCATTERED_STARTS = 160  # in a whole diagram; a basin with a tenth of the space in a tenth of the range gets one or two
+_MOST_AT_ONE_VALUE = 24
+_THOROUGH_VALUES = 40
 _SAME_EQUILIBRIUM = 0.02  # of a variable's size; allows for interpolation between a branch's rows
 
 
 class Station(NamedTuple):
-    """A value, with its position among all."""
+    """A value, and the numbers of its scattered starts. Only some are `is_thorough`, with all the telling starts."""
 
-    number: int
     value: float
     seeds: Seeds
+    scattered: range
+    is_thorough: bool
 
 
 class Block(NamedTuple):
     model: Model
     parameter: str
     stations: Sequence[Station]
-    fresh_starts: int  # for each value
 
 
 class Sample(NamedTuple):
@@ -47,10 +49,16 @@ class Sample(NamedTuple):
     failure: str = ""
 
 
-def blocks_of(model: Model, parameter: str, stations: Sequence[Station]) -> list[Block]:
-    fresh_starts = min(-(-_FRESH_STARTS // len(stations)), _MOST_FRESH_STARTS)
-    firsts = range(0, len(stations), _BLOCK)
-    return [Block(model, parameter, stations[first : first + _BLOCK], fresh_starts) for first in firsts]
+def blocks_of(model: Model, parameter: str, values: Sequence[float], branches: Sequence[Branch]) -> list[Block]:
+    """The fresh starts are shared out among the values, since what one finds is carried to the others."""
+    count = len(values)
+    scattered = min(_SCATTERED_STARTS, _MOST_AT_ONE_VALUE * count)
+    stride = math.ceil(count / _THOROUGH_VALUES)
+    stations = []
+    for i, value in enumerate(values):
+        numbers = range(i * scattered // count, (i + 1) * scattered // count)
+        stations.append(Station(value, Seeds.at(branches, value), numbers, i % stride == 0))
+    return [Block(model, parameter, stations[first : first + _BLOCK]) for first in range(0, count, _BLOCK)]
 
 
 def sweep_block(block: Block) -> list[Sample]:
@@ -69,7 +77,7 @@ def sweep_block(block: Block) -> list[Sample]:
             survey.run_from(np.array(survey.system.model.initial))
             if values:
                 scan.carry(values[-1], station.value)
-            _run_afresh(survey, station, block.fresh_starts)
+            _run_afresh(survey, station)
             values.append(station.value)
         for source, target in pairwise(reversed(values)):
             scan.carry(source, target)
@@ -77,11 +85,11 @@ def sweep_block(block: Block) -> list[Sample]:
     return [Sample(one.value, found.get(one.value, ()), failures.get(one.value, "")) for one in block.stations]
 
 
-def _run_afresh(survey: Survey, station: Station, count: int) -> None:
+def _run_afresh(survey: Survey, station: Station) -> None:
     system = survey.system
     seeds = station.seeds
-    starts = list(seeds.scattered_starts(system, range(station.number * count, (station.number + 1) * count)))
-    if count > 1 or station.number % _TELLING_EVERY == 0:
+    starts = list(seeds.scattered_starts(system, station.scattered))
+    if station.is_thorough:
         starts += list(seeds.telling_starts(system))[1:]
     for start in starts:
         survey.run_from(start)

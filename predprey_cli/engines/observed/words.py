@@ -12,7 +12,7 @@ _ENDINGS = {"collapse": "collapse", "unbounded": "unbounded growth", "unsettled"
 
 
 def describe_found(model: Model, found: Sequence[Observation]) -> str:
-    attractors = in_order(seen.attractor(model) for seen in found if seen.attracts)
+    attractors = in_order(seen.named_in(model) for seen in found if seen.attracts)
     others = describe_others(model, found)
     if attractors and others:
         return f"{describe(model, attractors)}; from some starts, {others}"
@@ -26,5 +26,5 @@ def describe_others(model: Model, found: Iterable[Observation]) -> str:
 
 def _other(model: Model, seen: Observation) -> str:
     if seen.neutral:
-        return f"{describe(model, [seen.attractor(model)]).replace('stable ', '')} (neutral)"
+        return f"{describe(model, [seen.named_in(model)]).replace('stable ', '')} (neutral)"
     return HETEROCLINIC if seen.heteroclinic is not None else _ENDINGS[seen.kind]

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ..native.records import Floats, Matrix
-from .equations import find_slopes, usual_rate
+from .equations import evaluate, find_slopes, usual_rate
 from .linear import add_multiple, clear, copy, dot
 from .sliding import state_rate
 from .state import Run
@@ -20,8 +22,32 @@ def full_rate(run: Run, t: float, z: Floats, out: Floats) -> None:
     if run.is_usual and usual_rate(run.equations, t, z, out):
         return
     if run.width > run.size:
+        if run.equations.is_usual and not run.switches.slides and _usual_rates_with_tangent(run, t, z, out):
+            return
         _tangent_rate(run, t, z, out[run.size :])
     state_rate(run, t, z, out)
+
+
+def _usual_rates_with_tangent(run: Run, t: float, z: Floats, out: Floats) -> bool:
+    """A short cut that loads the state once for both. False if it does not hold here."""
+    equations = run.equations
+    if not usual_rate(equations, t, z, out):
+        return False
+    slopes = equations.slopes
+    evaluate(equations, slopes.kernel)
+    equations.work += slopes.kernel.count
+    tangent = z[run.size :]
+    growth = out[run.size :]
+    clear(growth, run.size)
+    total = 0.0
+    for entry in range(slopes.kernel.count):
+        row = slopes.rows[entry]
+        if row >= 0:
+            column = slopes.columns[entry]
+            term = slopes.kernel.results[entry] * equations.inputs[column] * tangent[column]
+            growth[row] += term
+            total += term
+    return math.isfinite(total)
 
 
 def find_jacobian(run: Run, t: float, z: Floats, columns: Matrix) -> None:

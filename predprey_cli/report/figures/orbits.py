@@ -126,7 +126,9 @@ def _shade_endings(axes: Axes, result: Orbits) -> list[Artist]:
         values = [sample.parameter for sample in samples]
         heights = [_FROM_SOME_STARTS if any(seen.attracts for seen in one.found) else 1.0 for one in samples]
         limits = axes.get_ylim()
-        axes.bar(values, heights, spacing, transform=axes.get_xaxis_transform(), color=color, antialiased=False, zorder=0)
+        axes.bar(
+            values, heights, spacing, transform=axes.get_xaxis_transform(), color=color, antialiased=False, zorder=0
+        )
         axes.set_ylim(limits)
         keys.append(Patch(facecolor=color, label=name if min(heights) == 1 else f"{name} (strip: from some starts)"))
     return keys

@@ -14,7 +14,7 @@ from .returns import Returns, scales_of
 from .shooting import LAP_ERROR, NEUTRAL, Circuit, Shooting
 
 # Gaps, in units of the swings
-_NEARLY_CLOSED = 0.02  # near enough for Newton's method
+_NEARLY_CLOSED = 0.05  # near enough for Newton's method
 _CLOSED = 2e-5  # a forced lap is taken as it is; this is a few times the integrator's error in it
 _SAME_PEAK = 1e-4  # a lap whose parts differ by less goes round a shorter cycle several times
 

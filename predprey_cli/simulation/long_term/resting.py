@@ -1,5 +1,7 @@
 """Recognises a run that has come to rest."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...dynamics.face import Face
@@ -14,12 +16,24 @@ from .observation import Observation
 from .returns import Returns
 
 _NEAR = 1e-3  # of each variable's size; the equilibrium is then solved for, and must be stable
+_MOVING = 10 * _NEAR  # a run that has moved further in its last rows is spared Newton's method
+_LAST_ROWS = 3
 _AT_REST = 1e-7  # the same under a forcing, where there is nothing to solve for
 _FALLING_PEAKS = 26  # in a row, before a slow spiral is examined, which is costly
 _EXPONENT_WORK = 1e8  # operations
 
 
-def rest_reached(path: Path, settler: Settler, gone: Mask) -> Observation | None:
+def rest_reached(path: Path, settler: Settler, gone: Mask, known: Sequence[Observation]) -> Observation | None:
+    """One of those that are `known`, if the run has come to it."""
+    states = path.history().states
+    last = states[-1]
+    sizes = np.where(path.system.factored, last, np.abs(states).max(axis=0))
+    for one in known:
+        is_near = (np.abs(last - one.state) <= _NEAR * np.where(one.alive, np.abs(one.state), 0))[~gone].all()
+        if one.kind == "equilibrium" and one.attracts and is_near and np.array_equal(one.alive, ~gone):
+            return one
+    if (np.ptp(states[-_LAST_ROWS:], axis=0) > _MOVING * sizes)[~gone].any():
+        return None
     if path.system.model.uses_time:
         rest = forced_rest(path, gone, _AT_REST)
     else:

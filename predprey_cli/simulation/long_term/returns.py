@@ -16,6 +16,7 @@ _LEAST_SHARE = 0.05  # of the widest swing; in a coordinate that hardly moves, e
 _LEAST_SWING = 1e-5  # a smaller one may be the integrator's error about an equilibrium
 
 _COMPARED_PEAKS = 8  # so many in a row seldom return by chance
+_CLOSED = 1e-3  # of the swings; a lap that misses by less is worth solving for, however slowly it closes
 
 
 def scales_of(swings: Array) -> Array:
@@ -61,8 +62,20 @@ class Returns:
         return np.asarray(np.abs(differences).max(axis=(1, 2), initial=0))
 
     def close_lags(self, tolerance: float) -> list[int]:
-        """Those with a gap within the tolerance, and smaller than that of any shorter lag."""
-        return [lag for lag in record_lags(self.gaps).tolist() if self.gaps[lag - 1] < tolerance]
+        """Those whose gap is smaller than that of any shorter lag, and leaves less than the tolerance to go."""
+        lags = [lag for lag in record_lags(self.gaps).tolist() if self.gaps[lag - 1] < tolerance]
+        return [lag for lag in lags if self._still_to_go(lag) < tolerance]
+
+    def _still_to_go(self, lag: int) -> float:
+        """The sum of all further gaps, if they shrink as the last did. A slow drift has far to go."""
+        section = self.section
+        compared = min(max(_COMPARED_PEAKS, lag), (len(section) - lag) // 2)
+        if self.gaps[lag - 1] < _CLOSED or not compared:
+            return float(self.gaps[lag - 1])
+        differences = section[-2 * compared :] - section[-2 * compared - lag : -lag]
+        earlier, later = np.abs(differences).reshape(2, -1).max(axis=1)
+        shrinking = (later / earlier) ** (lag / compared)
+        return float(later / (1 - shrinking)) if shrinking < 1 else np.inf
 
     def duration(self, lag: int) -> float:
         times, _ = self.peaks

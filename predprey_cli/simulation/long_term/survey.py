@@ -16,7 +16,7 @@ from .likeness import are_alike
 from .observation import Observation
 from .watch import FIRST_LOOK, MOST_STEPS, Watch
 
-OPERATIONS_PER_SECOND = 1e9  # of the integrator's, roughly, on the reference machine
+OPERATIONS_PER_SECOND = 1.5e9  # of the integrator's, roughly, on the reference machine
 RUN_WORK = 1.0  # about so many seconds at most for one run, which only large or stiff models reach
 
 MOST_ATTRACTORS = 12  # a model with more is likely to have a continuum of them

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...dynamics.face import closure
 from ...dynamics.settling import Settler
 from ...numerics.arrays import Mask
 from ..laps import DYING_OUT
@@ -75,31 +74,37 @@ class Watch:
             path.extend(self._horizon, steps, STEP_ERROR, work=most_work - path.work)
         path.work += _LOOK_WORK + _LOOK_WORK_PER_NUMBER * path.steps * path.flow.size
 
-    def _alive(self, share: float = DYING_OUT) -> Mask:
-        """A guess, which each verdict checks by the growth of the others."""
+    def _gone(self, share: float = DYING_OUT) -> Mask:
+        """A guess, which each verdict checks by the growth of those species."""
         gone = vanishing(self.path, share)
-        if self.path.steps < _SLOW:
-            gone |= self._on_trial & (self.path.last < self._start)
-        return closure(self.path.system, ~gone) & self.path.flow.present
+        return gone | (self._on_trial & (self.path.last < self._start)) if self.path.steps < _SLOW else gone
+
+    def _alive(self, gone: Mask) -> Mask:
+        return self._settler.closure(~gone) & self.path.flow.present
 
     def _look(self, known: Sequence[Observation], is_last: bool) -> Observation | None:
         path = self.path
-        alive = self._alive()
-        gone = vanishing(path, DYING_OUT) | ~alive
-        if rest := rest_reached(path, self._settler, gone):
+        gone = self._gone()
+        if rest := rest_reached(path, self._settler, gone, known):
             return rest
-        returns = Returns(path, alive)
+        returns = Returns(path, self._alive(gone))
         if not returns.oscillates:
             return self._heteroclinic()
-        cycles, others = ([one for one in known if (one.kind == "cycle") == wanted] for wanted in (True, False))
-        seen = _joined(returns, cycles) or cycle_reached(returns) or _joined(returns, others)
+        seen = self._cycle_or_known(returns, known)
         if seen or (path.steps < _SLOW and not is_last):
             return seen
         seen = focus_approached(returns, self._settler) or self._heteroclinic() or self._irregular(returns, is_last)
-        return seen or (self._cycle_of_survivors(alive) if is_last else None)
+        return seen or (self._cycle_of_survivors(returns.alive) if is_last else None)
+
+    def _cycle_or_known(self, returns: Returns, known: Sequence[Observation]) -> Observation | None:
+        """A window's cycle lies among the peaks of the chaotic transient that leads to it, so cycles come first."""
+        joined = sorted((one for one in known if has_joined(returns, one)), key=lambda one: one.kind != "cycle")
+        if joined and joined[0].kind == "cycle":
+            return joined[0]
+        return cycle_reached(returns) or next(iter(joined), None)
 
     def _cycle_of_survivors(self, alive: Mask) -> Observation | None:
-        survivors = self._alive(_FADING)
+        survivors = self._alive(self._gone(_FADING))
         if np.array_equal(survivors, alive):
             return None
         returns = Returns(self.path, survivors)
@@ -141,7 +146,7 @@ class Watch:
 
     def _unsettled(self) -> Observation:
         path = self.path
-        returns = Returns(path, self._alive())
+        returns = Returns(path, self._alive(self._gone()))
         if not returns.oscillates:
             return Observation("unsettled", returns.alive, path.last, path.time)
         seen = portrait("unsettled", path, returns.alive, returns.record, returns.lead)
@@ -149,7 +154,3 @@ class Watch:
         if exponent is None or not math.isfinite(exponent.value):
             return seen
         return replace(seen, exponent=exponent.value, exponent_error=exponent.error)
-
-
-def _joined(returns: Returns, known: Sequence[Observation]) -> Observation | None:
-    return next((one for one in known if has_joined(returns, one)), None)
