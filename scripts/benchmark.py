@@ -18,6 +18,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import large_models
 import numpy as np
+from cycle_curve_benchmarks import cycle_maps, fold_curve
 from measure import PREDPREY, Measured, Row, best_in_turn, call, command, compared, predprey_json, require, with_memory
 from peers import auto
 from simulation_benchmarks import basins, first_run, long_series, looking_ahead, stiff_series
@@ -178,12 +179,13 @@ def limits() -> Iterator[Row]:
 COMPARISON = ("work", "ours", "beside", "theirs", "theirs / ours", "target", "")
 SECTIONS = {
     section.__name__: (section, COMPARISON)
-    for section in (diagrams, cycles, long_series, stiff_series, basins, start_up, two_cores)
+    for section in (diagrams, cycles, fold_curve, long_series, stiff_series, basins, start_up, two_cores)
 }
 SECTIONS |= {
     "commands": (commands, ("command", "usual", "cold")),
     "first_run": (first_run, ("work", "usual", "first run")),
     "looking_ahead": (looking_ahead, ("model", "the run", "looking ahead", "outcome")),
+    "cycle_maps": (cycle_maps, ("work", "whole command", "result")),
     "growth": (growth, ("work", "whole command", "result")),
     "limits": (limits, ("work", "whole command", "result")),
 }

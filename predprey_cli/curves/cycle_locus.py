@@ -18,6 +18,7 @@ from .cycle_metric import STEP
 from .metric import Metric
 from .orbit import Orbit
 
+_LONGER_STEPS = 4  # than those of equilibria, whose curves need many points to show a dip in a test function
 _NUDGE = 1e-5  # in the flow's coordinates, or in steps; balances a central difference's error against rounding
 
 # From a stack of coordinates, with the two parameters after them, to a number for each.
@@ -35,7 +36,7 @@ class PlaneSpace(CycleSpace):
         self.steps = steps
 
     def parameter_steps(self, values: Array) -> Array:
-        return self.steps(np.append(self._typical, values))[len(self._typical) :]
+        return _LONGER_STEPS * self.steps(np.append(self._typical, values))[len(self._typical) :]
 
     def profile_of(self, orbit: Orbit) -> Array:
         """That of an orbit on the same face, such as one of a slice, in this space's coordinates."""

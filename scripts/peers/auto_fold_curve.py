@@ -7,6 +7,7 @@ from .auto import constants_file, labelled, run
 
 MODEL = "food_chain"
 _USER_POINT = 4  # the last digit of its type code
+_TOLERANCE = 1e-7  # as AUTO's demos have it
 _WINDOW = {1: [1.5, 3.5], 2: [0.006, 0.014]}
 # The period's size would otherwise set the steps.
 _OF_CYCLES = {"NDIM": 3, "IPS": 2, "IAD": 3, "ISP": 0, "THL": {11: 0.0}}
@@ -29,7 +30,7 @@ def prepare(folder: Path, intervals: int) -> None:
     shutil.copy(folder / "fort.8", folder / "fort.3")
 
 
-def fold_curve(folder: Path, intervals: int, step: float, tolerance: float, at: list[float]) -> tuple[float, list[list[float]]]:
+def fold_curve(folder: Path, intervals: int, step: float, at: list[float]) -> tuple[float, list[list[float]]]:
     """The time for both directions, and b1 and d2 at the ends and wherever d2 has one of the values `at`."""
     label = int((folder / "fort.3").read_text().split()[3])
     seconds = 0.0
@@ -46,9 +47,9 @@ def fold_curve(folder: Path, intervals: int, step: float, tolerance: float, at: 
             ISW=2,
             DS=direction * 0.01,
             DSMAX=step,
-            EPSL=tolerance,
-            EPSU=tolerance,
-            EPSS=100 * tolerance,
+            EPSL=_TOLERANCE,
+            EPSU=_TOLERANCE,
+            EPSS=100 * _TOLERANCE,
             UZR={2: at},
             UZSTOP=_WINDOW,
         )

@@ -25,7 +25,7 @@ class CycleSlice:
         self.along = one.free.index(one.parameter)
         self.held = 1 - self.along
         self.level = one.system.model.values[one.free[self.held]]
-        self.explorer, _ = follow_cycles(one.system, one.traced, doublings, (), True, budget)
+        self.explorer, _ = follow_cycles(one.system, one.traced, doublings, (), True, budget, _is_outside_cascades)
         self._of_equilibria = one
         self._regions: tuple[Region, ...] | None = None
         self._handed_out: set[int] = set()
