@@ -12,7 +12,7 @@ from ..files.model_file import ENGINES
 from ..model.model import Model, Value
 from ..model.names import canonical
 from ..model.quantities import Interval
-from ..model.values import count, number, parameter_range
+from ..model.values import count, number, parameter_range, positive
 from .diagram import CycleOptions, Diagram, diagram
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         cycles: bool
         at: Sequence[Value]
         doublings: Value | None
+        effort: Value | None
         engine: str | None
         cross_check: bool
         log: bool
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 
 
 DOUBLINGS = 2  # followed unless the user says otherwise: enough to show a cascade, and each costs more than the last
+MAP_DOUBLINGS = 1  # a map follows the cycles along several slices, and a curve from each of their points
 
 
 @overload
@@ -51,6 +53,7 @@ def continuation(
     cycles: bool = False,
     at: Sequence[Value] = (),
     doublings: Value | None = None,
+    effort: Value | None = None,
     engine: str | None = None,
     cross_check: bool = False,
     log: bool = False,
@@ -58,7 +61,8 @@ def continuation(
 ) -> "Diagram | RegimeMap":
     """Every feasible branch and special point over the range of `param`; with `param2`, the map over both.
 
-    `at` lists values of `param` at which to give the cycles; it implies `cycles`, as `doublings` does.
+    `at` lists values of `param` at which to give the cycles; it implies `cycles`, as `doublings` and `effort` do.
+    `effort` multiplies the work that may be spent on cycles, which is about a minute's.
     """
     loaded = load_model(model_with_parameter(model, param), set)
     loaded.require_autonomous("continuation")
@@ -67,17 +71,24 @@ def continuation(
     window = parameter_range(parameter, range, "--range")
     engine = _engine_named(engine or loaded.engine)
 
-    of_cycles = {"--cycles": cycles, "--at": bool(at), "--doublings": doublings is not None}
+    of_cycles = {
+        "--cycles": cycles,
+        "--at": bool(at),
+        "--doublings": doublings is not None,
+        "--effort": effort is not None,
+    }
     if engine == "pydstool" or cross_check:
         _refuse_with_pydstool(of_cycles | {"--param2": bool(param2)}, cross_check)
     if param2:
-        _refuse(of_cycles | {"--log": log}, "this option does not apply to a map in two parameters")
-        return _map(loaded, name, window, param2, range2)
+        _refuse({"--at": bool(at), "--log": log}, "this option does not apply to a map in two parameters")
+        options = _cycle_options(doublings, MAP_DOUBLINGS, effort) if any(of_cycles.values()) else None
+        return _map(loaded, name, window, param2, range2, options)
     if range2 is not None:
         raise InputError("this option needs --param2", Place("--range2"))
     if cross_check:
         return _cross_checked(loaded, name, window, engine, log)
-    options = _cycle_options(doublings, at, name, window) if any(of_cycles.values()) else None
+    values = tuple(dict.fromkeys(_at_value(given, name, window) for given in at))
+    options = _cycle_options(doublings, DOUBLINGS, effort, values) if any(of_cycles.values()) else None
     return diagram(loaded, name, window, engine=engine, cycles=options, log=log)
 
 
@@ -100,10 +111,11 @@ def _refuse_with_pydstool(options: Mapping[str, bool], cross_check: bool) -> Non
     _refuse(options, f"{subject} cannot serve this option", "Use the native engine alone.")
 
 
-def _cycle_options(doublings: Value | None, at: Sequence[Value], name: str, window: Interval) -> CycleOptions:
-    depth = DOUBLINGS if doublings is None else count(doublings, "--doublings", 0, limits.DOUBLINGS)
-    values = [_at_value(given, name, window) for given in at]
-    return CycleOptions(depth, at=tuple(dict.fromkeys(values)))
+def _cycle_options(
+    doublings: Value | None, usual_depth: int, effort: Value | None, at: tuple[float, ...] = ()
+) -> CycleOptions:
+    depth = usual_depth if doublings is None else count(doublings, "--doublings", 0, limits.DOUBLINGS)
+    return CycleOptions(depth, at=at, effort=1.0 if effort is None else positive(effort, "--effort"))
 
 
 def _at_value(given: Value, name: str, window: Interval) -> float:
@@ -121,13 +133,15 @@ def _at_value(given: Value, name: str, window: Interval) -> float:
     return value
 
 
-def _map(model: Model, name: str, window: Interval, param2: str, range2: Sequence[Value] | None) -> "RegimeMap":
+def _map(
+    model: Model, name: str, window: Interval, param2: str, range2: Sequence[Value] | None, cycles: CycleOptions | None
+) -> "RegimeMap":
     from .regime_map import regime_map
 
     second = model.parameter(param2, "--param2")
     if second.name == name:
         raise InputError("the two parameters must differ", Place("--param2"))
-    return regime_map(model, {name: window, second.name: parameter_range(second, range2, "--range2")})
+    return regime_map(model, {name: window, second.name: parameter_range(second, range2, "--range2")}, cycles)
 
 
 def _cross_checked(model: Model, name: str, window: Interval, engine: str, log: bool) -> Diagram:

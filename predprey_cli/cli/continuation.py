@@ -12,7 +12,10 @@ from .options import OptionValue, complete_parameter, log_option, shared_options
 @click.option("--range2", nargs=2, metavar="LO HI", help="Its range.  [default: the model's]")
 @click.option("--cycles", is_flag=True, help="Follow limit cycles too.")
 @click.option("--at", multiple=True, metavar="P=V", help="Give every cycle at this value. Repeatable.")
-@click.option("--doublings", metavar="N", help="Period doublings to follow in a row.  [default: 2]")
+@click.option("--doublings", metavar="N", help="Period doublings to follow in a row.  [default: 2; in a map, 1]")
+@click.option(
+    "--effort", metavar="FACTOR", help="Work on cycles this many times as long.  [default: 1, about a minute]"
+)
 @click.option(
     "--engine",
     type=click.Choice(["native", "pydstool"], case_sensitive=False),
@@ -33,4 +36,16 @@ def command(**options: OptionValue) -> None:
     from ..analysis.continuation import continuation
     from .present import present
 
-    present(continuation, **options)
+    if not (options["cycles"] or options["at"] or options["doublings"] or options["effort"]):
+        present(continuation, **options)
+        return
+    from ..processes.interrupts import interrupt_as_request
+
+    with interrupt_as_request() as request:
+        try:
+            present(continuation, **options)
+        except click.exceptions.Exit:
+            # What was found is written by now.
+            if request.is_made:
+                raise KeyboardInterrupt from None
+            raise

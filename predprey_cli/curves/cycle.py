@@ -6,6 +6,7 @@ gets a curve of its own, whose mesh and phase reference come from the orbit at t
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import Self
@@ -16,9 +17,9 @@ from ..numerics.arrays import Array, length, scattered
 from ..numerics.collocation import FEWEST_INTERVALS, Mesh
 from ..numerics.curve import Curve, Linearization, Point, correct
 from ..numerics.periodic import LOG_PERIOD, Condition, PeriodicProblem, Unknowns
-from .cycle_limits import Asymmetry, CycleLimits
+from .cycle_limits import LEAST_ASYMMETRY, Asymmetry, CycleLimits
 from .cycle_metric import STEP, CycleMetric
-from .orbit import Orbit
+from .orbit import DOUBLING_TEST, FOLD_TEST, Orbit
 
 PARAMETER = "parameter"
 SECOND_PARAMETER = "second_parameter"
@@ -30,10 +31,13 @@ _UNRESOLVED_AT_KINKS = 1e5  # no polynomial follows a kink closely, however shor
 _TOO_COARSE = 2  # the largest error at which a mesh is kept; a new one aims at 1, and so lasts for a few steps
 _TOO_FINE = 0.02  # a mean error this small means that nearly half of the intervals can be spared
 
-# Work, fitted to the time that whole families take, their multipliers included
+# Work, fitted to the time that whole families take
 _WORK_OF_A_SOLVE = 6e-4
-_WORK_OF_AN_ENTRY = 3e-6  # of the Jacobian, in one interval
+_WORK_OF_AN_ENTRY = 1.5e-6  # of the Jacobian, in one interval
 _SIZE_AT_WHICH_CUBES_COUNT = 40  # variables
+_WORK_OF_MULTIPLIERS = 0.8  # solves on as many intervals as they have pieces
+
+_SQUEEZED = 1.0  # a larger test is the logarithm of a product of multipliers
 
 
 class CycleSpace:
@@ -50,6 +54,7 @@ class CycleSpace:
         # Without a free parameter, that unknown is idle. It lets one orbit be corrected like a point of a family.
         self.parameters = (PARAMETER, SECOND_PARAMETER)[: len(flow.system.free)]
         self.on_work: Callable[[float], None] | None = None
+        self.least_asymmetry = LEAST_ASYMMETRY  # lowered for a family that bifurcates again before it merges
 
     @classmethod
     def on(cls, face: Face, magnitudes: Array, parameter_step: Callable[[float], float] | None = None) -> CycleSpace:
@@ -63,9 +68,15 @@ class CycleSpace:
     def charge(self, mesh: Mesh, solves: float = 1) -> None:
         """Counts the work of so many linear solves on a mesh."""
         if self.on_work:
-            n = self.flow.size
-            of_an_interval = _WORK_OF_AN_ENTRY * n**2 * (1 + n / _SIZE_AT_WHICH_CUBES_COUNT)
-            self.on_work(solves * (_WORK_OF_A_SOLVE + len(mesh.widths) * of_an_interval))
+            self.on_work(solves * self.work_of_a_solve(len(mesh.widths)))
+
+    def charge_transfers(self, pieces: int) -> None:
+        if self.on_work:
+            self.on_work(_WORK_OF_MULTIPLIERS * self.work_of_a_solve(pieces))
+
+    def work_of_a_solve(self, intervals: int) -> float:
+        n = self.flow.size
+        return _WORK_OF_A_SOLVE + intervals * _WORK_OF_AN_ENTRY * n**2 * (1 + n / _SIZE_AT_WHICH_CUBES_COUNT)
 
 
 class CycleCurve(Curve):
@@ -73,6 +84,7 @@ class CycleCurve(Curve):
 
     max_turn = 0.35  # wider than for equilibria, since each step costs far more
     max_steps = 1500
+    recovery = 1.1  # where Newton's method limits the steps, it does so for long, and each failure costs several solves
     tolerance = 1e-9  # well below the mesh's own error
     scalars: tuple[str, ...] = (LOG_PERIOD, PARAMETER)  # the unknowns that follow the profile
 
@@ -80,10 +92,11 @@ class CycleCurve(Curve):
         self.space = space
         self.mesh = mesh
         self.mesh_tolerance = mesh_tolerance
+        self.is_smooth = not space.flow.system.kinks
         self.unknowns = Unknowns(mesh, space.flow.size, self.scalars)
         phase = space.metric.phase(reference, mesh)
         self.problem = PeriodicProblem(space.flow.linear, self.unknowns, space.parameters, phase=phase)
-        self._asymmetry = Asymmetry(mesh, reference)
+        self._asymmetry = Asymmetry(mesh, reference, space.least_asymmetry)
 
     def parameter(self, vector: Array) -> float:
         """The parameter's entry in a solution, a tangent or a scale."""
@@ -101,7 +114,8 @@ class CycleCurve(Curve):
             space = self.space
             profile = self.unknowns.profile(point.u)
             period = self.problem.period(point.u)
-            point.memo = Orbit(space.face, space.flow, self.mesh, profile, period, self.parameters(point.u))
+            parameters = self.parameters(point.u)
+            point.memo = Orbit(space.face, space.flow, self.mesh, profile, period, parameters, space.charge_transfers)
         return point.memo
 
     def scale(self, u: Array) -> Array:
@@ -133,11 +147,17 @@ class CycleCurve(Curve):
         return (orbit.defects / self.space.metric.swings(orbit.profile)).max(axis=1) / self.mesh_tolerance
 
     def accepts(self, point: Point[Curve]) -> bool:
-        unresolved = _UNRESOLVED_AT_KINKS if self.space.flow.system.kinks else _UNRESOLVED
+        unresolved = _UNRESOLVED if self.is_smooth else _UNRESOLVED_AT_KINKS
         return bool(self.errors(point).max() < unresolved)
 
     def tests(self, point: Point[Curve]) -> Array:
         return self.orbit(point).tests()
+
+    def straightened(self, point: Point[Curve], test: int, at_ends: tuple[float, float]) -> float:
+        """A huge multiplier that changes its sign does so linearly, which its logarithm shows as a jump."""
+        value = float(point.tests[test])
+        is_squeezed = test in (FOLD_TEST, DOUBLING_TEST) and len(self.orbit(point).own_logs) > 1
+        return math.sinh(value) if is_squeezed and min(map(abs, at_ends)) > _SQUEEZED else value
 
     def about(self, mesh: Mesh, reference: Array, mesh_tolerance: float) -> Self:
         """The same curve on another mesh, or with another reference."""
@@ -188,6 +208,29 @@ def parameter_of(point: Point[CycleCurve]) -> float:
 def parameter_slope(point: Point[CycleCurve]) -> float:
     """The parameter's change per step along the family, which is zero at a fold."""
     return point.curve.parameter(point.tangent)
+
+
+def parameter_unit(point: Point[CycleCurve]) -> float:
+    """The change of the parameter that is large for this orbit. The mesh's error in the parameter is a share of it.
+
+    Unlike the step, it depends on the range only where the parameter has little effect.
+    """
+    system = point.curve.space.flow.system
+    widest = max(abs(parameter_of(point)), system.free_high[0] - system.free_low[0])
+    return min(orbit_of(point).parameter_scale, widest)
+
+
+def tilt(point: Point[CycleCurve]) -> float:
+    """From -1 to 1: the parameter's part in the family's direction, in its units beside the steps of the orbit."""
+    of_the_orbit = point.tangent / point.scale
+    of_the_orbit[point.curve.unknowns.index[PARAMETER]] = 0
+    slope = parameter_slope(point) / parameter_unit(point)
+    return slope / math.hypot(slope, length(of_the_orbit))
+
+
+def asymmetry_of(point: Point[CycleCurve]) -> float:
+    orbit = orbit_of(point)
+    return Asymmetry(orbit.mesh, orbit.profile).of_reference
 
 
 def parameter_step(point: Point[CycleCurve]) -> float:

@@ -71,6 +71,9 @@ class CycleLimits:
         meaning = self._meanings[limit]
         return meaning.bound if meaning else None
 
+    def is_merging(self, limit: int) -> bool:
+        return limit == len(self._ends)
+
     def inequality(self, limit: int) -> int | None:
         """The number of the inequality that a limit stands for, if it is one."""
         return limit - len(self._meanings) if limit >= len(self._meanings) else None
@@ -84,7 +87,7 @@ class CycleLimits:
         """Without an `asymmetry`, the orbits never merge."""
         to_ends = [self._room_to(bound, u[unknowns.index[name]]) for name, bound in self._ends]
         profile = unknowns.profile(u)
-        to_merging = asymmetry.form.ravel() @ profile.ravel() - LEAST_ASYMMETRY if asymmetry else 1.0
+        to_merging = asymmetry.form.ravel() @ profile.ravel() - asymmetry.least if asymmetry else 1.0
         troughs, peaks = nodal_extremes(profile)
         to_floors = np.where(self._ends_at_trough, troughs, peaks) - self._floors
         margins = self._system.margins
@@ -128,9 +131,13 @@ class CycleLimits:
 
 
 class Asymmetry:
-    """Measures a profile's change under a shift of half a period, along the reference's own change."""
+    """Measures a profile's change under a shift of half a period, along the reference's own change.
 
-    def __init__(self, mesh: Mesh, reference: Array) -> None:
+    An orbit with the `least` has merged.
+    """
+
+    def __init__(self, mesh: Mesh, reference: Array, least: float = LEAST_ASYMMETRY) -> None:
+        self.least = least
         self._mesh = mesh
         self._reference = reference
 
@@ -144,6 +151,10 @@ class Asymmetry:
         form = np.zeros(self._reference.shape)
         np.add.at(form, intervals, weights[..., None] * np.concatenate([direction, -direction])[:, None])
         return form
+
+    @property
+    def of_reference(self) -> float:
+        return float(self.form.ravel() @ self._reference.ravel())
 
 
 @lru_cache(maxsize=1)  # successive steps often keep their mesh

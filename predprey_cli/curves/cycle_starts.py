@@ -29,16 +29,19 @@ _SAME_LOG_PERIOD = 0.02  # a finer mesh changes the period far less, so beyond t
 
 # Leaving a bifurcation
 _HOPF_AMPLITUDES = (1.0, 0.1, 0.01)  # of the least asymmetry; a smaller orbit is nearer its linear approximation
-_OFF_A_DOUBLING = 0.01  # steps; short, since the new family's first orbit stands next to the point in the diagram
+_OFF_A_DOUBLING = (1e-2, 2e-3, 4e-4, 8e-5)  # steps; the first is taken at which the orbit is still critical
+STILL_CRITICAL = 0.1  # with a multiplier this near 1, an orbit has no further bifurcation between it and its birth
 _AROUND_A_CORNER = 0.5  # steps; the branch point is only known to be near, so the start must be well clear of it
 _DISTANCES_TO_TRY = (1, 4, 1 / 4)  # too near, the system is still singular; too far, the guess is poor
-_BEFORE_HALFWAY = 0.499  # a later edge would leave a sliver of an interval at the end of the half
+_BEFORE_THE_END = 0.998  # a later edge would leave a sliver of an interval at the end of the lap
 _INVADER_BELOW_USUAL = 11  # as a logarithm; too rare to disturb the others, but above the limit of extinction
 _INVASION_STEPS = 12  # in an interval, over each of which the invader's Jacobian is taken as constant
 _INVASION_LAPS = 6  # for a group's composition to approach its leading mode; Newton's method does the rest
 
 # From a time series
 _FEWEST_LAP_INTERVALS = 10  # an integrator's long steps may have passed over a feature
+_PRIME_LAPS = (2, 3, 5, 7)  # a time series is searched for no pattern that repeats more often
+_REPEATING = 1e-4  # of the swing; above the mesh's error, and below the asymmetry at which a doubled orbit is born
 _MOST_LAP_INTERVALS = 200  # bounds the work on a first guess; the mesh is refined afterwards
 
 
@@ -81,6 +84,22 @@ def sharpened(point: Point[CycleCurve], parameter: float) -> Point[CycleCurve]:
     if sharp and abs(sharp.curve.log_period(sharp.u) - curve.log_period(point.u)) < _SAME_LOG_PERIOD:
         return sharp
     return point
+
+
+def in_space(point: Point[CycleCurve], space: CycleSpace, parameter: float | None = None) -> Point[CycleCurve]:
+    """The point in a space of the same face and coordinates, perhaps with its parameter rounded to this one."""
+    curve = CycleCurve(space, point.curve.mesh, point.curve.unknowns.profile(point.u))
+    u = point.u.copy()
+    if parameter is not None:
+        u[curve.unknowns.index[PARAMETER]] = parameter
+    return Point.on(curve, u, point.tangent)
+
+
+def on_finer_mesh(point: Point[CycleCurve]) -> Point[CycleCurve] | None:
+    """The same orbit of the family with much less error, though not at quite the same value of the parameter."""
+    curve = point.curve
+    moved = curve.moved(point, curve.mesh.refined(curve.errors(point) * _SHARPER))
+    return correct(moved.curve, moved.u, moved.tangent, moved.scale) or None
 
 
 def hopf_wave(space: CycleSpace, state: Array, parameters: float | Array, omega: float) -> tuple[Mesh, Array, Array]:
@@ -148,16 +167,33 @@ def doubled(point: Point[CycleCurve]) -> Point[CycleCurve] | None:
     mesh = point.curve.mesh.repeated()
     twice = point.curve.moved(point, mesh, 2 * mesh.nodes)
     twice.u[twice.curve.unknowns.index[LOG_PERIOD]] += np.log(2)
-    return off_branch_point(twice, _OFF_A_DOUBLING)
+    start = None
+    for distance in _OFF_A_DOUBLING:
+        start = off_branch_point(twice, distance) or start
+        if start and orbit_of(start).gap_to_one < STILL_CRITICAL:
+            break
+    return start
 
 
-def halved(point: Point[CycleCurve]) -> Point[CycleCurve] | None:
-    """The orbit of half the period that an almost symmetric one is about to merge with."""
-    edges = point.curve.mesh.edges
-    mesh = Mesh(np.append(2 * edges[edges < _BEFORE_HALFWAY], 1.0))
-    half = point.curve.moved(point, mesh, mesh.nodes / 2)
-    half.u[half.curve.unknowns.index[LOG_PERIOD]] -= np.log(2)
-    return settled(half.curve, half.u)
+def one_lap(point: Point[CycleCurve], laps: int) -> Point[CycleCurve] | None:
+    """The shorter orbit of which this one is, or almost is, so many laps."""
+    edges = laps * point.curve.mesh.edges
+    mesh = Mesh(np.append(edges[edges < _BEFORE_THE_END], 1.0))
+    lap = point.curve.moved(point, mesh, mesh.nodes / laps)
+    lap.u[lap.curve.unknowns.index[LOG_PERIOD]] -= np.log(laps)
+    return settled(lap.curve, lap.u)
+
+
+def shortest_lap(point: Point[CycleCurve]) -> Point[CycleCurve]:
+    """An orbit from a time series may be several laps of a shorter one."""
+    orbit = orbit_of(point)
+    for laps in _PRIME_LAPS:
+        shifted = orbit.mesh.at(orbit.profile, orbit.mesh.nodes + 1 / laps)
+        repeats = np.abs(shifted - orbit.profile).max() < _REPEATING * orbit.largest_swing
+        shorter = one_lap(point, laps) if repeats else None
+        if shorter:
+            return shortest_lap(shorter)
+    return point
 
 
 def on_other_face(orbit: Orbit, space: CycleSpace, invaded: bool = False) -> Point[CycleCurve] | None:

@@ -3,6 +3,7 @@
 All that depends on where a multiplier lies against the unit circle is decided here.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
@@ -12,8 +13,8 @@ import numpy as np
 from ..dynamics.face import Face
 from ..dynamics.flow import Flow
 from ..numerics.arrays import NEVER_ZERO, Array, Indices, Mask, across, without_nearest
-from ..numerics.collocation import DEGREE, Mesh, extremes, nodal_extremes
-from ..numerics.floquet import log_multipliers, transfers
+from ..numerics.collocation import DEGREE, GAUSS, Mesh, extremes, nodal_extremes
+from ..numerics.floquet import log_multipliers, transfers, transfers_backwards
 
 FOLD_TEST, DOUBLING_TEST, TORUS_TEST, FIRST_INVASION_TEST = range(4)
 
@@ -29,6 +30,7 @@ _RESOLVED_LOG_RANGE = 23  # a multiplier within ten orders of magnitude of the l
 _LARGEST_LOG = 700  # exp overflows beyond 709
 _LARGEST_TEST_LOG = 200  # of a product in a test function, which leaves room to multiply it further
 
+_SLOWEST_RATE = 1e-3  # of the fastest; a variable that stands still must not make every change seem large
 _HARMLESS_STIFFNESS = 40  # a rate times a duration; about what the slope of a polynomial of DEGREE amplifies anyway
 _SAMPLES_PER_INTERVAL = 8  # more than a polynomial has nodes, so that none of its turns is missed
 _FEWEST_SAMPLES = 200  # about what a smooth outline in a figure needs
@@ -44,19 +46,22 @@ def is_stable(growth: Array | float) -> Mask:
     return np.less(growth, -NEUTRAL)
 
 
-def is_neutral(growth: Array) -> Mask:
-    return np.abs(growth) <= NEUTRAL
+def is_neutral(growth: Array | float) -> Mask:
+    return np.less_equal(np.abs(growth), NEUTRAL)
 
 
-def is_decided(growth: Array) -> Mask:
+def is_decided(growth: Array | float) -> Mask:
     """Whether an orbit is clearly stable or clearly unstable. One whose growth is undefined is not."""
-    return np.abs(growth) > NEUTRAL
+    return np.greater(np.abs(growth), NEUTRAL)
 
 
 class Signature(NamedTuple):
-    """Numbers that tell orbits apart whatever their phase: the period's logarithm, means and standard deviations."""
+    """Numbers that tell orbits apart whatever their phase: the period's logarithm, means, standard deviations,
+    and the areas that neighbouring coordinates enclose, in which a wave differs from one that travels the other way.
+    """
 
     numbers: Array
+    moments: Array  # the means and deviations alone, which are the same for several laps as for one
     largest_deviation: float
 
 
@@ -68,6 +73,7 @@ class Orbit:
     profile: Array
     period: float
     parameters: Array  # the values of the free ones
+    on_transfers: Callable[[int], None] | None = None  # is told from how many pieces the multipliers are computed
 
     @property
     def parameter(self) -> float | None:
@@ -75,14 +81,31 @@ class Orbit:
         return float(self.parameters[0]) if len(self.parameters) else None
 
     @cached_property
-    def _rates_and_jacobians(self) -> tuple[Array, Array]:
-        rates, jacobians, _ = self.flow.linear(self.profile, parameter=self.parameters)
-        return rates, jacobians
+    def _linear(self) -> tuple[Array, Array, Array]:
+        return self.flow.linear(self.profile, parameter=self.parameters)
+
+    @property
+    def rates_and_jacobians(self) -> tuple[Array, Array]:
+        """At the nodes, in the flow's coordinates."""
+        return self._linear[:2]
+
+    def shed(self) -> None:
+        """Frees the derivatives, which take most of an orbit's memory. They are computed again if they are needed."""
+        vars(self).pop("_linear", None)
+
+    @cached_property
+    def parameter_scale(self) -> float:
+        """The change of the first parameter that would alter some rate by its own greatest size; infinite if none."""
+        rates, _, by_parameters = self._linear
+        fastest = np.abs(rates).max(axis=(0, 1))
+        fastest = np.maximum(fastest, _SLOWEST_RATE * fastest.max())
+        sensitivity = (np.abs(by_parameters[..., 0]).max(axis=(0, 1)) / fastest).max()
+        return float(1 / sensitivity) if sensitivity > 0 else np.inf
 
     @cached_property
     def defects(self) -> Array:
         """For each interval and coordinate. A fast mode turns a small error into a large defect, and is allowed for."""
-        rates, jacobians = self._rates_and_jacobians
+        rates, jacobians = self.rates_and_jacobians
         sizes = np.abs(jacobians)
         # A measure of each interval's fastest rate that does not depend on the variables' scales.
         fastest = np.sqrt(sizes * sizes.swapaxes(2, 3)).sum(axis=3).max(axis=(1, 2))
@@ -105,7 +128,14 @@ class Orbit:
     def signature(self) -> Signature:
         means = self.mesh.mean(self.profile)
         deviations = np.sqrt(self.mesh.mean((self.profile - means) ** 2))
-        return Signature(np.concatenate([[np.log(self.period)], means, deviations]), deviations.max())
+        centred = (self.profile - means)[:, 1:, :-1]
+        slopes = GAUSS.derivative @ self.profile[..., 1:]
+        quadrature = self.mesh.weights[:, 1:] / self.mesh.widths[:, None]
+        areas = np.einsum("is,isj->j", quadrature, centred * slopes)
+        # Divided so, an area is a length like the other numbers.
+        widths = areas / (2 * np.pi * deviations.max() + NEVER_ZERO)
+        moments = np.concatenate([means, deviations])
+        return Signature(np.concatenate([[np.log(self.period)], moments, widths]), moments, deviations.max())
 
     def sampled(self) -> tuple[Array, Array]:
         """Times and states over one closed lap, densest where the orbit changes fastest."""
@@ -115,17 +145,30 @@ class Orbit:
         return times * self.period, self.flow.state(self.mesh.at(self.profile, times))
 
     @cached_property
+    def _expansion(self) -> float:
+        """The sum of the logarithms of the face's multipliers, which Liouville's formula gives exactly."""
+        _, jacobians = self.rates_and_jacobians
+        return self.period * float(self.mesh.mean(np.trace(jacobians, axis1=2, axis2=3))[0])
+
+    @property
+    def _direction_of_contraction(self) -> int:
+        """1 or -1: the direction of time in which volumes shrink, and so in which stiff modes are damped."""
+        return -1 if self._expansion > 0 else 1
+
+    @cached_property
     def own_logs(self) -> Array:
         """The logarithms of the multipliers within the face, the largest first, without the trivial one."""
-        _, jacobians = self._rates_and_jacobians
-        # Liouville's formula gives their sum exactly, and so the smallest however small it is.
-        total = self.period * float(self.mesh.mean(np.trace(jacobians, axis1=2, axis2=3))[0])
         if self.flow.size == 2:
-            return np.array([total + 0j])
-        times, matrices = transfers(self.mesh, jacobians[:, _MIDDLE_NODE] * self.period, self._own_jacobian)
-        directions = self.flow.rate(self.mesh.at(self.profile, times), parameter=self.parameters)
-        logs = _with_smallest_from_sum(log_multipliers(across(matrices, directions)), total)
-        return self._along_surface(0, logs, total)
+            return np.array([self._expansion + 0j])
+        _, jacobians = self.rates_and_jacobians
+        direction = self._direction_of_contraction
+        in_pieces = transfers if direction > 0 else transfers_backwards
+        times, matrices = in_pieces(self.mesh, jacobians[:, _MIDDLE_NODE] * self.period, self._own_jacobian)
+        if self.on_transfers:
+            self.on_transfers(len(matrices))
+        headings = self.flow.rate(self.mesh.at(self.profile, times), parameter=self.parameters)
+        logs = _with_smallest_from_sum(log_multipliers(across(matrices, headings)), direction * self._expansion)
+        return self._along_surface(0, direction * logs[::direction], self._expansion)
 
     def _along_surface(self, block: int, logs: Array, total: float | None = None) -> Array:
         """Without the multipliers of the pull towards the model's surface. `total` is the sum of all logarithms."""
@@ -196,6 +239,11 @@ class Orbit:
         return float(abs(logs[is_critical][0].imag)) if is_critical.any() else None
 
     @property
+    def gap_to_one(self) -> float:
+        """The size of the logarithm of the face's multiplier that is nearest to 1."""
+        return float(np.abs(self.own_logs).min())
+
+    @property
     def leading_bifurcation(self) -> str | None:
         """The type of point that the largest multiplier makes, if it is on the unit circle. 1 is taken for a BPC."""
         leading = self.multipliers[0]
@@ -207,8 +255,16 @@ class Orbit:
 
     def tests(self) -> Array:
         """Zero at a multiplier of 1, at one of -1, at a pair with product 1, and where a group can just invade."""
-        own = _exp(self.own_logs, _LARGEST_TEST_LOG / len(self.own_logs))
-        return np.array([_real_test(own, 1), _real_test(own, -1), _pair_test(self.own_logs), *self.invasion_growths])
+        logs = self.own_logs
+        if len(logs) == 1:
+            # A lone multiplier is positive, and its logarithm is the smoothest test.
+            own_growth = self.own_growth
+            return np.array([0.0 if is_neutral(own_growth) else own_growth, 1.0, 1.0, *self.invasion_growths])
+        # The signs of the multipliers that vanish in this direction of time are noise, and have no effect.
+        direction = self._direction_of_contraction
+        own = _exp(direction * logs, _LARGEST_TEST_LOG / len(logs))
+        at_one = direction ** len(logs) * _real_test(own, 1)
+        return np.array([at_one, _real_test(own, -1), _pair_test(logs), *self.invasion_growths])
 
 
 def _with_smallest_from_sum(logs: Array, total: float) -> Array:
@@ -233,8 +289,6 @@ def _real_test(multipliers: Array, target: float) -> float:
 
 def _pair_test(logs: Array) -> float:
     """Changes sign where the product of two multipliers passes through 1. Its size is that of the nearest miss."""
-    if len(logs) == 1:
-        return 1.0
     first, second = _pairs(len(logs))
     products = _exp(logs[first] + logs[second], _LARGEST_TEST_LOG)
     gaps = (products - 1) / (np.abs(products) + 1)

@@ -108,6 +108,14 @@ class System:
         """The system with no free parameter, at these values."""
         return System(self.model.with_values(values), time=self.time)
 
+    def over(self, free: Mapping[str, Interval]) -> System:
+        """The same functions with other ranges for the free parameters. What was proved is not proved again."""
+        other = copy(self)
+        other._set_bounds(free)
+        other._frozen = {}
+        other.undefined_ends = {}
+        return other
+
     @cached_property
     def magnitudes(self) -> Array:
         """A first guess at each variable's size: from its initial value, its range, or else the other variables."""

@@ -66,6 +66,11 @@ class Details(TypedDict, total=False):
     angle: float  # NS
     last_period: float  # HOM
     equilibria: Array  # HOM: those that the orbit connects, as rows
+    eigenvalues: list[list[list[float]]]  # HOM: of each of those, as real and imaginary parts
+    distance: float  # HOM: by which the last orbit misses them, as a share of its own extent
+    time_share: float  # HOM: of its period that the last orbit spends beside them
+    uncertainty: float  # HOM: of the parameter
+    listed_to_period: float  # HOM: up to which the family's special points are listed
     function: str  # kinks
     sliding: bool  # points on a branch of sliding states
 

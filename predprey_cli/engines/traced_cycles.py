@@ -1,7 +1,9 @@
 """What the search for cycles returns, as plain data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
+
+import numpy as np
 
 from ..numerics.arrays import Array, Mask
 from .traced import End
@@ -20,6 +22,7 @@ class CycleBranch:
     ends: tuple[End, End]
     neutral: Mask
     doublings: int
+    special: Mask = field(default_factory=lambda: np.zeros(0, dtype=bool))  # the rows that are special points, if any
 
     def extent(self, segment: int) -> Array:
         """The size of each variable along a segment: zero for one that is absent."""

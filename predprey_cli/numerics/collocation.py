@@ -152,12 +152,16 @@ class Mesh:
         return np.maximum(at_start, at_end)
 
     def refined(self, errors: Array) -> "Mesh":
-        """The mesh on which errors, here given as multiples of the tolerance, would all be 1."""
+        """The mesh on which errors, here given as multiples of the tolerance, would all be 1.
+
+        Its intervals are even in number. An orbit whose second half mirrors its first then gets a mesh that does so
+        too, and the mesh's error does not push it off its family.
+        """
         pieces = np.maximum(errors, _LEAST_ERROR) ** (1 / (DEGREE + 1))
         density = self._smoothed(pieces / self.widths)
         intervals_before = np.append(0, np.cumsum(density * self.widths))
         needed = intervals_before[-1]
-        intervals = min(max(math.ceil(needed), FEWEST_INTERVALS), MOST_INTERVALS)
+        intervals = min(max(2 * math.ceil(needed / 2), FEWEST_INTERVALS), MOST_INTERVALS)
         return Mesh(np.interp(np.linspace(0, needed, intervals + 1), intervals_before, self.edges))
 
     def _smoothed(self, density: Array) -> Array:

@@ -12,12 +12,13 @@ from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from .arrays import Array, length
+from .arrays import NEVER_ZERO, Array, length
 from .newton import Failure, Rules, Step, newton
 
 CONVERGED = 1e-7  # after a Newton step this short, the error is near its square, which is rounding error
 # A corrector that struggles may be heading for another branch, so it gives up early and the tracer shortens its step.
 _CORRECTING = Rules(iterations=9, converged=CONVERGED, diverged=4.0, contraction=0.75)
+_CORRECTING_AT_KINKS = _CORRECTING._replace(iterations=12, contraction=2.0)
 # A solution that is further from an arc's cubic than this share of the arc, plus the slack, is on another branch.
 _OFF_THE_CUBIC = 0.05
 _OFF_THE_CUBIC_SLACK = 1e-5
@@ -38,6 +39,8 @@ class Curve(ABC):
 
     max_turn = 0.2  # radians between the tangents at a step's ends; a cubic then follows the arc closely
     max_steps = 5000  # ends a trace that creeps along without getting anywhere
+    recovery = math.inf  # the factor by which each step may outgrow the last, once it nears one that failed
+    is_smooth = True  # across a kink, Newton's steps shrink unsteadily until each node has found its side
     tolerance = 1e-11  # the error left by Newton's method
     exact_arc = 0.0  # on a shorter arc, the cubic is taken for the curve
     keeps_its_unknowns = False  # whether u means the same all along a trace, so that a closed loop shows in it
@@ -65,6 +68,10 @@ class Curve(ABC):
     def tests(self, point: Point[Curve]) -> Array:
         """Continuous functions whose zeros are special points. A value within rounding error of zero must be 0."""
         return _NO_VALUES
+
+    def straightened(self, point: Point[Curve], test: int, at_ends: tuple[float, float]) -> float:
+        """A test's value in the form in which it is most nearly linear between these values, to locate its zero."""
+        return float(point.tests[test])
 
     def accepts(self, point: Point[Curve]) -> bool:
         """False if a converged point is not accurate enough to step to."""
@@ -128,7 +135,7 @@ def correct(curve: C, guess: Array, heading: Array, scale: Array, limit: int | N
             change = solved.step - curve.limits(u)[limit] * solved.tangent
         return change, length(change / scale)
 
-    root = newton(step_at, guess, _correcting_to(curve.tolerance))
+    root = newton(step_at, guess, _correcting_to(curve.tolerance, curve.is_smooth))
     if isinstance(root, Failure):
         return root
     point = Point.on(curve, root, solved.tangent, curve.orientation(solved))
@@ -140,8 +147,8 @@ def correct(curve: C, guess: Array, heading: Array, scale: Array, limit: int | N
 
 
 @lru_cache
-def _correcting_to(tolerance: float) -> Rules:
-    return _CORRECTING._replace(error_left=tolerance)
+def _correcting_to(tolerance: float, is_smooth: bool) -> Rules:
+    return (_CORRECTING if is_smooth else _CORRECTING_AT_KINKS)._replace(error_left=tolerance)
 
 
 def hermite(
@@ -174,6 +181,11 @@ class Arc(Generic[C_co]):
     def estimate(self, fraction: float | Array) -> tuple[Array, Array]:
         """The value and slope of the cubic through the ends."""
         return hermite(self.start.u, self.end.u, *self.slopes, fraction)
+
+    def fraction_of(self, point: Point[Curve]) -> float:
+        """How far along the chord a point of the arc lies."""
+        scale = self.start.scale
+        return float(((point.u - self.start.u) / scale) @ (self.chord / scale) / (self.length**2 + NEVER_ZERO))
 
     def at(self, fraction: float) -> Point[C_co] | None:
         """The solution this far along; None if Newton's method finds none on this branch."""

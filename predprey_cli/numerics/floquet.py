@@ -13,6 +13,7 @@ from .collocation import RADAU, Mesh
 
 _STIFFNESS_PER_PIECE = 4.0  # a rate times a duration, over which Radau's scheme still follows an exponential closely
 _MOST_PIECES = 24  # of an interval; bounds the work on a stiff orbit
+_MOST_FOR_GROWTH = 3000  # pieces in all; Radau's scheme would damp a growing mode too, so one is followed much further
 _LEADING_MODES = 2  # the flow's own direction, and the least stable other one
 _FASTEST_RESOLVED = 4  # times the leading modes' rate; a faster mode need only be damped
 _DWARFS = np.log(1e4)  # a multiplier this large costs those near the unit circle four of their digits
@@ -28,12 +29,22 @@ def transfers(mesh: Mesh, samples: Array, jacobian: Callable[[Array], Array]) ->
     return pieces.edges[:-1], matrices
 
 
+def transfers_backwards(mesh: Mesh, samples: Array, jacobian: Callable[[Array], Array]) -> tuple[Array, Array]:
+    """The same for the orbit run backwards, whose multipliers are the reciprocals."""
+    times, matrices = transfers(Mesh(1 - mesh.edges[::-1]), -samples[::-1], lambda times: -jacobian(1 - times))
+    return 1 - times, matrices
+
+
 def _pieces_needed(mesh: Mesh, samples: Array) -> Array:
     """For each interval, the number of pieces that are short enough for its leading modes."""
-    rates = np.abs(np.sort_complex(np.linalg.eigvals(np.nan_to_num(samples))))
+    modes = np.sort_complex(np.linalg.eigvals(np.nan_to_num(samples)))
+    rates = np.abs(modes)
     leading = rates[:, -_LEADING_MODES:].max(axis=1)
-    stiffness = np.minimum(rates.max(axis=1), _FASTEST_RESOLVED * leading) * mesh.widths
-    return np.clip(np.ceil(stiffness / _STIFFNESS_PER_PIECE), 1, _MOST_PIECES).astype(int)
+    pieces_by_rate = mesh.widths / _STIFFNESS_PER_PIECE
+    for_leading = np.minimum(rates.max(axis=1), _FASTEST_RESOLVED * leading) * pieces_by_rate
+    for_growing = np.clip(modes[:, -1].real * pieces_by_rate, 0, _MOST_FOR_GROWTH)
+    for_growing *= _MOST_FOR_GROWTH / max(for_growing.sum(), _MOST_FOR_GROWTH)
+    return np.ceil(np.maximum(np.clip(for_leading, 1, _MOST_PIECES), for_growing)).astype(int)
 
 
 def log_multipliers(matrices: Array) -> Array:

@@ -22,6 +22,7 @@ _FIRST_STEP = 0.5  # one doubling from the longest, since nothing is known of th
 _SMALLEST_STEP = 1e-8  # below the corrector's own accuracy, so that halving further cannot help
 _AIMED_TURN = 0.75  # of the turn allowed, so that the next step is seldom refused
 _MOST_GROWTH = 2.0  # a straight step says little about the curve further ahead than that
+_BELOW_A_FAILURE = 0.6  # of a step at which Newton's method failed; just above the half that is tried next
 _STRAIGHT = 1e-9  # radians; stands in for a turn of zero
 _BEND_SPAN = 0.01  # over a shorter step, the change of tangent is too noisy to predict from
 
@@ -75,6 +76,7 @@ class Trace(Generic[C]):
         self.limit: int | None = None
         self.newton_failure: Failure | None = None
         self._step = first_step
+        self._safe_step = math.inf  # a little shorter than the last at which Newton's method failed
 
     def __iter__(self) -> Iterator[Arc[C]]:
         for count in range(self.start.curve.max_steps):
@@ -92,6 +94,9 @@ class Trace(Generic[C]):
             if self.stop or not arc:
                 return
         self.stop = Stop.TOO_MANY_STEPS
+
+    def shorten_next_step(self, longest: float) -> None:
+        self._step = min(self._step, longest)
 
     @property
     def why_it_gave_up(self) -> str:
@@ -117,8 +122,11 @@ class Trace(Generic[C]):
                 continue
             turn = _accepted_turn(point, end, step) if end and not crossing else None
             if end and turn is not None:
-                self._step = _next_step(step, turn, point.curve.max_turn)
+                self._safe_step *= point.curve.recovery
+                self._step = min(_next_step(step, turn, point.curve.max_turn), self._safe_step)
                 return _arc_with_bend(point, end)
+            if isinstance(end, Failure):
+                self._safe_step = _BELOW_A_FAILURE * step
             if step == self._step:
                 point = point.curve.steadied(point)
             step /= 2

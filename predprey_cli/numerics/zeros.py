@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Generic, Literal, NamedTuple
 
@@ -191,9 +192,11 @@ class _Finder(Generic[C]):
         return self._zero(test, middle.low, middle.arc.start, "crossing" if is_exact else "jump", rising)
 
     def _located(self, test: int, piece: Piece[C]) -> Zero[C]:
-        at_ends = abs(piece.arc.start.tests[test]), abs(piece.arc.end.tests[test])
-        position, point = locate_root(piece, lambda own: float(own.tests[test]), self.tolerance)
-        vanishes = abs(point.tests[test]) <= min(_TRUE_ZERO * max(at_ends), *at_ends)
+        start, end = piece.arc.start, piece.arc.end
+        value = partial(start.curve.straightened, test=test, at_ends=(start.tests[test], end.tests[test]))
+        at_ends = abs(value(start)), abs(value(end))
+        position, point = locate_root(piece, value, self.tolerance)
+        vanishes = abs(value(point)) <= min(_TRUE_ZERO * max(at_ends), *at_ends)
         kind: ZeroKind = "crossing" if vanishes or piece.arc.length < self.resolution else "jump"
         return self._zero(test, position, point, kind, piece.arc.end.tests[test] > 0)
 
@@ -214,7 +217,7 @@ class _Finder(Generic[C]):
 
     def _cut_around(self, zero: Zero[C], piece: Piece[C]) -> tuple[Piece[C], list[Piece[C]]]:
         """A short piece that holds the zero, and what is left of the whole on either side."""
-        fraction = (zero.position - piece.low) / (piece.high - piece.low)
+        fraction = piece.arc.fraction_of(zero.point)
         margin = max(_BESIDE, _CLEAR_OF_A_ZERO * self.tolerance) / piece.arc.length
         before = piece.split(fraction - margin) if fraction > 2 * margin else None
         after = piece.split(fraction + margin) if fraction < 1 - 2 * margin else None

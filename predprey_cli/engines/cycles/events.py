@@ -4,12 +4,16 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from ...curves.cycle import CycleCurve, orbit_of, parameter_of, parameter_slope, parameter_step
+from ...curves.cycle import CycleCurve, orbit_of, parameter_of, parameter_slope, tilt
+from ...curves.cycle_starts import on_finer_mesh
 from ...curves.orbit import DOUBLING_TEST, FIRST_INVASION_TEST, FOLD_TEST, NEUTRAL, TORUS_TEST
 from ...numerics.arrays import Array, Indices, Mask
 from ...numerics.curve import Arc, Point
-from ...numerics.zeros import Zero, find_zeros, root_on
+from ...numerics.pieces import Piece, locate_root
+from ...numerics.zeros import Zero, find_zeros
 from ..traced import Details, SpecialPoint
+from .branch_points import Meeting, crossing_near, vertex_on
+from .course import Course
 from .lookup import turns_on
 
 _LOCATED_TO = 1e-7  # steps; the tests are no more accurate than the mesh
@@ -17,7 +21,12 @@ _NEARLY_CRITICAL = 0.3  # a test this small has a multiplier near its critical v
 _STEEP_FALL = 0.5  # a test that falls to this share of a neighbour's value can reach zero within one more step
 _CLEAR_GROWTH = 10 * NEUTRAL  # nearer to neutral than this, a change of sign may be noise
 _WITHIN_THE_ARC = 0.6  # arcs from its middle; a little over a half, so that a point on either joint counts
-_LEVEL = 1e-4  # of its longest step; a parameter that changes more slowly is stationary, as at a fold on a joint
+
+LEVEL = 1e-4  # a smaller tilt may be the tangent's error
+_STATIONARY = 1e-3  # of the tilt at the arc's ends; the most that is left of it at a located fold
+_ON_A_VERTEX = 1e-4  # a joint whose test is smaller may be so near a pitchfork that the test's sign is noise
+_CONFIRMED = 0.3  # of a test's change along the arc; the most by which a finer mesh may change it at either end
+_BESIDE_A_FOLD = (1e-2, 1e-3, 1e-4, 1e-5)  # of the arc; where a branch point that goes with it is looked for
 
 
 class Event(NamedTuple):
@@ -29,23 +38,158 @@ class Event(NamedTuple):
     invaders: Indices | None = None
 
 
-def events_and_corners(arcs: list[Arc[CycleCurve]]) -> tuple[list[Event], list[Point[CycleCurve]]]:
-    """The special points in order, and the corners.
+class Findings(NamedTuple):
+    """At a corner a multiplier comes near 1 for no reason that is found; the trace may have changed its family."""
 
-    At a corner a multiplier touches 1 without crossing it, as on the outer family of a pitchfork. The branch point is
-    then found from the inner family, on which it does cross.
-    """
-    zeros = find_zeros(arcs, _LOCATED_TO, _worth_searching)
-    crossings = [_event(zero) for zero in zeros if zero.kind == "crossing"]
-    events = [event for event in crossings if event]
-    for number, arc in enumerate(arcs):
-        middle = number + 0.5
-        if _changes_stability(arc) and not any(abs(event.position - middle) < _WITHIN_THE_ARC for event in events):
-            missed = _missed_event(arc, middle)
-            if missed:
-                events.append(missed)
-    corners = [zero.point for zero in zeros if zero.kind in ("touch", "corner") and zero.test == FOLD_TEST]
-    return sorted(events, key=lambda event: event.position), corners
+    events: list[Event]
+    corners: list[Point[CycleCurve]]
+
+
+def find_events(arcs: list[Arc[CycleCurve]], course: Course, numbers: range) -> Findings:
+    """What lies on the arcs with these numbers, in order."""
+    by_arc = _zeros_by_arc(arcs, numbers)
+    vertices = {number: vertex for number in numbers if (vertex := _vertex(arcs[number], number))}
+
+    def is_of_a_vertex(zero: Zero[CycleCurve]) -> bool:
+        return zero.test == FOLD_TEST and any(
+            abs(zero.position - own.fraction) < own.reach for own in vertices.values()
+        )
+
+    events = [Event(vertex.fraction, vertex.point, _special("BPC", vertex.point)) for vertex in vertices.values()]
+    zeros = {number: [zero for zero in own if not is_of_a_vertex(zero)] for number, own in by_arc.items()}
+    turning = {number for number in numbers if turns_on(arcs[number]) and number not in vertices}
+    searches = {number: _ArcSearch(arcs[number], number, number in turning) for number in numbers}
+    for number, search in searches.items():
+        events += search.events(zeros[number])
+    # Beside a joint, the tangent's error can put a turn on the arc next to that of its fold.
+    with_folds = {min(int(event.position), numbers[-1]) for event in events if event.special.type == "LPC"}
+    corners = []
+    for number, search in searches.items():
+        has_its_fold = number in with_folds or (with_folds - turning) & {number - 1, number + 1}
+        if number in turning and not has_its_fold and search.is_turn_resolved(course):
+            events += search.at_the_turn()
+        elif number not in with_folds:
+            corners += [
+                zero.point for zero in zeros[number] if zero.kind in ("touch", "corner") and zero.test == FOLD_TEST
+            ]
+    for number in numbers:
+        is_explained = any(abs(event.position - number - 0.5) < _WITHIN_THE_ARC for event in events)
+        if not is_explained and _changes_stability(arcs[number]) and not is_level(arcs[number]):
+            events += _where_stability_changes(arcs[number], number)
+    return Findings(sorted(events, key=lambda event: event.position), corners)
+
+
+def _zeros_by_arc(arcs: list[Arc[CycleCurve]], numbers: range) -> dict[int, list[Zero[CycleCurve]]]:
+    """A test rises and falls by turns. Of its zeros that do not, as noise can make them, the first stands."""
+    by_arc: dict[int, list[Zero[CycleCurve]]] = {number: [] for number in numbers}
+    for zero in find_zeros(arcs[numbers.start : numbers.stop], _LOCATED_TO, _worth_searching):
+        number = min(numbers.start + int(zero.position), numbers[-1])
+        position = numbers.start + zero.position
+        if zero.point.curve is arcs[number].start.curve:
+            position = number + float(np.clip(arcs[number].fraction_of(zero.point), 0, 1))
+        earlier = [other for other in by_arc[number] if other.test == zero.test]
+        if not earlier or (earlier[-1].rising, earlier[-1].kind) != (zero.rising, zero.kind):
+            by_arc[number].append(zero._replace(position=position))
+    return by_arc
+
+
+def is_of_one_kind(point: SpecialPoint, other: SpecialPoint) -> bool:
+    return point.type == other.type and point.details.get("invader") == other.details.get("invader")
+
+
+def is_level(arc: Arc[CycleCurve]) -> bool:
+    """Whether the parameter stands still along the arc, as on a canard or near a HOM point."""
+    return max(abs(tilt(arc.start)), abs(tilt(arc.end))) < LEVEL
+
+
+def _vertex(arc: Arc[CycleCurve], number: int) -> Meeting | None:
+    """That of a pitchfork, with its position in place of the fraction."""
+    if not turns_on(arc) or is_level(arc):
+        return None
+    before = arc.start.tests[FOLD_TEST]
+    after = arc.end.tests[FOLD_TEST]
+    if before * after < 0 and min(abs(before), abs(after)) > _ON_A_VERTEX:
+        return None
+    vertex = vertex_on(arc)
+    return vertex and vertex._replace(fraction=number + float(np.clip(vertex.fraction, 0, 1)))
+
+
+class _ArcSearch:
+    """Turns the zeros on one arc into events. The arc `turns` if the parameter does so at no pitchfork."""
+
+    def __init__(self, arc: Arc[CycleCurve], number: int, turns: bool) -> None:
+        self._arc = arc
+        self._number = number
+        self._turns = turns
+        self._finer: list[Point[CycleCurve] | None] = []
+
+    def events(self, zeros: list[Zero[CycleCurve]]) -> list[Event]:
+        crossings = [zero for zero in zeros if self._is_crossing(zero) and self._is_confirmed(zero)]
+        others = [_event(zero) for zero in crossings if zero.test != FOLD_TEST]
+        at_one = [zero for zero in crossings if zero.test == FOLD_TEST]
+        return [event for event in others if event] + self._folds_and_branch_points(at_one)
+
+    def _is_crossing(self, zero: Zero[CycleCurve]) -> bool:
+        """A multiplier may pass too steeply to be caught on the circle, or seem to jump where there are kinks."""
+        changes_sign = self._arc.start.tests[zero.test] * self._arc.end.tests[zero.test] < 0
+        return zero.kind == "crossing" or (zero.kind == "jump" and changes_sign)
+
+    def _is_confirmed(self, zero: Zero[CycleCurve]) -> bool:
+        """Where the parameter stands still the multipliers may be the mesh's noise, which a finer mesh changes."""
+        arc = self._arc
+        is_exact = arc.start.curve.space.flow.size == 2 and arc.start.curve.is_smooth
+        if is_exact or not is_level(arc):
+            return True
+        self._finer = self._finer or [on_finer_mesh(arc.start), on_finer_mesh(arc.end)]
+        if not all(self._finer):
+            return False
+        coarse = np.array([arc.start.tests[zero.test], arc.end.tests[zero.test]])
+        fine = np.array([point.tests[zero.test] for point in self._finer if point])
+        return bool(np.abs(fine - coarse).max() < _CONFIRMED * np.abs(coarse).sum())
+
+    def _folds_and_branch_points(self, zeros: list[Zero[CycleCurve]]) -> list[Event]:
+        """The parameter is stationary at a fold, and an arc that turns has an odd number of them."""
+        if not zeros:
+            return []
+        stationary = max(LEVEL, _STATIONARY * max(abs(tilt(self._arc.start)), abs(tilt(self._arc.end))))
+        flattest_first = sorted(zeros, key=lambda zero: abs(tilt(zero.point)))
+        folds = sum(abs(tilt(zero.point)) < stationary for zero in zeros)
+        if self._turns and folds % 2 == 0:
+            folds = max(folds - 1, 1)
+        events = [Event(zero.position, zero.point, _special("LPC", zero.point)) for zero in flattest_first[:folds]]
+        return events + [self._branch_point(zero.position, zero.point) for zero in flattest_first[folds:]]
+
+    def _branch_point(self, position: float, point: Point[CycleCurve]) -> Event:
+        fraction = position - self._number
+        meeting = crossing_near(self._arc, fraction)
+        if meeting and abs(meeting.fraction - fraction) < meeting.reach:
+            position = self._number + float(np.clip(meeting.fraction, 0, 1))
+            point = meeting.point
+        return Event(position, point, _special("BPC", point))
+
+    def is_turn_resolved(self, course: Course) -> bool:
+        arc = self._arc
+        is_plain = min(abs(tilt(arc.start)), abs(tilt(arc.end))) > LEVEL
+        return is_plain or course.turns_at(self._number, is_peak=parameter_slope(arc.start) > 0)
+
+    def at_the_turn(self) -> list[Event]:
+        """The fold that the test has missed, and the branch point whose zero cancelled the fold's, if it shows."""
+        arc = self._arc
+        position, turn = locate_root(Piece(arc, self._number, self._number + 1), parameter_slope, _LOCATED_TO)
+        fold = Event(position, turn, _special("LPC", turn))
+        usual = arc.start.tests[FOLD_TEST]
+        if usual * arc.end.tests[FOLD_TEST] <= 0:
+            return [fold]
+        for beside in (position + side * distance for distance in _BESIDE_A_FOLD for side in (-1, 1)):
+            point = arc.at(beside - self._number) if self._number < beside < self._number + 1 else None
+            if point and point.tests[FOLD_TEST] * usual < 0:
+                if beside < position:
+                    outer = Piece(Arc(arc.start, point), self._number, beside)
+                else:
+                    outer = Piece(Arc(point, arc.end), beside, self._number + 1)
+                crossing = locate_root(outer, lambda own: float(own.tests[FOLD_TEST]), _LOCATED_TO)
+                return [fold, self._branch_point(*crossing)]
+        return [fold]
 
 
 def _worth_searching(table: Array) -> Mask:
@@ -56,6 +200,7 @@ def _worth_searching(table: Array) -> Mask:
 
 
 def _event(zero: Zero[CycleCurve]) -> Event | None:
+    """For a multiplier of the face that is not 1, or one of an absent group."""
     point = zero.point
     if zero.test >= FIRST_INVASION_TEST:
         return _invasion(zero)
@@ -63,10 +208,8 @@ def _event(zero: Zero[CycleCurve]) -> Event | None:
         angle = orbit_of(point).torus_angle
         # Two real multipliers with product 1 are a neutral saddle cycle, and no bifurcation.
         return None if angle is None else Event(zero.position, point, _special("NS", point, angle=angle))
-    if zero.test == DOUBLING_TEST:
-        return Event(zero.position, point, _special("PD", point))
-    is_fold = turns_on(zero.arc) or abs(parameter_slope(point)) < _LEVEL * parameter_step(point)
-    return Event(zero.position, point, _special("LPC" if is_fold else "BPC", point))
+    assert zero.test == DOUBLING_TEST
+    return Event(zero.position, point, _special("PD", point))
 
 
 def _invasion(zero: Zero[CycleCurve]) -> Event:
@@ -85,17 +228,14 @@ def _changes_stability(arc: Arc[CycleCurve]) -> bool:
     return before * after < 0 and min(abs(before), abs(after)) > _CLEAR_GROWTH
 
 
-def _missed_event(arc: Arc[CycleCurve], position: float) -> Event | None:
+def _where_stability_changes(arc: Arc[CycleCurve], number: int) -> list[Event]:
     """Symmetry can make two multipliers cross together, which the tests miss; the change of stability shows it."""
-    point = root_on(arc, lambda own: orbit_of(own).growth, _LOCATED_TO)
-    label = orbit_of(point).leading_bifurcation
-    if label:
-        return Event(position, point, _special(label, point))
-    if turns_on(arc):
-        # Across a kink the multiplier jumps over 1, but the family's turn is still a fold.
-        turn = root_on(arc, parameter_slope, _LOCATED_TO)
-        return Event(position, turn, _special("LPC", turn))
-    return None
+    position, point = locate_root(Piece(arc, number, number + 1), lambda own: orbit_of(own).growth, _LOCATED_TO)
+    orbit = orbit_of(point)
+    label = orbit.leading_bifurcation
+    if label == "NS":
+        return [Event(position, point, _special(label, point, angle=abs(float(orbit.logs[0].imag))))]
+    return [Event(position, point, _special(label, point))] if label else []
 
 
 def _special(label: str, point: Point[CycleCurve], **added: Unpack[Details]) -> SpecialPoint:

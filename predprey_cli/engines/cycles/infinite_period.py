@@ -1,147 +1,235 @@
 """Recognises that a family's period grows without bound, and says what the limiting orbit is.
 
-The sign of it is that the parameter's slope against the logarithm of the period dies away: exponentially in the
-period at a saddle that is hyperbolic, and as a power of it otherwise.
+The first sign is that the parameter settles while the period grows: exponentially in the period at a hyperbolic
+saddle, and as a power of it otherwise. A canard shows that sign too. So a HOM point needs more: the orbits close in on
+a saddle or a saddle-node, the added time is spent there, and the rest of the orbit, the connection, stays as it is.
 """
 
+import math
 from collections.abc import Sequence
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
-from ...curves.cycle import CycleCurve, orbit_of, parameter_of, parameter_slope, parameter_step
+from ...curves.cycle import CycleCurve, orbit_of, parameter_slope, parameter_unit
 from ...curves.orbit import Orbit
-from ...dynamics.face import Face, closure
-from ...dynamics.settling import Settler
 from ...dynamics.system import System
-from ...numerics.arrays import NEVER_ZERO, Array, Indices
-from ...numerics.curve import Arc, Point
-from ..traced import Details, SpecialPoint
+from ...numerics.arrays import Array
+from ...numerics.curve import Point
+from ..traced import Details, End, SpecialPoint
+from .course import RESOLUTION, Course
 from .parameter_range import ParameterRange
+from .saddles import Saddles, focus_beside, passage, spans
+
+# Growth of the period's logarithm
+_TO_SHOW_SETTLING = 0.2  # nearly a longest step
+_TO_SHOW_NOISE = 0.5  # several steps, over which a true trend would be steady
 
 # Periods, as multiples of the family's shortest
-_LENGTHENED = 1.5  # a period that has grown less says nothing yet
 _LONG = 8  # the orbit then spends most of its time in one place, as it must beside a saddle-node
-_LONGEST = 3e3  # beyond this, a slope that dies away as a power is extrapolated, since it would take too long to vanish
+_OVERLONG = 100  # a trace that fails beyond this is taken to have failed because of it
+_LONGEST = 3e3  # beyond this, a rough extrapolation must do
 
-# The parameter, in its longest steps
-_STILL_MOVING = 0.3  # a steeper slope is that of an ordinary family
-_CONVERGED = 1e-6  # what is left of its change, and its mean slope over the last arc
-_CONVERGED_SLOPE = 1e-3  # the tangent is far less accurate than the parameter itself
-
+# The parameter, in its units
+_EXTRAPOLATED = 2e-6  # two estimates of a limit that agree so well end the trace
+_NOISY = 1e-4  # the most that a kink or a nearly singular system makes it scatter
+_ROUGH = 0.05  # of the distance left; the agreement that must do for the longest orbits
+_NEAR_THE_BALANCE = 0.3  # of the distance left; the invasion rates then give the limit that the fit only estimates
+_LEAST_EXPONENT = 0.3  # of the period, at which the distance must fall for its limit to be trusted
 _PREDICTED_FOLD = 0.02  # of the slope; how closely the law of a saddle-node must predict the fold's parameter
-_LEAST_DECAY = 0.3  # the power of the period at which the slope must fall, for its sum to be trusted
 _AT_AN_END = 1e-6  # of the range; a limit is no more accurate than that, so one this near an end is on it
+_AT_A_DEGENERATE_VALUE = 0.1  # of the distance left; a limit without a saddle that is this near zero or an end is there
 
-# Distances, as shares of the orbit's span in each variable
-_LEAST_SPAN = 1e-3  # of its size; a variable that hardly moves must not make every distance large
+# The evidence. Distances are shares of the orbit's span.
 _THROUGH_THE_FOLD = 0.02  # an orbit passes a saddle-node's place closely, though not through it
-_BESIDE_AN_EQUILIBRIUM = 0.01  # an equilibrium further from a slow place is not what slows the orbit there
-_SAME_EQUILIBRIUM = 1e-4  # far above the error of a settled equilibrium
-_ABSENT_BELOW = (1e-5, 1e-2)  # the saddle may lie on a face; a strict and a lax guess at which species are absent
+_AT_THE_SADDLE = 1e-4  # an orbit gets there within a few steps once its parameter has settled
+_BY_THE_SADDLE = 1e-3  # must do for one that can be followed no further
+_HEADING_FOR_A_SADDLE = 0.2  # one of a loop within faces, which the orbit may come to only at a vast period
+_SAME_CONNECTION = 0.02  # the extremes change far more when a canard lengthens by a step
+_ADDED_TIME = 0.005  # a saddle that gets a smaller share of it is only passed, however closely
+_TIME_AWAY = 0.25  # the most that it may grow by, as a power of the period's growth
+_DECAYED = 40  # a rate times the period; the distance from the limit is then far below the noise
 
-_LINGERING = 0.05  # of the greatest speed; a slow place that is faster than this is only a bend
-_MOST_SLOW_PLACES = 30  # near one saddle, noise in the speed makes many minima
+
+class Limit(NamedTuple):
+    """The value at which the period becomes infinite, with the HOM point if there is evidence of one.
+
+    Only the family's first `resolved` arcs can show special points.
+    """
+
+    parameter: float
+    end: End
+    resolved: int
+    point: SpecialPoint | None = None
 
 
 class InfinitePeriod:
     """`folds` are those of the equilibria, at which a cycle can end too."""
 
     def __init__(self, system: System, folds: Sequence[SpecialPoint]) -> None:
-        self._system = system
-        self._settler = Settler(system)
+        self._window = ParameterRange.of(system)
+        self._saddles = Saddles(system)
         self._folds = folds
 
-    def reached(self, arc: Arc[CycleCurve], shortest: float) -> SpecialPoint | None:
-        """The HOM point that a family with this shortest period has all but reached at the arc's end, if any."""
-        orbit = orbit_of(arc.end)
-        if orbit.period < _LENGTHENED * shortest or not _period_rises(arc):
+    def reached(self, course: Course, is_stuck: bool = False) -> Limit | None:
+        """The limit that a family has all but reached, if any. One that `is_stuck` is allowed a rougher estimate."""
+        earlier = course.before(course.last, _TO_SHOW_SETTLING)
+        if earlier is None:
             return None
-        if abs(_slope(arc.end)) > _STILL_MOVING * parameter_step(arc.end):
-            return None
-        fold = self._fold_ahead(arc.end) if orbit.period > _LONG * shortest else None
-        if fold:
-            return self._point(orbit, fold.parameter, "saddle-node on a cycle", [fold.state])
-        if _has_converged(arc):
-            saddles = self._saddles_passed(orbit)
-            return self._connection(orbit, parameter_of(arc.end), saddles) if saddles else None
-        decay = _decay(arc)
-        if orbit.period > _LONGEST * shortest and decay > _LEAST_DECAY:
-            limit = parameter_of(arc.end) + _slope(arc.end) / decay
-            return self._connection(orbit, limit, self._saddles_passed(orbit))
-        return None
+        at_a_fold = self._at_a_fold(course) if course.lengthening > _LONG else None
+        return at_a_fold or self._settled(course, earlier, is_stuck) or self._extrapolated(course, earlier, is_stuck)
 
-    def _fold_ahead(self, point: Point[CycleCurve]) -> SpecialPoint | None:
+    def _at_a_fold(self, course: Course) -> Limit | None:
         """The distance to a saddle-node falls as the period's inverse square, so it is half of the slope."""
-        slope = _slope(point)
+        slope = _slope(course.joints[-1])
+        orbit = orbit_of(course.joints[-1])
         for fold in self._folds:
-            is_predicted = abs(fold.parameter - parameter_of(point) - slope / 2) < _PREDICTED_FOLD * abs(slope)
-            if is_predicted and _gap(orbit_of(point), fold.state) < _THROUGH_THE_FOLD:
-                return fold
+            is_predicted = abs(fold.parameter - course.parameters[-1] - slope / 2) < _PREDICTED_FOLD * abs(slope)
+            if is_predicted and passage(orbit, [fold.state]).distance < _THROUGH_THE_FOLD:
+                return self._limit(course, fold.parameter, 0.0, "saddle-node on a cycle", [fold.state], course.last)
         return None
 
-    def _connection(self, orbit: Orbit, parameter: float, saddles: list[Array]) -> SpecialPoint | None:
-        """None if the limit lies beyond the range, whose end the family then goes on to."""
-        window = ParameterRange.of(self._system)
-        if window.room(parameter) < -_AT_AN_END * (window.high - window.low):
+    def _settled(self, course: Course, earlier: int, is_stuck: bool) -> Limit | None:
+        """The parameter no longer changes by more than its error."""
+        spread = course.spread(earlier)
+        if spread > _NOISY * max(abs(course.parameters[-1]), self._window.width):
             return None
-        return self._point(orbit, parameter, "homoclinic" if len(saddles) == 1 else "heteroclinic", saddles)
+        unit = parameter_unit(course.joints[-1])
+        is_level = spread < RESOLUTION * unit
+        if not is_level and not _scatters(course, unit) and not (is_stuck and spread < _NOISY * unit):
+            return None
+        saddles = self._connected(course, earlier, is_stuck)
+        if not saddles or not (is_level or is_stuck or self._has_decayed(course, saddles)):
+            return None
+        orbit = orbit_of(course.joints[-1])
+        if orbit.flow.size == 2:
+            resolved = course.last  # in a plane, the one multiplier is exact however long the orbit
+        else:
+            resolved = min(earlier, course.level_since()) if focus_beside(orbit) else earlier
+        return self._connection(course, course.parameters[-1], spread, saddles, resolved)
 
-    def _point(self, orbit: Orbit, parameter: float, kind: str, equilibria: list[Array]) -> SpecialPoint:
-        low, high = orbit.extremes
-        details: Details = {
-            "kind": kind,
-            "last_period": orbit.period,
-            "min": low,
-            "max": high,
-            "equilibria": np.array(equilibria).reshape(-1, self._system.size),
-        }
-        state = equilibria[0] if equilibria else low
-        return SpecialPoint("HOM", float(_snapped(parameter, ParameterRange.of(self._system))), state, details)
+    def _has_decayed(self, course: Course, saddles: list[Array]) -> bool:
+        roots = np.concatenate([self._saddles.eigenvalues(saddle, course.parameters[-1]) for saddle in saddles])
+        return bool(np.abs(roots.real).min(initial=np.inf) * orbit_of(course.joints[-1]).period > _DECAYED)
 
-    def _saddles_passed(self, orbit: Orbit) -> list[Array]:
-        """The states of the saddles that the orbit lingers at, the closest first."""
-        system = self._system
-        spans = _spans(orbit)
-        _, closed_lap = orbit.sampled()
-        states = closed_lap[:-1]
-        places = np.column_stack([states, np.full(len(states), orbit.parameter)])
-        speeds = (np.abs(system.rates.value(places)) / spans).max(axis=1)
-        saddles: list[Array] = []
-        for place in places[_slowest(speeds)]:
-            for equilibrium in self._equilibria_beside(place, orbit):
-                state = equilibrium[: system.size]
-                is_known = any(_is_within(state, other, _SAME_EQUILIBRIUM * spans) for other in saddles)
-                if not is_known and self._can_be_returned_to(equilibrium):
-                    saddles.append(state)
-        return saddles
+    def _extrapolated(self, course: Course, earlier: int, is_stuck: bool) -> Limit | None:
+        """The parameter settles as a power of the period, which would take too long to wait for."""
+        before = course.before(course.last, _TO_SHOW_NOISE)
+        law = course.power_law(course.last)
+        former = None if before is None else course.power_law(before)
+        if not law or not former or law.exponent < _LEAST_EXPONENT:
+            return None
+        change = abs(law.limit - former.limit)
+        distance = abs(law.limit - course.parameters[-1])
+        is_the_best = course.lengthening > (_OVERLONG if is_stuck else _LONGEST) and change < _ROUGH * distance
+        is_final = is_the_best or change < _EXTRAPOLATED * parameter_unit(course.joints[-1])
+        # The search for saddles is costly, so a rough estimate is looked into only now and then.
+        is_due = course.log_periods[-1] // _TO_SHOW_NOISE > course.log_periods[-2] // _TO_SHOW_NOISE
+        if is_final or (is_due and change < _NEAR_THE_BALANCE * distance):
+            balanced = self._balanced(course, law.limit)
+            if balanced or not is_final:
+                return balanced
+            saddles = self._connected(course, earlier, is_stuck)
+            if saddles:
+                return self._connection(course, law.limit, change, saddles, course.last)
+        return self._without_a_saddle(course, law.limit) if is_the_best else None
 
-    def _equilibria_beside(self, place: Array, orbit: Orbit) -> list[Array]:
-        """Those near a place of the orbit: on its own face, and on the faces without the species that are rare."""
-        n = self._system.size
-        spans = _spans(orbit)
-        smaller = [closure(self._system, place[:n] > share * spans) for share in _ABSENT_BELOW]
-        found = []
-        for present in (orbit.face.present, *smaller):
-            guess = place * np.append(present, True)
-            roots = self._settler.settle(guess[None], present[None])[0]
-            if len(roots) and _is_within(roots[0, :n], place[:n], _BESIDE_AN_EQUILIBRIUM * spans):
-                found.append(roots[0])
-        return found
+    def _balanced(self, course: Course, estimate: float) -> Limit | None:
+        """A loop within invariant faces is there all along, and the cycle meets it where it starts to attract.
 
-    def _can_be_returned_to(self, equilibrium: Array) -> bool:
-        """A canard lingers near a focus or a node too, but no orbit can both reach and leave one."""
-        instability = Face.holding(self._system, equilibrium).instability(equilibrium)
-        return not ((instability > 0).all() or (instability < 0).all())
+        The saddles' invasion rates give that value exactly. That the family heads for it shows which loop it is.
+        """
+        orbit = orbit_of(course.joints[-1])
+        saddles = self._saddles.passed_by(orbit, _HEADING_FOR_A_SADDLE)
+        if not saddles or not self._saddles.can_be_joined(saddles, orbit):
+            return None
+        balance = self._saddles.balanced_at(saddles, orbit, estimate)
+        if balance is None or abs(balance - estimate) > _NEAR_THE_BALANCE * abs(estimate - course.parameters[-1]):
+            return None
+        return self._connection(course, balance, 0.0, saddles, course.last)
+
+    def _connected(self, course: Course, earlier: int, is_stuck: bool) -> list[Array]:
+        """The saddles that the last orbits connect; none unless they show all the signs."""
+        shorter = orbit_of(course.joints[earlier])
+        longer = orbit_of(course.joints[-1])
+        if (np.abs(np.subtract(longer.extremes, shorter.extremes)) > _SAME_CONNECTION * spans(longer)).any():
+            return []
+        passed = self._saddles.passed_by(longer)
+        if not passed:
+            return []
+        added = passage(longer, passed).times_beside - passage(shorter, passed).times_beside
+        saddles = list(compress(passed, added > _ADDED_TIME * (longer.period - shorter.period)))
+        if not saddles or not self._saddles.can_be_joined(saddles, longer):
+            return []
+        now = passage(longer, saddles)
+        allowed_away = passage(shorter, saddles).time_away * (longer.period / shorter.period) ** _TIME_AWAY
+        return (
+            saddles
+            if now.distance < (_BY_THE_SADDLE if is_stuck else _AT_THE_SADDLE) and now.time_away < allowed_away
+            else []
+        )
+
+    def _connection(
+        self, course: Course, parameter: float, uncertainty: float, saddles: list[Array], resolved: int
+    ) -> Limit | None:
+        """None if the limit lies beyond the range, whose end the family then goes on to."""
+        margin = _AT_AN_END * self._window.width
+        if self._window.room(parameter) < -margin:
+            return None
+        parameter = _snapped(parameter, [self._window.low, self._window.high], margin)
+        kind = "homoclinic" if len(saddles) == 1 else "heteroclinic"
+        states = [self._saddles.at(saddle, parameter) for saddle in saddles]
+        return self._limit(course, parameter, uncertainty, kind, states, resolved)
+
+    def _limit(
+        self, course: Course, parameter: float, uncertainty: float, kind: str, equilibria: list[Array], resolved: int
+    ) -> Limit:
+        orbit = orbit_of(course.joints[-1])
+        spectra = [self._saddles.eigenvalues(state, parameter) for state in equilibria]
+        details = Details(
+            kind=kind,
+            **_outline(orbit, equilibria),
+            equilibria=np.array(equilibria),
+            eigenvalues=[[[root.real, root.imag] for root in roots.tolist()] for roots in spectra],
+            uncertainty=uncertainty,
+            listed_to_period=math.exp(course.log_periods[resolved]),
+        )
+        end = End("infinite period", f"the period grew without bound ({kind})")
+        return Limit(parameter, end, resolved, SpecialPoint("HOM", float(parameter), equilibria[0], details))
+
+    def _without_a_saddle(self, course: Course, estimate: float) -> Limit | None:
+        """At zero or an end of the range, a rate that vanishes is the usual cause. Elsewhere the cause is unknown."""
+        window = self._window
+        last = course.parameters[-1]
+        degenerate = [0.0, window.low, window.high]
+        parameter = _snapped(estimate, degenerate, _AT_A_DEGENERATE_VALUE * abs(estimate - last))
+        if window.room(parameter) < -_AT_AN_END * window.width:
+            return None
+        period = orbit_of(course.joints[-1]).period
+        message = (
+            f"has a period that grows without bound as {window.name} approaches {parameter:.6g}, with no saddle to "
+            f"explain it; it is extrapolated from {window.name} = {last:.6g} (period {period:.6g})"
+        )
+        end = End("infinite period", message, failed=parameter not in degenerate)
+        return Limit(window.clipped(parameter), end, course.last)
 
 
-def _period_growth(arc: Arc[CycleCurve]) -> float:
-    """The change in the period's logarithm."""
-    return arc.start.curve.log_period(arc.chord)
+def is_overlong(course: Course) -> bool:
+    return course.lengthening > _OVERLONG
 
 
-def _period_rises(arc: Arc[CycleCurve]) -> bool:
-    log_period = arc.start.curve.log_period
-    return min(_period_growth(arc), log_period(arc.start.tangent), log_period(arc.end.tangent)) > 0
+def _outline(orbit: Orbit, equilibria: list[Array]) -> Details:
+    low, high = orbit.extremes
+    distance, _, time_away = passage(orbit, equilibria)
+    share = 1 - time_away / orbit.period
+    return Details(last_period=orbit.period, min=low, max=high, distance=distance, time_share=share)
+
+
+def _scatters(course: Course, unit: float) -> bool:
+    """Whether the parameter only goes to and fro, by little."""
+    since = course.before(course.last, _TO_SHOW_NOISE)
+    return since is not None and course.spread(since) < _NOISY * unit and not course.is_monotone(since)
 
 
 def _slope(point: Point[CycleCurve]) -> float:
@@ -149,46 +237,5 @@ def _slope(point: Point[CycleCurve]) -> float:
     return parameter_slope(point) / point.curve.log_period(point.tangent)
 
 
-def _decay(arc: Arc[CycleCurve]) -> float:
-    """The power of the period at which the slope falls; zero if it changes sign."""
-    before = _slope(arc.start)
-    after = _slope(arc.end)
-    return np.log(abs(before / after)) / _period_growth(arc) if before * after > 0 else 0.0
-
-
-def _has_converged(arc: Arc[CycleCurve]) -> bool:
-    step = parameter_step(arc.end)
-    change = abs(parameter_of(arc.end) - parameter_of(arc.start))
-    return change < _CONVERGED * step * _period_growth(arc) and abs(_slope(arc.end)) < _CONVERGED_SLOPE * step
-
-
-def _snapped(parameter: float, window: ParameterRange) -> float:
-    margin = _AT_AN_END * (window.high - window.low)
-    if parameter < window.low + margin:
-        return window.low
-    if parameter > window.high - margin:
-        return window.high
-    return parameter
-
-
-def _spans(orbit: Orbit) -> Array:
-    low, high = orbit.extremes
-    return np.maximum(high - low, _LEAST_SPAN * np.abs(high)) + NEVER_ZERO
-
-
-def _is_within(state: Array, other: Array, distances: Array) -> bool:
-    return bool((np.abs(state - other) < distances).all())
-
-
-def _gap(orbit: Orbit, state: Array) -> float:
-    """How near the orbit comes to a state, relative to its own extent."""
-    _, states = orbit.sampled()
-    distances = np.abs(states - state) / _spans(orbit)
-    return float(distances[:, orbit.flow.inner].max(axis=1).min())
-
-
-def _slowest(speeds: Array) -> Indices:
-    """The places round the orbit at which it lingers, the slowest first."""
-    is_minimum = (speeds <= np.roll(speeds, 1)) & (speeds <= np.roll(speeds, -1))
-    slow = np.flatnonzero(is_minimum & (speeds < _LINGERING * speeds.max()))
-    return slow[np.argsort(speeds[slow])][:_MOST_SLOW_PLACES]
+def _snapped(value: float, targets: list[float], margin: float) -> float:
+    return next((target for target in targets if abs(value - target) < margin), value)

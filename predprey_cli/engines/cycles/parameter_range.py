@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ...dynamics.system import System
+from ..traced import SpecialPoint
 
 
 class ParameterRange(NamedTuple):
@@ -13,11 +14,21 @@ class ParameterRange(NamedTuple):
     @classmethod
     def of(cls, system: System) -> "ParameterRange":
         (name,) = system.free
-        return cls(name, system.low[system.size], system.high[system.size])
+        return cls(name, float(system.low[system.size]), float(system.high[system.size]))
+
+    @property
+    def width(self) -> float:
+        return self.high - self.low
 
     def holds(self, value: float) -> bool:
         return self.low <= value <= self.high
 
+    def clipped(self, value: float) -> float:
+        return float(min(max(value, self.low), self.high))
+
     def room(self, value: float) -> float:
         """The distance to the nearer end."""
         return min(value - self.low, self.high - value)
+
+    def place(self, point: SpecialPoint) -> str:
+        return f"the {point.type} point at {self.name} = {point.parameter:.8g}"

@@ -11,8 +11,8 @@ from ...numerics.arrays import Array, Mask
 from ...numerics.curve import Arc, Point
 from ..traced import End, SpecialPoint
 from ..traced_cycles import CycleBranch
-from .events import Event
-from .family import Leg
+from .events import Event, is_level
+from .leg import Leg
 from .parameter_range import ParameterRange
 
 
@@ -26,13 +26,17 @@ class Row(NamedTuple):
     growth: float = 0.0
     special: bool = False
 
+    @property
+    def is_neutral(self) -> bool:
+        return bool(is_neutral(self.growth))
+
     @classmethod
     def of(cls, point: Point[CycleCurve]) -> "Row":
         """An orbit on a limit may be beyond it by rounding error, and is shown on it."""
         orbit = orbit_of(point)
         system = orbit.face.system
         window = ParameterRange.of(system)
-        parameter = float(min(max(parameter_of(point), window.low), window.high))
+        parameter = window.clipped(parameter_of(point))
         low, high = np.clip(orbit.extremes, system.low[: system.size], system.high[: system.size])
         return cls(parameter, orbit.period, low, high, orbit.growth)
 
@@ -42,8 +46,7 @@ class Row(NamedTuple):
         details = point.details
         if point.type == "H":
             return cls(point.parameter, 2 * np.pi / details["omega"], point.state, point.state, special=True)
-        period = details["last_period"] if point.type == "HOM" else details["period"]
-        return cls(point.parameter, period, details["min"], details["max"], special=True)
+        return cls(point.parameter, details["period"], details["min"], details["max"], special=True)
 
     @classmethod
     def born_at(cls, point: SpecialPoint) -> "Row":
@@ -55,8 +58,14 @@ class Row(NamedTuple):
 def rows_of(leg: Leg) -> list[Row]:
     """The orbits and special points in order, with an orbit between any two points on the same arc."""
     by_position = {0.0: Row.of(leg.start)}
+    with_events = {int(event.position) for event in leg.events}
     for number, arc in enumerate(leg.arcs):
-        by_position[number + 1.0] = Row.of(arc.end)
+        row = Row.of(arc.end)
+        before = by_position[number].growth
+        if row.growth * before < 0 and number not in with_events and is_decided(before) and is_level(arc):
+            # The change is noise, or its point is too near a HOM point to be listed.
+            row = row._replace(growth=before)
+        by_position[number + 1.0] = row
     for event in leg.events:
         by_position[event.position] = Row.at(event.special)
     for one, other in pairwise(leg.events):
@@ -85,6 +94,7 @@ def as_branch(rows: list[Row], ends: tuple[End, End], doublings: int) -> CycleBr
         ends=ends,
         neutral=ordinary & is_neutral(growth),
         doublings=doublings,
+        special=~ordinary,
     )
 
 

@@ -1,0 +1,103 @@
+"""Locates the points at which two families of cycles meet.
+
+The system is singular there, and the mesh's error decides how the two families join up. So the point is interpolated
+from orbits on either side, which are well defined.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from ...curves.cycle import CycleCurve, orbit_of, parameter_slope
+from ...curves.orbit import FOLD_TEST
+from ...numerics.arrays import Array
+from ...numerics.curve import Arc, Point, correct
+
+_FLANKS = np.array([-2.0, -1.0, 1.0, 2.0])  # in spacings; the cubic through them errs by the fourth power of one
+_SPACING = 0.01  # steps; the mesh's error blurs a pitchfork over about a thousandth
+_LEAST_SPACING = 2e-3  # steps
+_SHARE_OF_THE_ARC = 0.1  # a short arc shows that the family bends sharply
+_CENTRINGS = 3  # the first guess is seldom off by more than a spacing
+_TOUCHES_ZERO = 0.2  # of its size at the inner flanks; a test that is smaller at the turn vanishes there
+_NEAR_ONE = 0.5  # a multiplier that is further from 1 at the inner flanks passes it steeply, as at a fold
+
+
+class Meeting(NamedTuple):
+    """A point at this fraction of an arc. Within `reach`, also a fraction, other findings are sightings of it."""
+
+    fraction: float
+    point: Point[CycleCurve]
+    reach: float
+
+
+class _Flanks:
+    """Four orbits round a fraction of an arc. Offsets from it are in spacings."""
+
+    def __init__(self, arc: Arc[CycleCurve], fraction: float) -> None:
+        self._curve = arc.start.curve
+        self.fraction = fraction
+        self.spacing = np.clip(_SHARE_OF_THE_ARC * arc.length, _LEAST_SPACING, _SPACING) / arc.length
+        guesses = (arc.estimate(fraction + offset * self.spacing)[0] for offset in _FLANKS)
+        attempts = (correct(self._curve, guess, arc.chord, arc.start.scale) for guess in guesses)
+        self.points = [point for point in attempts if point]
+
+    def cubic(self, value_of: Callable[[Point[CycleCurve]], float | Array]) -> Array:
+        return np.linalg.solve(np.vander(_FLANKS, increasing=True), np.array([value_of(own) for own in self.points]))
+
+    def root(self, value_of: Callable[[Point[CycleCurve]], float]) -> float | None:
+        """The offset at which a quantity is zero, if that changes steadily."""
+        if len(self.points) < len(_FLANKS):
+            return None
+        changes = np.diff([value_of(point) for point in self.points])
+        if not ((changes > 0).all() or (changes < 0).all()):
+            return None
+        roots = polynomial.polyroots(self.cubic(value_of))
+        return float(roots[np.abs(roots).argmin()].real)
+
+    def meeting(self, offset: float) -> Meeting:
+        cubic = self.cubic(lambda point: point.u)
+        u = np.asarray(polynomial.polyval(offset, cubic))
+        tangent = np.asarray(polynomial.polyval(offset, polynomial.polyder(cubic)))
+        return Meeting(self.fraction + offset * self.spacing, Point.on(self._curve, u, tangent), self.spacing)
+
+
+def crossing_near(arc: Arc[CycleCurve], fraction: float) -> Meeting | None:
+    """Where a multiplier passes through 1 while the parameter goes on."""
+    found = _centred(arc, fraction, _fold_test)
+    return found[0].meeting(found[1]) if found else None
+
+
+def vertex_on(arc: Arc[CycleCurve]) -> Meeting | None:
+    """The arc's turn, if a multiplier touches 1 there: the outer family of a pitchfork then meets the inner one."""
+    before = parameter_slope(arc.start)
+    found = _centred(arc, before / (before - parameter_slope(arc.end)), parameter_slope)
+    if not found:
+        return None
+    flanks, offset = found
+    tests = np.array([_fold_test(point) for point in flanks.points])
+    at_the_turn = polynomial.polyval(offset, flanks.cubic(_fold_test))
+    keeps_its_sign = (tests > 0).all() or (tests < 0).all()
+    is_near_one = all(orbit_of(point).gap_to_one < _NEAR_ONE for point in flanks.points[1:-1])
+    touches = abs(at_the_turn) < _TOUCHES_ZERO * np.abs(tests).min()
+    return flanks.meeting(offset) if keeps_its_sign and is_near_one and touches else None
+
+
+def _centred(
+    arc: Arc[CycleCurve], fraction: float, value_of: Callable[[Point[CycleCurve]], float]
+) -> tuple[_Flanks, float] | None:
+    """Flanks that have the quantity's zero near their middle, and its offset."""
+    for _ in range(_CENTRINGS):
+        flanks = _Flanks(arc, fraction)
+        offset = flanks.root(value_of)
+        if offset is None:
+            return None
+        if abs(offset) < 0.5:
+            return flanks, offset
+        fraction = float(np.clip(fraction + offset * flanks.spacing, 0, 1))
+    return None
+
+
+def _fold_test(point: Point[CycleCurve]) -> float:
+    return float(point.tests[FOLD_TEST])
