@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from ..dynamics.system import System
 from ..engines.equilibria.findings import rounded_parameter
 from ..engines.equilibria.native import trace_equilibria
@@ -21,7 +23,9 @@ from .result import CHECK_FAILED, Result
 
 if TYPE_CHECKING:
     from ..curves.orbit import Cycle
-    from ..engines.traced_cycles import CycleBranch
+    from ..engines.cycles.explorer import CycleExplorer
+    from ..engines.observed.accounting import Sighting
+    from ..engines.traced_cycles import CycleBranch, ObservedBranch
     from .cross_check import CrossCheck
 
 
@@ -48,6 +52,8 @@ class Diagram(Result):
     cycle_options: CycleOptions | None = None
     cycles: tuple[CycleBranch, ...] = ()
     cycles_at: tuple[Cycle, ...] = ()
+    observed: tuple[ObservedBranch, ...] = ()
+    outline: tuple[Region, ...] = ()  # the regions with each cascade as one
     cross_check: CrossCheck | None = None
     log: bool = False
     failures: tuple[str, ...] = ()  # those of the warnings that make it incomplete
@@ -94,9 +100,8 @@ def diagram(
         complete=traced.complete,
         failures=traced.failures,
     )
-    if cycles:
-        result = _with_cycles(result, system, traced, cycles)
-    return with_confinement(_with_regions(result, system), system, lambda: _all_equilibria(system, traced))
+    result = _with_cycles(result, system, traced, cycles) if cycles else _with_regions(result, system)
+    return with_confinement(result, system, lambda: _all_equilibria(system, traced))
 
 
 def _all_equilibria(system: System, traced: Traced) -> Array:
@@ -109,22 +114,49 @@ def _with_cycles(result: Diagram, system: System, traced: Traced, options: Cycle
 
     budget = Budget.of_effort(options.effort)
     explorer, cycles_at = follow_cycles(system, traced, options.doublings, options.at, options.scout, budget)
-    return replace(
+    sightings = _audited(traced, explorer, options.at) if options.scout else None
+    result = replace(
         result,
+        cycles_at=cycles_at(),
         points=tuple(sorted([*result.points, *explorer.points], key=rounded_parameter)),
         cycle_options=options,
         cycles=tuple(explorer.branches),
-        cycles_at=cycles_at,
         warnings=(*result.warnings, *explorer.warnings),
         complete=result.complete and explorer.complete,
         failures=(*result.failures, *explorer.failures),
     )
+    return _with_sightings(_with_regions(result, system), sightings)
+
+
+def _audited(traced: Traced, explorer: CycleExplorer, at: Sequence[float]) -> list[Sighting] | None:
+    """None for a planar model with an attractor everywhere, to which the scouts have done justice."""
+    from ..engines.cycles.scouting import regions_so_far
+
+    if explorer.system.dimension <= 2 and all(region.attractors for region in regions_so_far(traced, explorer)):
+        return None
+    from ..engines.observed.audit import Audit
+
+    with np.errstate(all="ignore"):
+        return Audit(traced, explorer, at).run()
+
+
+def _with_sightings(result: Diagram, sightings: Sequence[Sighting] | None) -> Diagram:
+    from ..engines.cascades import numbered
+
+    regions: Sequence[Region] = result.regions
+    if sightings is not None:
+        from ..engines.observed.overlay import overlay
+
+        regions, observed = overlay(result.model, regions, sightings)
+        result = replace(result, observed=observed)
+    every, outline = numbered(result.model, regions)
+    return replace(result, regions=every, outline=outline)
 
 
 def _with_regions(result: Diagram, system: System) -> Diagram:
     cycles = result.cycles if result.cycle_options else None
     found = annotated_regions(system, result.range, result.branches, (*result.points, *result.kinks), cycles)
-    return replace(result, regions=found.regions, warnings=(*result.warnings, *found.warnings))
+    return replace(result, regions=found.regions, outline=found.regions, warnings=(*result.warnings, *found.warnings))
 
 
 def _engine(name: str) -> Callable[[System], Traced]:

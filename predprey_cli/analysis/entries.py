@@ -33,6 +33,7 @@ RegionEntry = TypedDict(
         "description": str,
         "note": NotRequired[str],
         "unexamined_cycle": NotRequired[str],
+        "part_of": NotRequired[str],
     },
 )
 
@@ -56,6 +57,8 @@ def attractor_entry(attractor: Attractor) -> JsonObject:
     entry: JsonObject = {"kind": attractor.kind, "present": list(attractor.present)}
     if attractor.sliding:
         entry["sliding"] = True
+    if attractor.observed:
+        entry["observed"] = True
     return entry
 
 
@@ -71,4 +74,6 @@ def region_entry(region: Region) -> RegionEntry:
         entry["note"] = region.note
     if region.unexamined_cycle:
         entry["unexamined_cycle"] = region.unexamined_cycle
+    if region.part_of:
+        entry["part_of"] = region.part_of
     return entry

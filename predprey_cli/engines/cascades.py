@@ -1,15 +1,16 @@
 """Finds the runs of narrow regions that a reader sees as one: a cascade of doublings, or chaos with its windows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
 from ..model.model import Model
-from ..simulation.regimes import Attractor, describe, in_order
+from ..simulation.regimes import IRREGULAR, Attractor, describe, in_order
+from .regions import UNSETTLED, Region, roman
 
 _NARROW = 0.03  # of the range; a figure has no room to name a narrower region
 _FEWEST_CYCLE_REGIONS = 4  # without chaos or a torus, fewer are worth reading one by one
-_IRREGULAR = ("torus", "chaos")
 
 
 class Stretch(NamedTuple):
@@ -40,7 +41,7 @@ def cascades(stretches: Sequence[Stretch]) -> list[range]:
 
 
 def _is_irregular(stretch: Stretch) -> bool:
-    return any(one.kind in _IRREGULAR for one in stretch.attractors)
+    return any(one.kind in IRREGULAR for one in stretch.attractors)
 
 
 def _parted(stretches: Sequence[Stretch], members: list[int], narrow: float) -> list[range]:
@@ -63,8 +64,35 @@ def describe_cascade(model: Model, stretches: Sequence[Stretch]) -> str:
     typical = max(widths, key=widths.__getitem__)
     others = in_order({own for one in stretches for own in one.attractors} - set(typical))
     extras = [describe(model, [one]) for one in others if one.kind != "cycle"]
-    if not any(one.kind in _IRREGULAR for one in typical):
+    if not any(one.kind in IRREGULAR for one in typical):
         return f"{describe(model, in_order(set(typical)), 'oscillation')}, changing in narrow steps"
     if any(one.kind == "cycle" for one in others):
         extras.insert(0, "periodic windows")
     return describe(model, typical) + (f", with {' and '.join(extras)}" if extras else "")
+
+
+def numbered(model: Model, regions: Sequence[Region]) -> tuple[tuple[Region, ...], tuple[Region, ...]]:
+    """All regions, and those that a reader is shown. The parts of the cascade IV are named IV.1, IV.2 and so on."""
+    stretches = [Stretch(one.high - one.low, one.attractors, UNSETTLED in one.description) for one in regions]
+    runs = {run.start: run for run in cascades(stretches)}
+    every: list[Region] = []
+    shown: list[Region] = []
+    while len(every) < len(regions):
+        first = len(every)
+        name = roman(len(shown) + 1)
+        if first not in runs:
+            every.append(replace(regions[first], name=name))
+            shown.append(every[-1])
+            continue
+        part = slice(first, runs[first].stop)
+        every += [replace(one, name=f"{name}.{i}", part_of=name) for i, one in enumerate(regions[part], 1)]
+        shown.append(_as_one(name, every[part], describe_cascade(model, stretches[part])))
+    return tuple(every), tuple(shown)
+
+
+def _as_one(name: str, parts: Sequence[Region], description: str) -> Region:
+    attractors = in_order({one for part in parts for one in part.attractors})
+    note = f"The JSON lists its {len(parts)} parts."
+    if any(one.kind in IRREGULAR for one in attractors):
+        note = f"As observed in runs; more windows lie between those found. {note}"
+    return Region(name, parts[0].low, parts[-1].high, attractors, description, note)

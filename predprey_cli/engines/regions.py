@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from .traced_cycles import CycleBranch
 
 NO_EQUILIBRIUM = "no feasible equilibrium"
+NEUTRAL_CENTRE = "no stable equilibrium (a neutral centre)"
+UNSETTLED = "runs do not settle"
+NOT_EXAMINED = "no attractor known (not examined by runs)"
 
 _INSIDE = 0.4863  # the share of a region at which it is judged: near the middle, but on no round number
 
@@ -44,6 +47,7 @@ class Region:
     description: str
     note: str = ""
     unexamined_cycle: str | None = None  # "stable" if one is known to attract in a part of it, or "possible"
+    part_of: str = ""  # the name of the cascade, if it is one of several narrow regions that read as one
 
 
 class Span(NamedTuple):
@@ -65,6 +69,17 @@ def roman(number: int) -> str:
 def crossings(parameter: Array, value: float) -> Indices:
     """The segments of a branch that pass this parameter value."""
     return np.flatnonzero((parameter[:-1] < value) != (parameter[1:] < value))
+
+
+def segments_at(parameter: Array, value: float) -> list[int]:
+    """The same, and one that only ends there, as at the lower end of the range."""
+    if (passing := crossings(parameter, value).tolist()) or len(parameter) < 2:
+        return list(passing)
+    return [
+        i
+        for i, (end, next_to_it) in ((0, parameter[:2]), (len(parameter) - 2, parameter[:-3:-1]))
+        if end == value != next_to_it
+    ]
 
 
 def find_regions(
@@ -159,5 +174,5 @@ def _without_attractors(segments: list[tuple[Branch | CycleBranch, int]], with_c
     if not segments:
         return NO_EQUILIBRIUM
     if any(branch.neutral[i : i + 2].any() for branch, i in segments):
-        return "no stable equilibrium (a neutral centre)"
-    return "no stable equilibrium or cycle" if with_cycles else "no stable equilibrium"
+        return NEUTRAL_CENTRE
+    return "no stable equilibrium or known cycle" if with_cycles else "no stable equilibrium"

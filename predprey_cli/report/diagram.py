@@ -21,7 +21,7 @@ from .table import Cell, Table, assignments, state_cells, state_columns
 
 if TYPE_CHECKING:
     from ..analysis.cross_check import CrossCheck
-    from ..engines.traced_cycles import CycleBranch
+    from ..engines.traced_cycles import CycleBranch, ObservedBranch
 
 _EQUILIBRIUM_POINTS = ("LP", "BP", "H")
 _CYCLE_POINTS = {"LPC": "fold of cycles", "PD": "period doubling", "NS": "torus", "BPC": "branch point of cycles"}
@@ -56,6 +56,8 @@ def document(result: Diagram) -> Document:
         "branches": branches + families,
         "cycles_at": [{"parameter": cycle.parameter, **cycle_entry(model, cycle)} for cycle in result.cycles_at],
     }
+    if result.observed:
+        entries["observed"] = [_observed_entry(model, branch) for branch in result.observed]
     if result.cross_check:
         entries["cross_check"] = _cross_check_entry(result.cross_check)
     return entries
@@ -83,6 +85,18 @@ def _family_entry(model: Model, family: CycleBranch) -> JsonObject:
         "stable": family.stable.tolist(),
         "doublings": family.doublings,
         "ends": [asdict(end) for end in family.ends],
+    }
+
+
+def _observed_entry(model: Model, branch: ObservedBranch) -> JsonObject:
+    return {
+        "kind": branch.kind,
+        "from": branch.span[0],
+        "to": branch.span[1],
+        "parameter": branch.parameter.tolist(),
+        "min": by_variable(model, branch.min),
+        "max": by_variable(model, branch.max),
+        "lyapunov_exponent": branch.exponent.tolist(),
     }
 
 
@@ -213,7 +227,8 @@ def data(result: Diagram) -> Table:
     """A row for each point of each branch; the row of a special point names its type."""
     names = result.model.names
     columns = ["branch", "kind", result.parameter, *names, "stable", "point", *_cycle_columns(result)]
-    return Table("", columns + _sliding_columns(result), chain(_equilibrium_rows(result), _cycle_rows(result)))
+    rows = chain(_equilibrium_rows(result), _cycle_rows(result), _observed_rows(result))
+    return Table("", columns + _sliding_columns(result), rows)
 
 
 def _sliding_columns(result: Diagram) -> list[str]:
@@ -244,6 +259,14 @@ def _cycle_rows(result: Diagram) -> Iterator[list[Cell]]:
             point_type = next((point.type for point in result.points if point.parameter == value), "")
             cycle = [family.period[i], *family.min[i], *family.max[i]]
             yield [number, family.kind, value, *no_state, bool(family.stable[i]), point_type, *cycle, *sliding]
+
+
+def _observed_rows(result: Diagram) -> Iterator[list[Cell]]:
+    no_state = [None] * len(result.model.names)
+    sliding = [False] * len(_sliding_columns(result))
+    for number, branch in enumerate(result.observed, len(result.branches) + len(result.cycles) + 1):
+        for value, troughs, peaks in zip(branch.parameter, branch.min, branch.max, strict=True):
+            yield [number, f"observed {branch.kind}", value, *no_state, True, "", None, *troughs, *peaks, *sliding]
 
 
 def _is_at(point: SpecialPoint, value: float, state: Array) -> bool:

@@ -8,9 +8,9 @@ from .table import Cell, Table
 
 
 def regions_table(result: Diagram) -> Table:
-    rows: list[list[Cell]] = [[one.name, one.low, one.high, one.description] for one in result.regions]
+    rows: list[list[Cell]] = [[one.name, one.low, one.high, one.description] for one in result.outline]
     columns = ["region", f"{result.parameter} from", "to", "what happens"]
-    return Table("Regions", columns, rows, note=footnotes((one.name, one.note) for one in result.regions))
+    return Table("Regions", columns, rows, note=footnotes((one.name, one.note) for one in result.outline))
 
 
 def footnotes(notes: Iterable[tuple[str, str]]) -> str:

@@ -8,6 +8,8 @@ import numpy as np
 from .laps import Laps
 from .path import Path
 
+OPERATIONS_PER_SECOND = 1.5e9  # roughly, on one core of the reference machine
+
 _JUDGEMENT = 3e6  # Python's share, whatever the model
 _PER_RECORDED_NUMBER = 60
 _EIGENVALUES = 8  # times the cube of the variables

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..model.model import Model
 from ..numerics.arrays import Array
 
 KINDS = ("equilibrium", "cycle", "torus", "chaos")
+IRREGULAR = ("torus", "chaos")
 _MOTIONS = {"cycle": "oscillation", "torus": "quasi-periodic oscillation", "chaos": "chaos"}
 _MOST_NAMED = 3  # extinct species; a longer list would not fit a legend, so they are counted
 
@@ -19,6 +20,7 @@ class Attractor:
     kind: str
     present: tuple[str, ...]
     sliding: bool = False  # whether an equilibrium rests on a switch
+    observed: bool = field(default=False, compare=False)  # whether it is known from runs alone
 
 
 def attractor(model: Model, kind: str, state: Array, sliding: bool = False) -> Attractor:

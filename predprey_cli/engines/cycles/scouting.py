@@ -1,6 +1,6 @@
 """All families of cycles in a diagram: those born at Hopf points, and those that time series come upon."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +10,14 @@ from ...curves.cycle import orbit_of
 from ...curves.orbit import Cycle
 from ...dynamics.face import closure
 from ...dynamics.system import System
-from ...numerics.arrays import Array, scattered
+from ...numerics.arrays import Array
+from ...simulation.costs import OPERATIONS_PER_SECOND
 from ...simulation.laps import DYING_OUT, Laps
 from ...simulation.path import Path, time_scale
 from ...simulation.vanishing import vanishing
 from ..equilibria.jumps import state_jumps
-from ..regions import crossings, find_regions
+from ..regions import Region, crossings, find_regions, segments_at
+from ..seeds import Seeds
 from ..traced import Branch, Traced
 from ..traced_cycles import CycleBranch
 from .budget import Budget
@@ -34,12 +36,7 @@ class _Look(NamedTuple):
 _MOST_REGIONS = 7  # bounds the work on a diagram with many narrow regions
 _MANY_REGIONS = 3  # fewer regions are wide ones, and each is tried at several values
 _SEVERAL_SHARES = (0.2, 0.5, 0.8)  # of a region's width
-_FAR_OUT = 2.5  # times the largest equilibrium, so that a run comes at any cycle round it from outside
-_LEAST_UNEVEN = 0.7  # each variable gets its own factor from here upwards, to keep off any line of symmetry
-_UNEVEN_SPREAD = 0.6  # so that those factors are 1 on average
-_EQUILIBRIA_TO_LEAVE = 2  # those with the most species, which cycles most often surround
-_NUDGE = 0.05  # of a variable's size; enough to leave a weakly unstable equilibrium soon
-_NUDGE_FROM_ZERO = 0.1  # of the far start; added to that size, so that an absent species is brought in
+_STARTS_ANYWHERE = 2  # the initial state and the far one
 
 # How long to look
 _GLANCE = (_Look(350, 1e-5),)  # where some attractor is known already, another is seldom there
@@ -63,29 +60,54 @@ def follow_cycles(
     scout: bool,
     budget: Budget | None = None,
     worth_scouting: Callable[[CycleExplorer, float], bool] | None = None,
-) -> tuple[CycleExplorer, tuple[Cycle, ...]]:
-    """The explorer with all families, and their orbits at the values `at`."""
+) -> tuple[CycleExplorer, Callable[[], tuple[Cycle, ...]]]:
+    """The explorer with all families, and a function that gives the orbits which they then have at the values `at`."""
     with np.errstate(all="ignore"):
         explorer = CycleExplorer(system, traced, doublings, budget)
         explorer.from_hopf_points()
+        finders: list[CycleExplorer | SwitchedCycles] = [explorer]
         if scout and system.size > 1:
-            for value in _values_to_try(traced, explorer, at):
-                if not worth_scouting or worth_scouting(explorer, value):
-                    _Scout(traced, explorer, value).run()
+            values = _values_to_try(traced, explorer, at)
+            _send_scouts(
+                traced, explorer, (own for own in values if not worth_scouting or worth_scouting(explorer, own))
+            )
         explorer.finish()
-        has_switched_cycles = scout and system.size > 1 and state_jumps(system)
-        finders: list[CycleExplorer | SwitchedCycles] = (
-            [explorer, _add_switched_cycles(explorer, traced, at)] if has_switched_cycles else [explorer]
-        )
-        return explorer, tuple(cycle for value in at for finder in finders for cycle in finder.cycles_at(value))
+        if scout and system.size > 1 and state_jumps(system):
+            finders.append(_add_switched_cycles(explorer, traced, at))
+
+    def cycles_at() -> tuple[Cycle, ...]:
+        with np.errstate(all="ignore"):
+            return tuple(cycle for value in at for finder in finders for cycle in finder.cycles_at(value))
+
+    return explorer, cycles_at
+
+
+def regions_so_far(traced: Traced, explorer: CycleExplorer) -> tuple[Region, ...]:
+    window = explorer.window
+    cuts = [point.parameter for point in (*traced.points, *traced.kinks, *explorer.points)]
+    branches: list[Branch | CycleBranch] = [*traced.branches, *explorer.branches]
+    return find_regions(explorer.system, (window.low, window.high), branches, cuts, with_cycles=True)
+
+
+def _send_scouts(traced: Traced, explorer: CycleExplorer, values: Iterable[float]) -> None:
+    for value in values:
+        if explorer.budget.is_spent:
+            explorer.fail(Budget.cut_short("The search for other attractors", "some may be missing"))
+            return
+        _Scout(traced, explorer, value).run()
 
 
 def _add_switched_cycles(explorer: CycleExplorer, traced: Traced, at: Sequence[float]) -> SwitchedCycles:
     """Its many runs may also come upon a smooth family that is still unknown."""
-    switched = SwitchedCycles(explorer.system, traced, explorer.branches, at)
-    for value in list(switched.smooth_at)[:_MOST_REGIONS]:
-        if not any(len(crossings(family.parameter, value)) for family in explorer.branches):
-            _Scout(traced, explorer, value).run()
+    switched = SwitchedCycles(explorer.system, traced, explorer.branches, at, explorer.budget)
+    smooth_at = list(switched.smooth_at)[:_MOST_REGIONS]
+    unknown = (
+        value for value in smooth_at if not any(len(crossings(own.parameter, value)) for own in explorer.branches)
+    )
+    _send_scouts(traced, explorer, unknown)
+    explorer.finish()
+    if explorer.budget.is_spent:
+        explorer.fail(Budget.cut_short("The search for cycles that meet a jump", "some may be missing"))
     families = switched.branches(explorer.branches)
     if families:
         explorer.branches += families
@@ -97,8 +119,7 @@ def _values_to_try(traced: Traced, explorer: CycleExplorer, at: Sequence[float])
     """The values asked for, the model's own, and one in each of the widest regions, those with no attractor first."""
     system = explorer.system
     window = explorer.window
-    cuts = [point.parameter for point in (*traced.points, *explorer.points)]
-    regions = find_regions(system, (window.low, window.high), [*traced.branches, *explorer.branches], cuts)
+    regions = regions_so_far(traced, explorer)
     widest = sorted(regions, key=lambda region: (bool(region.attractors), region.low - region.high))[:_MOST_REGIONS]
     shares = _SEVERAL_SHARES if len(regions) < _MANY_REGIONS else (0.5,)
     inside = [region.low + share * (region.high - region.low) for region in widest for share in shares]
@@ -119,16 +140,11 @@ class _Scout:
     def run(self) -> None:
         """Runs from the initial state and from far out. Where nothing is known to attract, also from equilibria."""
         progress.report(f"looking for other cycles at {self._explorer.window.name} = {self._value:.6g}")
-        equilibria = [branch.state[i] for branch in self._branches for i in crossings(branch.parameter, self._value)]
-        largest = np.abs([*equilibria, self._system.magnitudes]).max(axis=0)
-        far = _FAR_OUT * largest * (_LEAST_UNEVEN + _UNEVEN_SPREAD * scattered(1, self._system.size)[0])
-        self._run_from(np.array(self._system.model.initial))
-        self._run_from(far)
-        richest_first = sorted(equilibria, key=np.count_nonzero)[::-1]
-        for state in richest_first[:_EQUILIBRIA_TO_LEAVE]:
-            if self._knows_an_attractor():
+        starts = Seeds.at(self._branches, self._value).telling_starts(self._system)
+        for number, start in enumerate(starts):
+            if number >= _STARTS_ANYWHERE and self._knows_an_attractor():
                 return
-            self._run_from(state + _NUDGE * (np.abs(state) + _NUDGE_FROM_ZERO * far))
+            self._run_from(start)
 
     def _knows_an_attractor(self) -> bool:
         families: list[Branch | CycleBranch] = [*self._branches, *self._explorer.branches]
@@ -143,6 +159,7 @@ class _Scout:
             path.extend(horizon, look.steps, look.tolerance)
             if path.halt or self._follow_laps(Laps(path)):
                 break
+        self._explorer.budget.spend(path.work / OPERATIONS_PER_SECOND)
         # A run that soon left the feasible range, or lost a species, has said little about the rest.
         if self._long_looks_left > 0 and not path.halt and not vanishing(path, DYING_OUT).any():
             self._long_looks_left -= 1
@@ -163,7 +180,10 @@ class _Scout:
         if present.sum() < 2:
             return False
         times = laps.steps(lag)
-        if self._is_traced(times[-1] - times[0], laps.path.sampled(times)):
+        states = laps.path.sampled(times)
+        if is_traced(
+            self._explorer.branches, self._value, times[-1] - times[0], states.min(axis=0), states.max(axis=0)
+        ):
             return True
         point = laps.orbit(lag, self._explorer.space(present), self._value)
         if point is None or not orbit_of(point).own_growth < -_CLEARLY_STABLE:
@@ -171,18 +191,18 @@ class _Scout:
         self._explorer.from_orbit(point)
         return True
 
-    def _is_traced(self, period: float, states: Array) -> bool:
-        """Whether a lap looks like a stable orbit of a known family, which spares solving for it."""
-        peaks = states.max(axis=0)
-        swings = np.ptp(states, axis=0) + _LEAST_SWING * np.abs(states).max()
-        for family in self._explorer.branches:
-            for segment in crossings(family.parameter, self._value):
-                known_period, known_peaks = _period_and_peaks(family, segment, self._value)
-                is_as_long = abs(known_period / period - 1) < _LIKE_A_KNOWN_ORBIT
-                is_as_high = (abs(known_peaks - peaks) < _LIKE_A_KNOWN_ORBIT * swings).all()
-                if family.stable[segment] and is_as_long and is_as_high:
-                    return True
-        return False
+
+def is_traced(families: Sequence[CycleBranch], value: float, period: float, troughs: Array, peaks: Array) -> bool:
+    """Whether a lap looks like a stable orbit of a known family, which spares solving for it."""
+    swings = peaks - troughs + _LEAST_SWING * np.abs([troughs, peaks]).max()
+    for family in families:
+        for segment in segments_at(family.parameter, value):
+            known_period, known_peaks = _period_and_peaks(family, segment, value)
+            is_as_long = abs(known_period / period - 1) < _LIKE_A_KNOWN_ORBIT
+            is_as_high = (abs(known_peaks - peaks) < _LIKE_A_KNOWN_ORBIT * swings).all()
+            if family.stable[segment : segment + 2].any() and is_as_long and is_as_high:
+                return True
+    return False
 
 
 def _period_and_peaks(family: CycleBranch, segment: int, value: float) -> tuple[float, Array]:

@@ -1,6 +1,6 @@
 """Families of stable cycles that cross a jump or slide along it. No collocation fits them, so runs sample them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,18 +10,18 @@ from ...curves.orbit import Cycle
 from ...dynamics.settling import Settler
 from ...dynamics.system import System
 from ...numerics.arrays import Array
+from ...simulation.costs import OPERATIONS_PER_SECOND
 from ...simulation.outcome import run_to_outcome
 from ...simulation.path import Path
-from ..regions import crossings
+from ..seeds import Seeds
 from ..traced import End, Traced
 from ..traced_cycles import CycleBranch
+from .budget import Budget
 
 _SAMPLES = 25  # across the range; enough for a smooth line in a figure
 _STEPS = 6000  # bounds the work on a run that never settles
 _BISECTIONS = 7  # of a gap between samples, which locates a family's end to 0.03% of the range
 _NEAR_A_LANDMARK = 1e-3  # of the range; runs settle too slowly to be judged this near a bifurcation
-_FAR_OUT = 2.5  # times the largest equilibrium, so that a run comes at any cycle round it from outside
-_NUDGE = 0.05  # of a variable's size; enough to leave an unstable equilibrium soon
 _SAME_CYCLE = 1e-3  # of the period and the peaks; above the error of a lap, and of collocation across a corner
 
 CAVEAT = (
@@ -38,9 +38,11 @@ class SwitchedCycles:
     `smooth_at` is a set of the values at which a run came to a cycle that meets no jump.
     """
 
-    def __init__(self, system: System, traced: Traced, smooth: Sequence[CycleBranch], at: Sequence[float]) -> None:
+    def __init__(
+        self, system: System, traced: Traced, smooth: Sequence[CycleBranch], at: Sequence[float], budget: Budget
+    ) -> None:
+        self._budget = budget
         self._system = system
-        self._branches = traced.branches
         (self._low,), (self._high,) = system.free_low.tolist(), system.free_high.tolist()
         self._points = [point.parameter for point in (*traced.points, *traced.kinks)]
         self.smooth_at: dict[float, None] = {}
@@ -50,7 +52,7 @@ class SwitchedCycles:
         self._families: list[list[Cycle]] = []
         for number, value in enumerate(self._values):
             progress.report(f"looking for cycles that meet a jump at {system.free[0]} = {value:.6g}")
-            for start in self._starts(value):
+            for start in Seeds.at(traced.branches, value).telling_starts(system.at({system.free[0]: value})):
                 cycle = self._reached(value, start)
                 if cycle and not any(_are_alike(cycle, known) for known in self.cycles_at(value)):
                     below = self._followed(cycle, self._values[:number][::-1])
@@ -65,26 +67,17 @@ class SwitchedCycles:
     def _landmarks(self, smooth: Sequence[CycleBranch]) -> list[float]:
         return [*self._points, *(float(family.parameter[row]) for family in smooth for row in (0, -1))]
 
-    def _starts(self, value: float) -> Iterator[Array]:
-        """The initial state, one far out, and one beside the richest equilibrium that is not stable."""
-        system = self._system
-        rows = [(branch, i) for branch in self._branches for i in crossings(branch.parameter, value)]
-        largest = np.abs([*(branch.state[i] for branch, i in rows), system.magnitudes]).max(axis=0)
-        yield np.array(system.model.initial)
-        yield _FAR_OUT * largest
-        unstable = [branch.state[i] for branch, i in rows if not branch.stable[i : i + 2].any()]
-        if unstable:
-            richest = max(unstable, key=np.count_nonzero)
-            yield richest + _NUDGE * np.where(richest == 0, _NUDGE * largest, np.abs(richest))
-
     def _reached(self, value: float, start: Array) -> Cycle | None:
         """The cycle that a run settles on, if that meets a jump."""
+        if self._budget.is_spent:
+            return None
         system = self._system.at({self._system.free[0]: value})
         start = system.onto_surface(np.clip(start, system.low, system.high))
         if not system.is_feasible(start):
             return None
         path = Path(system, start)
         cycle = run_to_outcome(path, Settler(system), _STEPS).cycle
+        self._budget.spend(path.work / OPERATIONS_PER_SECOND)
         if cycle and _meets_a_jump(path, cycle):
             return replace(cycle, parameter=value)
         if cycle:

@@ -15,9 +15,9 @@ from ...errors import InputError
 from ...model.model import Model
 from ...simulation.long_term.observation import Observation
 from ...simulation.long_term.survey import Survey
+from ..seeds import Seeds
 from ..traced import Branch
 from .scan import Scan
-from .seeds import Seeds
 
 _BLOCK = 10  # values; joining two blocks costs as much as one value, and is not shared among the cores
 _SCATTERED_STARTS = 160  # in a whole diagram; a basin with a tenth of the space in a tenth of the range gets one or two

@@ -6,8 +6,8 @@ from ...dynamics.heteroclinic import NAME as HETEROCLINIC
 from ...model.model import Model
 from ...simulation.long_term.observation import Observation
 from ...simulation.regimes import describe, in_order
+from ..regions import UNSETTLED
 
-UNSETTLED = "runs do not settle"
 _ENDINGS = {"collapse": "collapse", "unbounded": "unbounded growth", "unsettled": UNSETTLED}
 
 

@@ -10,6 +10,7 @@ from ...analysis.diagram import Diagram
 from .branches import draw_equilibria, draw_family, line_keys
 from .labels import Label, freeze_layout, place_labels
 from .markers import Markers, draw_kinks, kink_label
+from .observed import draw_observed, observed_keys
 from .regions import draw_borders, number_regions
 from .style import TEXT_WIDTH, UNSTABLE, axis_label, new_figure, with_time_unit
 from .vertical_range import fit_periods, fit_variable
@@ -72,6 +73,7 @@ def _draw_variable(axes: Axes, result: Diagram, i: int, markers: Markers) -> _Pa
         peaks = family.max[:, i]
         if troughs.any() or peaks.any():
             line_kinds |= draw_family(axes, family, troughs, peaks)
+    draw_observed(axes, result.observed, i)
     axes.set_ylabel(axis_label(result.model.variables[i]))
     fit_variable(axes, result, i)
     # A point on a cycle is marked at both extremes, and named at the upper one.
@@ -106,7 +108,7 @@ def _draw_parameter_axis(axes: Axes, result: Diagram, is_lowest: bool) -> None:
 
 def _add_legend(figure: Figure, result: Diagram, panels: list[_Panel], markers: Markers) -> None:
     line_kinds = {kind for panel in panels for kind in panel.line_kinds}
-    keys = line_keys(line_kinds) + markers.legend_keys()
+    keys = [*line_keys(line_kinds), *observed_keys(result.observed), *markers.legend_keys()]
     variables = len(result.model.names)
     title = f"the first {_MOST_VARIABLES} of {variables} variables" if variables > _MOST_VARIABLES else None
     columns = 2 if len(keys) == 4 else 3  # three would leave one key alone in its row

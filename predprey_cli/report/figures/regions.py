@@ -19,10 +19,10 @@ _DISPLACED = 2  # and so it does from a numeral that was pushed further than thi
 
 
 def _marked_regions(result: Diagram) -> list[Region]:
-    if len(result.regions) <= _MOST_REGIONS:
-        return list(result.regions)
+    if len(result.outline) <= _MOST_REGIONS:
+        return list(result.outline)
     low, high = result.range
-    return [region for region in result.regions if region.high - region.low >= _WIDE * (high - low)]
+    return [region for region in result.outline if region.high - region.low >= _WIDE * (high - low)]
 
 
 def draw_borders(axes: Axes, result: Diagram) -> None:

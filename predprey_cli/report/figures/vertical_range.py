@@ -45,6 +45,7 @@ def _values_to_show(result: Diagram, variable: int) -> Array:
         is_modest = np.maximum(np.abs(troughs), np.abs(peaks)) <= _MOST_SWELLING * largest_else
         shown = family.stable | is_modest | result.log
         parts += [troughs[shown], peaks[shown]]
+    parts += [extreme[:, variable] for branch in result.observed for extreme in (branch.min, branch.max)]
     return np.concatenate([*parts, [point.state[variable] for point in result.points]])
 
 

@@ -10,7 +10,7 @@ from ...dynamics.system import System
 from ...model.model import Model
 from ...numerics.arrays import Array, Mask
 from ..path import SMOOTH_PARTS, Path, subdivided
-from ..regimes import Attractor, attractor
+from ..regimes import IRREGULAR, Attractor, attractor
 
 Kind = Literal["equilibrium", "cycle", "torus", "chaos", "collapse", "unbounded", "unsettled"]
 ATTRACTING: tuple[Kind, ...] = ("equilibrium", "cycle", "torus", "chaos")
@@ -47,6 +47,10 @@ class Observation:
     @property
     def attracts(self) -> bool:
         return self.kind in ATTRACTING and not self.neutral
+
+    @property
+    def is_irregular(self) -> bool:
+        return self.attracts and self.kind in IRREGULAR
 
     @property
     def is_undecided(self) -> bool:

@@ -10,13 +10,13 @@ from ...dynamics.flow import Flow
 from ...dynamics.settling import Settler
 from ...dynamics.system import System
 from ...numerics.arrays import Array, Mask, scattered
+from ..costs import OPERATIONS_PER_SECOND
 from ..horizon import forced_horizon
 from ..path import Path
 from .likeness import are_alike
 from .observation import Observation
 from .watch import FIRST_LOOK, MOST_STEPS, Watch
 
-OPERATIONS_PER_SECOND = 1.5e9  # of the integrator's, roughly, on the reference machine
 RUN_WORK = 1.0  # about so many seconds at most for one run, which only large or stiff models reach
 
 MOST_ATTRACTORS = 12  # a model with more is likely to have a continuum of them
@@ -63,9 +63,9 @@ class Survey:
         path = Path(self.system, start, time=time if self.system.model.uses_time else 0.0)
         return self._added(self._followed(path, on_trial, share, FIRST_LOOK))
 
-    def drop_transients(self) -> bool:
+    def drop_transients(self, has_rival: bool = False) -> bool:
         """Follows chaos for much longer if runs can also end elsewhere, and drops it if it does not last."""
-        if sum(not one.is_undecided for one in self.found) < 2:
+        if not has_rival and sum(not one.is_undecided for one in self.found) < 2:
             return False
         count = 0
         for chaos in [one for one in self.found if one.kind == "chaos" and one not in self._lasting]:

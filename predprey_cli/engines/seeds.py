@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dynamics.system import System
-from ...numerics.arrays import Array
-from ...simulation.long_term.starts import far_start, scattered_start, start_beside, usual_sizes
-from ..regions import crossings
-from ..traced import Branch
+from ..dynamics.system import System
+from ..numerics.arrays import Array
+from ..simulation.long_term.starts import far_start, scattered_start, start_beside, usual_sizes
+from .regions import segments_at
+from .traced import Branch
 
 _EQUILIBRIA_TO_LEAVE = 2  # those with the most species, which cycles most often surround
 
@@ -25,9 +25,7 @@ class Seeds(NamedTuple):
         stable: list[Array] = []
         unstable: list[Array] = []
         for branch in branches:
-            # A value at the lower end of the range is on no segment's inside.
-            segments = crossings(branch.parameter, value).tolist() or _segments_ending_at(branch, value)
-            for i in segments:
+            for i in segments_at(branch.parameter, value):
                 (stable if branch.stable[i : i + 2].any() else unstable).append(_state_on(branch, i, value))
         return cls(stable, sorted(unstable, key=np.count_nonzero, reverse=True))
 
@@ -47,12 +45,7 @@ class Seeds(NamedTuple):
         return (scattered_start(system, sizes, number) for number in numbers)
 
 
-def _segments_ending_at(branch: Branch, value: float) -> list[int]:
-    last = len(branch.parameter) - 2
-    return [i for i, end in ((0, branch.parameter[0]), (last, branch.parameter[-1])) if end == value and last >= 0]
-
-
 def _state_on(branch: Branch, segment: int, value: float) -> Array:
     before, after = branch.parameter[segment : segment + 2]
-    share = (value - before) / (after - before) if after != before else 0.0
+    share = (value - before) / (after - before)
     return np.asarray((1 - share) * branch.state[segment] + share * branch.state[segment + 1])
