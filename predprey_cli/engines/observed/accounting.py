@@ -8,6 +8,7 @@ from ..cycles.explorer import CycleExplorer
 from ..cycles.scouting import is_traced
 from ..regions import segments_at
 
+_HAIR = 2e-5  # of the range
 _OTHER_PERIOD = 1.3  # a factor; a doubled cycle differs by more, and interpolation by less
 
 
@@ -28,7 +29,13 @@ class Accounts:
         self._attempts[seen] = is_solved
 
     def is_worth_following(self, value: float, seen: Observation) -> bool:
-        return seen not in self._attempts and not self._is_on_a_family(value, seen)
+        return seen not in self._attempts and self.lacks_a_family(value, seen)
+
+    def lacks_a_family(self, value: float, seen: Observation) -> bool:
+        """One that stops a hair short of the value, as it may of a branch point, would only be followed twice."""
+        window = self._explorer.window
+        hair = _HAIR * (window.high - window.low)
+        return not any(self._is_on_a_family(near, seen) for near in (value, value - hair, value + hair))
 
     def sighting(self, value: float, found: Sequence[Observation]) -> Sighting:
         moving = [seen for seen in found if seen.attracts and seen.kind != "equilibrium"]

@@ -184,7 +184,7 @@ class Audit:
     def _unfollowed(self) -> Iterator[tuple[float, Observation]]:
         for value in self._values:
             for seen in self._accounts.sighting(value, self._scan.found(value)).unaccounted:
-                if seen.kind == "cycle":
+                if seen.kind == "cycle" and self._accounts.lacks_a_family(value, seen):
                     yield value, seen
 
     def _is_in_a_window(self, value: float) -> bool:
