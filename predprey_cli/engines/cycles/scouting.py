@@ -185,7 +185,7 @@ class _Scout:
             self._explorer.branches, self._value, times[-1] - times[0], states.min(axis=0), states.max(axis=0)
         ):
             return True
-        point = laps.orbit(lag, self._explorer.space(present), self._value)
+        point = laps.orbit(lag, self._explorer.space(present, self._value), self._value)
         if point is None or not orbit_of(point).own_growth < -_CLEARLY_STABLE:
             return False
         self._explorer.from_orbit(point)

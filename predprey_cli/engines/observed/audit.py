@@ -47,7 +47,6 @@ class Audit:
         self._accounts = Accounts(explorer)
         self._regions = regions_so_far(traced, explorer)
         self._visited: set[float] = set()
-        self._beyond_losses: set[float] = set()
         self._starts_used = 0
 
     def run(self) -> list[Sighting]:
@@ -82,7 +81,6 @@ class Audit:
             for value in self._at:
                 self._visit(value, _WHERE_ASKED)
             for value, state in places.beyond_losses(self._regions, self._explorer.points):
-                self._beyond_losses.add(value)
                 self._run_at(value, [] if self._scan.found(value) else [state])
             for value in places.broad(self._explorer.system.model.values[self._explorer.window.name]):
                 if self._budget.spent < _BROAD_SHARE * self._budget.work:
@@ -197,7 +195,7 @@ class Audit:
         explorer = self._explorer
         cycles = sorted(
             self._unfollowed(),
-            key=lambda own: (self._is_in_a_window(own[0]), own[0] not in self._beyond_losses, own[1].period),
+            key=lambda own: (self._is_in_a_window(own[0]), own[1].period),
         )
         for value, seen in cycles:
             can_wait = self._is_in_a_window(value) and explorer.budget.spent > _FOR_WINDOWS * explorer.budget.work
@@ -211,7 +209,7 @@ class Audit:
     def _follow(self, value: float, seen: Observation) -> None:
         progress.report(f"following a cycle that runs reach at {self._explorer.window.name} = {value:.6g}")
         steps, states_at = seen.lap(self._scan.at(value).system)
-        point = from_lap(self._explorer.space(seen.alive), steps, states_at, value)
+        point = from_lap(self._explorer.space(seen.alive, value), steps, states_at, value)
         if point:
             self._explorer.from_orbit(point)
         self._accounts.note_attempt(seen, is_solved=point is not None)
