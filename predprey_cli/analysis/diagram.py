@@ -25,7 +25,8 @@ if TYPE_CHECKING:
     from ..curves.orbit import Cycle
     from ..engines.cycles.explorer import CycleExplorer
     from ..engines.observed.accounting import Sighting
-    from ..engines.traced_cycles import CycleBranch, ObservedBranch
+    from ..engines.observed.branch import ObservedBranch
+    from ..engines.traced_cycles import CycleBranch
     from .cross_check import CrossCheck
 
 

@@ -5,7 +5,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..model.quantities import Interval
 from ..numerics.arrays import Array, Mask
 from .traced import End
 
@@ -28,15 +27,3 @@ class CycleBranch:
     def extent(self, segment: int) -> Array:
         """The size of each variable along a segment: zero for one that is absent."""
         return (abs(self.min) + abs(self.max))[segment : segment + 2].max(axis=0)
-
-
-@dataclass(frozen=True)
-class ObservedBranch:
-    """An attractor that is known from runs alone, at some values of the parameter, which stand for the whole `span`."""
-
-    kind: str
-    span: Interval
-    parameter: Array
-    min: Array
-    max: Array
-    exponent: Array  # the largest Lyapunov exponent

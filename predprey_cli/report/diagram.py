@@ -21,7 +21,8 @@ from .table import Cell, Table, assignments, state_cells, state_columns
 
 if TYPE_CHECKING:
     from ..analysis.cross_check import CrossCheck
-    from ..engines.traced_cycles import CycleBranch, ObservedBranch
+    from ..engines.observed.branch import ObservedBranch
+    from ..engines.traced_cycles import CycleBranch
 
 _EQUILIBRIUM_POINTS = ("LP", "BP", "H")
 _CYCLE_POINTS = {"LPC": "fold of cycles", "PD": "period doubling", "NS": "torus", "BPC": "branch point of cycles"}

@@ -7,7 +7,7 @@ from ..analysis.entries import attractor_entry, by_variable
 from ..analysis.orbits import Orbits
 from ..engines.cascades import Stretch, cascades, describe_cascade
 from ..engines.observed.blocks import Sample
-from ..engines.observed.words import describe_found
+from ..engines.observed.words import TRANSIENTS, describe_found
 from ..json_types import Json, JsonObject
 from ..model.model import Model
 from ..simulation.long_term.observation import ATTRACTING, Observation
@@ -49,7 +49,9 @@ def tables(result: Orbits) -> Iterator[Table]:
     low, high = result.range
     title = f"Attractors at {len(result.samples)} values of {result.parameter} from {low:g} to {high:g}"
     columns = [f"{result.parameter} from", "to", "what happens", "period", "largest exponent"]
-    yield Table(title, columns, [_row(*stretch) for stretch in _stretches(result)], note=_AS_OBSERVED, digits=6)
+    is_contested = any(len(one.found) > 1 and any(seen.kind == "chaos" for seen in one.found) for one in result.samples)
+    note = f"{_AS_OBSERVED}\n{TRANSIENTS}" if is_contested else _AS_OBSERVED
+    yield Table(title, columns, [_row(*stretch) for stretch in _stretches(result)], note=note, digits=6)
 
 
 def _stretches(result: Orbits) -> list[tuple[str, list[Sample]]]:

@@ -12,9 +12,9 @@ from ...model.model import Model
 from ...simulation.long_term.observation import Observation
 from ...simulation.regimes import Attractor, describe, in_order
 from ..regions import NEUTRAL_CENTRE, NO_EQUILIBRIUM, NOT_EXAMINED, Region
-from ..traced_cycles import ObservedBranch
 from .accounting import Sighting
-from .words import describe_others
+from .branch import ObservedBranch
+from .words import TRANSIENTS, describe_others
 
 _NAMES = {"equilibrium": "an equilibrium", "cycle": "a cycle", "torus": "a torus", "chaos": "chaos"}
 _NOTE = "As observed in runs, not followed: {}. Its edges are approximate."
@@ -103,6 +103,8 @@ def _merged(parts: Sequence[Region]) -> list[Region]:
         attractors = max((part.attractors for part in alike), key=lambda own: sum(one.observed for one in own))
         observed = " and ".join(dict.fromkeys(_NAMES[one.kind] for one in attractors if one.observed))
         notes = [*(part.note for part in alike), _NOTE.format(observed) if observed else ""]
+        if len(attractors) > 1 and any(one.kind == "chaos" for one in attractors):
+            notes.append(TRANSIENTS)
         regions.append(
             replace(
                 alike[0],

@@ -8,6 +8,7 @@ from ...simulation.long_term.observation import Observation
 from ...simulation.regimes import describe, in_order
 from ..regions import UNSETTLED
 
+TRANSIENTS = "Beside another attractor, a chaotic transient of many thousand oscillations can pass for chaos."
 _ENDINGS = {"collapse": "collapse", "unbounded": "unbounded growth", "unsettled": UNSETTLED}
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from ...engines.traced_cycles import ObservedBranch
+from ...engines.observed.branch import ObservedBranch
 from .style import CHAOS, CYCLE, STABLE, TORUS
 
 _BANDS = {
