@@ -49,11 +49,9 @@ class Tail:
         self.root = saddle.roots[split - 1 if leaving else split]  # the slowest of its own
         self._gap = saddle.gap(split)
         self._is_absent = flow.logged & (saddle.state[flow.inner] == 0)
-        self._goal = flow.coordinates(saddle.state)
         self._states = flow.state(z)
         peaks = self._states.max(axis=0)[flow.inner]
-        units = np.where(flow.logged, saddle.state[flow.inner], flow.units)
-        self._weights = saddle.sizes / np.where(self._is_absent, peaks, units * swings)
+        self._weights = saddle.sizes / (np.where(flow.logged, peaks, flow.units) * swings)
 
     @cached_property
     def _rates(self) -> Array:
@@ -100,5 +98,6 @@ class Tail:
         """A guess at the coordinates so long past the end. The logarithm of an absent species falls steadily."""
         end = self.z[-1]
         falls = np.abs(self.flow.rate(end, parameter=self._parameters))
-        approaching = self._goal + (end - self._goal) * np.exp(-self.decay * times)[:, None]
+        goal = self.saddle.state
+        approaching = self.flow.coordinates(goal + (self._states[-1] - goal) * np.exp(-self.decay * times)[:, None])
         return np.where(self._is_absent, end - falls * times[:, None], approaching)
