@@ -22,8 +22,10 @@ class RootLimit(NamedTuple):
     sign: int
 
     def value(self, orbit: Connection) -> float:
-        root = orbit.saddles[self.stop].roots[self.root]
-        return self.sign * root.real - LEAST_DAMPING * abs(root.imag)
+        roots = orbit.saddles[self.stop].roots
+        root = roots[self.root]
+        room = self.sign * root.real - LEAST_DAMPING * abs(root.imag)
+        return abs(room) if abs(root) == np.abs(roots).min() and _has_overshot_a_face(orbit) else room
 
     def gradient(self, orbit: Connection, layout: Layout) -> Array:
         saddle = orbit.saddles[self.stop]
@@ -46,6 +48,15 @@ class SideLimit(NamedTuple):
 
     def gradient(self, orbit: Connection, layout: Layout) -> Array:
         return layout.by_offset(orbit, self.leaving, self._row(orbit))
+
+
+def _has_overshot_a_face(orbit: Connection) -> bool:
+    """Whether a guess has taken a homoclinic orbit's saddle through an invariant face, and so a root through zero.
+
+    The true saddle cannot follow, since no orbit from inside returns to it there. It comes exponentially close.
+    """
+    (saddle, *others) = orbit.saddles
+    return not others and bool((saddle.state[orbit.flow.system.factored] < 0).any())
 
 
 class ConnectionLimits:

@@ -19,7 +19,12 @@ class Saddle:
         self.face = face
         self.u = u
         self.sizes = sizes[face.inner]
-        jacobian = face.system.rates.jacobian(u)[face.inner[:, None], face.inner]
+        system = face.system
+        # A present species' growth is zero at the equilibrium. Left in, its error would swamp a rare species' root.
+        self._is_balanced = (system.factored & (u[: system.size] != 0))[face.inner]
+        self._growth = system.growth.linear(u)[face.inner]
+        jacobian = system.rates.jacobian(u)[face.inner[:, None], face.inner]
+        jacobian -= np.diag(self._growth[:, -1] * self._is_balanced)
         self.jacobian = jacobian * self.sizes / self.sizes[:, None]
         roots, vectors = np.linalg.eig(self.jacobian)
         order = np.argsort(-roots.real, kind="stable")
@@ -80,7 +85,7 @@ class Saddle:
         bend = self._bend(right.real)
         if right.imag.any():
             bend = bend + 1j * self._bend(right.imag)
-        return (left / self.sizes) @ bend
+        return (left / self.sizes) @ bend - (left * right * self._is_balanced) @ self._growth[:, :-1]
 
     def _bend(self, vector: Array) -> Array:
         direction = np.zeros(self.face.system.size)

@@ -187,9 +187,10 @@ class ConnectionFollower:
             return
         system = self.system
         parameters = np.clip(rows[:, -2:], system.free_low, system.free_high)
+        states = np.clip(rows[:, : system.size], system.state_low, system.state_high)
         kind = legs[-1].start.curve.setting.route.kind
         ends = (first_end, last_end)
-        self.curves.append(PlaneCurve(LABEL, parameters, rows[:, : system.size], parameters, ends, {}, None, kind=kind))
+        self.curves.append(PlaneCurve(LABEL, parameters, states, parameters, ends, {}, None, kind=kind))
         for leg in legs:
             for point, seed in neutral_points(leg.arcs):
                 if self._added(point) is point and seed:
