@@ -19,6 +19,7 @@ from .metric import Metric
 
 _CANCELLED = 1e-12  # a sum that is at most this share of its terms' sizes is their rounding error
 _NEUTRAL = 1e-13  # and so is a root's instability that is at most this share of the Jacobian's largest entry
+_FLAT = 1e-5  # of a coefficient's change in a step; a singular solution is known no more closely
 
 
 class NullVectors(NamedTuple):
@@ -111,6 +112,14 @@ class ZeroEigenvalueCurve(RootLocus):
         if not math.isfinite(total):
             return math.nan
         return total if abs(total) > _CANCELLED * np.abs(terms).sum() else 0.0
+
+    def is_flat_at(self, u: Array) -> bool:
+        """Whether the quadratic coefficient is as good as zero, as it is at a cusp, and all along a pitchfork."""
+        right = self.null_vectors(u).right
+        n = len(right)
+        beside = u.copy()
+        beside[:n] += right / length(right / self.metric(u)[:n])
+        return abs(self._quadratic_coefficient(u)) < _FLAT * abs(self._quadratic_coefficient(beside))
 
     def other_roots(self, u: Array) -> Array:
         """Projecting the null vector out keeps them accurate where a second one nears the critical root."""

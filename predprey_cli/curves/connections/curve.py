@@ -17,7 +17,8 @@ from ...numerics.collocation import FEWEST_INTERVALS, Mesh
 from ...numerics.curve import Curve, Linearization, Point, correct
 from ...numerics.open_ends import OpenProblem
 from ...numerics.periodic import Condition
-from ..cycle import MESH_TOLERANCE, CycleSpace
+from ..cycle import MESH_TOLERANCE
+from ..cycle_locus import PlaneSpace
 from ..metric import Metric
 from .layout import Layout
 from .limits import ConnectionLimits
@@ -40,11 +41,15 @@ _MOST_REFITS = 4  # each can make a tail four times as long
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """What all orbits of a curve share. `space` is on the orbits' own face, and `metric` is that of the map."""
+    """What all orbits of a curve share. `space` is on the orbits' own face."""
 
-    space: CycleSpace
-    metric: Metric
+    space: PlaneSpace
     route: Route
+
+    @property
+    def metric(self) -> Metric:
+        """That of the map's equilibria."""
+        return self.space.steps
 
     @cached_property
     def limits(self) -> ConnectionLimits:

@@ -19,6 +19,7 @@ _NEUTRAL = 1e-9  # of a logarithm of ratios of roots, which are known about that
 _JUST_BEFORE_THE_END = 1 - 1e-15  # a mesh takes the time 1 for 0
 _DECAYS_IN_AN_INTERVAL = 2.0  # of a new part of a tail; a polynomial follows so many closely
 _MOST_NEW_INTERVALS = 60  # the mesh is refined afterwards if they are too few
+_SAME_EDGE = 1e-9  # of the period; a cut this near an edge of the mesh would leave an interval of no use
 _SLIVER = 0.3  # of an interval; a shorter piece at a cut joins its neighbour
 
 
@@ -94,6 +95,23 @@ class Connection:
         return self._as_orbit.extremes
 
     @property
+    def laps(self) -> float:
+        """How often it crosses its own size, there and back."""
+        states = self.flow.state(self.path[1])[:, self.flow.inner]
+        return float((np.abs(np.diff(states, axis=0)).sum(axis=0) / (2 * np.ptp(states, axis=0) + NEVER_ZERO)).mean())
+
+    @cached_property
+    def closed(self) -> Orbit:
+        """Taken as a cycle, which it nearly is if it is homoclinic."""
+        return Orbit(self.space.face, self.flow, self.mesh, self.profile, self.duration, self.parameters)
+
+    def cut_to(self, radius: float) -> Orbit:
+        """The same, with both tails cut where they come within this share of its size."""
+        first, last = (tail.time_at(radius) for tail in self.tails)
+        mesh, profile = part_of(self.closed, -first / self.duration, last / self.duration)
+        return Orbit(self.space.face, self.flow, mesh, profile, first + last, self.parameters)
+
+    @property
     def attraction(self) -> float:
         """The logarithm of the product, round the loop, of the slowest rate of arrival over that of leaving.
 
@@ -118,7 +136,7 @@ class Connection:
         return self._tail(True, -times[::-1], z[::-1]), self._tail(False, times, z)
 
     def _tail(self, leaving: bool, times: Array, z: Array) -> Tail:
-        return Tail(self.flow, self.saddle(leaving), self.route.split_at(leaving), leaving, times, z, self.swings)
+        return Tail(self.flow, self.saddle(leaving), self.route, leaving, times, z, self.swings)
 
     def shortfalls(self, closeness: Closeness) -> Array:
         return np.array([tail.shortfall(closeness) for tail in self.tails])
@@ -140,6 +158,14 @@ class Connection:
             if (past > 0).any():
                 z[past > 0] = tail.beyond(past[past > 0])
         return z
+
+
+def part_of(cycle: Orbit, start: float, end: float) -> tuple[Mesh, Array]:
+    """The mesh and the profile between two shares of a cycle's period, of which the second may be in the next lap."""
+    edges = np.append(cycle.mesh.edges[:-1], 1 + cycle.mesh.edges)
+    inner = edges[(edges > start + _SAME_EDGE) & (edges < end - _SAME_EDGE)]
+    mesh = Mesh((np.concatenate([[start], inner, [end]]) - start) / (end - start))
+    return mesh, cycle.mesh.at(cycle.profile, start + (end - start) * mesh.nodes)
 
 
 def _lengthened(edges: Array, tail: Tail, extra: float) -> Array:

@@ -7,12 +7,12 @@ import numpy as np
 
 from ...dynamics.face import Face, closure
 from ...numerics.arrays import NEVER_ZERO, Array, length
-from ...numerics.collocation import Mesh
 from ...numerics.curve import Point, correct
 from ...numerics.newton import Failure, Rules, Step, newton
 from ..metric import Metric
 from ..orbit import Orbit
 from .curve import ConnectionCurve, Setting, orbit_at, refitted
+from .orbit import part_of
 from .route import Route
 from .saddle import Saddle
 from .tail import AIMED
@@ -22,9 +22,9 @@ _APPROACHING = Rules(iterations=25, converged=1e-2, diverged=1e4, damped_to=0.7)
 _MOST_REFITS = 10  # each can have six times the intervals of the last, or four times its duration
 _LEAST_SWING = 1e-7  # a flatter profile is the equilibrium itself, which solves the equations too
 _LEAST_SPAN = 1e-3  # of its size; a variable that hardly moves must not make every distance large
-_SAME_EDGE = 1e-9  # of the period; a cut this near an edge of the mesh would leave a sliver of an interval
 
 SettingOn = Callable[[Face, Route], Setting]  # from the face of the computed orbit, and the route
+Heading = Callable[[ConnectionCurve, Array], Array]  # from a curve and a guess
 
 
 def settled(curve: ConnectionCurve, u: Array, heading: Array) -> Point[ConnectionCurve] | None:
@@ -70,10 +70,26 @@ def on_other_route(point: Point[ConnectionCurve], setting: Setting, limit: int) 
     return landed
 
 
+def holding(parameter: int) -> Heading:
+    """Keeps the value of the parameter with this number."""
+    return lambda curve, _: curve.layout.join(**{curve.setting.space.parameters[parameter]: 1.0})
+
+
+def holding_the_wait_at(state: Array) -> Heading:
+    """Keeps the time for which the orbit lingers at a saddle on its way, to which the parameters are all but blind."""
+
+    def heading(curve: ConnectionCurve, u: Array) -> Array:
+        orbit = curve.orbit(u)
+        sides = np.sign(orbit.mesh.nodes - _time_nearest(orbit.closed, state))
+        return curve.layout.join(sides[..., None] * orbit.flow.rate(orbit.profile, parameter=orbit.parameters))
+
+    return heading
+
+
 def from_long_cycle(
-    cycle: Orbit, equilibria: Array, held: int, has_fold: bool, metric: Metric, setting_on: SettingOn
+    cycle: Orbit, equilibria: Array, has_fold: bool, across: Heading, metric: Metric, setting_on: SettingOn
 ) -> Point[ConnectionCurve] | None:
-    """The connection that a cycle is near, at the same value of the parameter numbered `held`.
+    """The connection that a cycle is near, looked for `across` a heading.
 
     The cycle is in the map's system, and the `equilibria` that it passes are rows of the state and the parameters.
     """
@@ -86,9 +102,7 @@ def from_long_cycle(
         if found:
             setting = setting_on(*found)
             curve, u = _cut_from(cycle, start, end, setting, in_turn)
-            heading = curve.layout.join()
-            heading[held - 2] = 1.0
-            point = settled(curve, u, heading)
+            point = settled(curve, u, across(curve, u))
             if point:
                 return point
     return None
@@ -135,14 +149,12 @@ def _cut_from(
     cycle: Orbit, start: float, end: float, setting: Setting, equilibria: Array
 ) -> tuple[ConnectionCurve, Array]:
     """The part of a cycle between two shares of its period, without what its tails have to spare."""
-    edges = np.append(cycle.mesh.edges[:-1], 1 + cycle.mesh.edges)
     kept = setting.space.flow.present[cycle.flow.inner]
     place = np.append(equilibria[:, :-2], equilibria[0, -2:])
 
     def part(start: float, end: float) -> tuple[ConnectionCurve, Array]:
-        inner = edges[(edges > start + _SAME_EDGE) & (edges < end - _SAME_EDGE)]
-        mesh = Mesh((np.concatenate([[start], inner, [end]]) - start) / (end - start))
-        profile = cycle.mesh.at(cycle.profile, start + (end - start) * mesh.nodes)[..., kept]
+        mesh, whole = part_of(cycle, start, end)
+        profile = whole[..., kept]
         curve = ConnectionCurve(setting, mesh, (end - start) * cycle.period, profile)
         return curve, curve.layout.of(profile, place)
 

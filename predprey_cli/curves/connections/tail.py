@@ -12,22 +12,28 @@ import numpy as np
 
 from ...dynamics.flow import Flow
 from ...numerics.arrays import NEVER_ZERO, Array
+from .route import Route
 from .saddle import Saddle
 
 
 class Closeness(NamedTuple):
-    """A tail stays within `radius`, a share of the orbit's size, for so many `decays` by a factor of e."""
+    """A tail stays within `radius` for so many `decays` by a factor of e, and `miss` is what then counts of its offset.
+
+    Distances are shares of the orbit's size. The error in the parameters is about the square of the miss.
+    """
 
     radius: float
     decays: float
+    miss: float
 
 
-# The error in the parameters is about radius^2 exp(-decays). A tail is renewed only when it is far from its aim.
-LEAST = Closeness(0.03, 11)
-SHORT = Closeness(0.012, 14)
-AIMED = Closeness(0.005, 17)
-LONG = Closeness(0.001, 25)
+# A tail is renewed only when it is far from its aim.
+LEAST = Closeness(0.03, 11, 5e-5)
+SHORT = Closeness(0.012, 14, 2e-5)
+AIMED = Closeness(0.005, 17, 5e-6)
+LONG = Closeness(0.001, 25, 5e-7)
 
+_ON_THE_SLOW_MANIFOLD = 0.1  # of the offset along a zero root; what lies across it may be the manifold's own bend
 _NONLINEAR_WEIGHT = 0.05  # at the aimed radius, the nonlinear terms may be a tenth of the gap
 _ROUNDING_OFFSET = 1e-8  # nearer to the equilibrium, the nonlinear terms cannot be told from rounding error
 _MOST_GROWTH = 3.0  # times its duration; a tail that hardly moves says little about how long it needs
@@ -36,17 +42,21 @@ _MOST_GROWTH = 3.0  # times its duration; a tail that hardly moves says little a
 class Tail:
     """One end of an orbit. `times` rise towards that end, and `z` has a row for each, in the flow's coordinates.
 
-    `swings` are the coordinates' sizes. The roots before `split` are those along which an orbit leaves.
+    `swings` are the coordinates' sizes. The tail is the first of a `route`'s orbit if it is `leaving`.
     """
 
     def __init__(
-        self, flow: Flow, saddle: Saddle, split: int, leaving: bool, times: Array, z: Array, swings: Array
+        self, flow: Flow, saddle: Saddle, route: Route, leaving: bool, times: Array, z: Array, swings: Array
     ) -> None:
         self.flow = flow
         self.saddle = saddle
         self.times = times
         self.z = z
-        self.root = saddle.roots[split - 1 if leaving else split]  # the slowest of its own
+        split = route.split_at(leaving)
+        # The numbers of its own roots, the slowest first
+        self._own = range(split - 1, -1, -1) if leaving else range(split, len(saddle.roots))
+        self._has_fold = route.has_fold
+        self.root = saddle.roots[self._own[0]]
         self._gap = saddle.gap(split)
         self._is_absent = flow.logged & (saddle.state[flow.inner] == 0)
         self._states = flow.state(z)
@@ -90,9 +100,33 @@ class Tail:
         if not distances[-1] < closeness.radius:
             approach = np.log(distances[-1] / closeness.radius) / (self.decay + NEVER_ZERO)
             return float(min(_MOST_GROWTH * (times[-1] - times[0]), approach) + stay)
-        outside = np.flatnonzero(distances > closeness.radius)
-        entry = times[outside[-1] + 1] if len(outside) else times[0]
-        return float(stay - (times[-1] - entry))
+        stayed = times[-1] - self.time_at(closeness.radius)
+        return float(max(stay - stayed, self._time_to_miss_by(closeness.miss, stayed)))
+
+    def _time_to_miss_by(self, miss: float, stayed: float) -> float:
+        """Only the other group of roots damps the error, and beside a fold that does nothing."""
+        offset = self.saddle.offset(self._states[-1])
+        times = [-np.inf]
+        if np.isfinite(self._gap):
+            damping = (self._gap - abs(self.root.real)) / 2
+            excess = np.log(self._size(offset) / miss + NEVER_ZERO) - damping * stayed
+            times.append(excess / (self.decay + damping))
+        if self._has_fold and len(self._own) > 1:
+            right, left = (vector.real for vector in self.saddle.eigenvectors(self._own[0]))
+            along = right * (left @ offset)
+            excess = np.log(
+                self._size(offset - along) / (miss + _ON_THE_SLOW_MANIFOLD * self._size(along)) + NEVER_ZERO
+            )
+            times.append(excess / abs(self.saddle.roots[self._own[1]].real))
+        return float(max(times))
+
+    def time_at(self, radius: float) -> float:
+        """When it comes within this distance for good; the time of its end if it does not."""
+        outside = np.flatnonzero(self.distances > radius)
+        if not len(outside):
+            return float(self.times[0])
+        around = slice(outside[-1], outside[-1] + 2)
+        return float(np.interp(-np.log(radius), -np.log(self.distances[around] + NEVER_ZERO), self.times[around]))
 
     def beyond(self, times: Array) -> Array:
         """A guess at the coordinates so long past the end. The logarithm of an absent species falls steadily."""

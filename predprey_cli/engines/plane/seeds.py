@@ -52,8 +52,11 @@ class Seeder:
         self.metric = metric
 
     def admits(self, seed: Seed) -> bool:
-        """Whether a curve is to be started from it."""
-        return True
+        """Whether a curve is to be started from it. A guess at a fold can be drawn to a pitchfork, which is none."""
+        curve = seed.curve
+        if seed.must_exist or not isinstance(curve, ZeroEigenvalueCurve):
+            return True
+        return not (curve.is_fold and curve.is_flat_at(seed.u))
 
     def from_slice(self, one: Slice) -> Iterator[Seed]:
         low, high = one.window

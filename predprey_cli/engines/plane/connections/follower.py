@@ -2,36 +2,33 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
-import shapely
 
 from ....curves.connections import starts
 from ....curves.connections.bogdanov_takens import beside_bogdanov_takens
 from ....curves.connections.curve import ConnectionCurve, Setting, orbit_at
-from ....curves.connections.route import SADDLE_NODE, Route
-from ....curves.cycle import CycleSpace
+from ....curves.connections.orbit import Connection
+from ....curves.connections.route import HOMOCLINIC, SADDLE_NODE, Route
+from ....curves.cycle_locus import PlaneSpace
 from ....curves.metric import Metric
 from ....curves.orbit import Orbit
 from ....dynamics.face import Face
 from ....dynamics.system import System, describe_place
-from ....numerics.arrays import Array, length
+from ....numerics.arrays import Array
 from ....numerics.curve import Point
 from ...cycles.budget import Budget
 from ...traced import End, SpecialPoint
 from ..plane_curve import PlaneCurve
 from ..points import PlanePoint
-from .junctions import JUNCTION, Sequel, sequel_of
-from .leg import OUT_OF_WORK, Leg, end_at, place_at
+from .endings import CLOSED, WINDING, at_point
+from .findings import Findings
+from .junctions import AT_A_FOLD, Sequel, sequel_of
+from .leg import Leg, Surroundings
 from .neutral import neutral_points
-from .rows import rows_beyond, rows_of
-
-LABEL = "HOM"
-
-# Lengths are in steps.
-_SAME_CURVE = 1e-4  # well above the error of the rows, and as near as two curves can be told apart on a map
-_SAME_POINT = 2e-3  # a point is located less well than usual where its curve ends
-_ON_A_FOLD = 0.02  # the outline of a fold curve is a polygon
+from .obstacles import Obstacles
+from .rows import as_curve, rows_beyond, rows_of
 
 
 class ConnectionFollower:
@@ -51,131 +48,120 @@ class ConnectionFollower:
     ) -> None:
         self.system = system
         self.metric = metric
-        self.curves: list[PlaneCurve] = []
-        self.points: list[PlanePoint] = []
+        self._found = Findings(metric, [curve for curve in fold_curves if curve.type == "LP"])
+        self.curves = self._found.curves
+        self.points = self._found.points
         self.failures: dict[str, None] = {}
+        self.warnings: list[str] = []
         self.fold_seeds: list[Orbit] = []
-        self._folds = [curve for curve in fold_curves if curve.type == "LP"]
-        self._of_equilibria = points
         self._spend = spend
-        self._junctions: deque[tuple[PlanePoint, Point[ConnectionCurve], Sequel]] = deque()
+        self._surroundings = Surroundings(points, Obstacles(system, self._found.folds), partial(spend, 0.0))
+        self._pending: deque[Callable[[], None]] = deque()
+        self._unstarted: dict[str, Array] = {}
 
     def from_bogdanov_takens(self) -> None:
-        for point in self._of_equilibria:
-            if point.type == "BT" and not self._ends_at(point) and self._may_start():
-                self._from_point(point)
-                self._follow_junctions()
+        self._pending += [partial(self._from_point, point) for point in self._surroundings.points if point.type == "BT"]
+        self._work_off()
 
     def from_slice(self, special: SpecialPoint, orbit: Orbit, parameters: Array) -> None:
         """`orbit` is the longest cycle on the way to a slice's HOM point, at which the map has these `parameters`."""
-        kind = special.details["kind"]
-        if self._passes(kind, parameters) or not self._may_start():
-            return
-        start = self._start_near(special, orbit, parameters)
-        if start is None:
-            self._fail_to_start(kind, np.append(special.state, parameters))
-        elif not self._passes(kind, orbit_at(start).parameters):
-            self._through(start)
-            self._follow_junctions()
+        if not self._found.passes(special.details["kind"], parameters):
+            self._pending.append(partial(self._from_cycle, special, orbit, parameters))
+            self._work_off()
+
+    def _work_off(self) -> None:
+        while self._pending and self._spend(0.0):
+            start_a_curve = self._pending.popleft()
+            start_a_curve()
+        if self._pending:
+            self._pending.clear()
+            self.failures[Budget.cut_short("The search for HOM curves", "more may exist")] = None
+        # A curve that could not be started at a degenerate point may since have been traced to it.
+        for message, u in self._unstarted.items():
+            if self._found.ends_at(u):
+                self.failures.pop(message, None)
 
     # Starting a curve
 
     def _setting(self, face: Face, route: Route) -> Setting:
-        return Setting(self._space(face), self.metric, route)
-
-    def _space(self, face: Face) -> CycleSpace:
-        space = CycleSpace.on(face, self.metric.typical[: self.system.size])
+        space = PlaneSpace(face, self.metric)
         space.on_work = self._charge
-        return space
+        return Setting(space, route)
 
     def _charge(self, work: float) -> None:
         self._spend(work)
 
-    def _may_start(self) -> bool:
-        if self._spend(0.0):
-            return True
-        self._fail_for_work()
-        return False
-
-    def _fail_for_work(self) -> None:
-        self.failures[Budget.cut_short("The search for HOM curves", "some are missing or unfinished")] = None
-
-    def _fail_to_start(self, kind: str, u: Array) -> None:
-        self.failures[f"No HOM curve ({kind}) could be started at {describe_place(self.system, u)}."] = None
+    def _fail_to_start(self, kind: str, u: Array, cause: str = "") -> str:
+        message = f"No curve of type HOM ({kind}) could be started at {describe_place(self.system, u)}{cause}."
+        self.failures[message] = None
+        return message
 
     def _from_point(self, point: PlanePoint) -> None:
+        if self._found.ends_at(point.u):
+            return
         face = Face(self.system, Face.holding(self.system, point.u).present)
         found = point.details.get("coefficients")
         a, b = (found["a"], found["b"]) if isinstance(found, dict) and found else (0.0, 0.0)
         start = beside_bogdanov_takens(face, point.u, a, b, self.metric, self._setting)
         if start is None:
-            self._fail_to_start("homoclinic", point.u)
+            self._unstarted[self._fail_to_start(HOMOCLINIC, point.u, ", a point of type BT")] = point.u
         else:
-            self._record(rows_beyond(start, place_at(point, 1))[::-1], end_at(point), [self._leg(start)])
+            self._record(rows_beyond(start, point.u)[::-1], at_point(point).end, [Leg(start, self._surroundings)])
 
-    def _start_near(self, special: SpecialPoint, orbit: Orbit, parameters: Array) -> Point[ConnectionCurve] | None:
-        states = special.details["equilibria"]
-        if not len(states):
-            return None
-        face = Face(self.system, orbit.face.present)
-        flow = self._space(face).flow
-        profile = orbit.profile * orbit.flow.units / flow.units
-        cycle = Orbit(face, flow, orbit.mesh, profile, orbit.period, parameters)
-        equilibria = np.column_stack([states, np.tile(parameters, (len(states), 1))])
+    def _from_cycle(self, special: SpecialPoint, orbit: Orbit, parameters: Array) -> None:
+        kind = special.details["kind"]
+        space = PlaneSpace(Face(self.system, orbit.face.present), self.metric)
+        cycle = Orbit(space.face, space.flow, orbit.mesh, space.profile_of(orbit), orbit.period, parameters)
         held = 1 - self.system.free.index(orbit.flow.system.free[0])
-        has_fold = special.details["kind"] == SADDLE_NODE
-        return starts.from_long_cycle(cycle, equilibria, held, has_fold, self.metric, self._setting)
+        start = self._start_near(cycle, special.details["equilibria"], kind == SADDLE_NODE, starts.holding(held))
+        if start is None:
+            self._fail_to_start(kind, np.append(special.state, parameters))
+        elif not self._found.passes(kind, orbit_at(start).parameters):
+            self._through(start)
 
-    def _follow_junctions(self) -> None:
-        while self._junctions:
-            junction, last, (route, limit) = self._junctions.popleft()
-            if self._ends_at(junction, route.kind) or not self._may_start():
-                continue
-            setting = self._setting(last.curve.setting.space.face, route)
-            start = starts.on_other_route(last, setting, setting.limits.own.index(limit))
-            if start is None:
-                self._fail_to_start(route.kind, junction.u)
-            else:
-                self._record(junction.u[None], end_at(junction), [self._leg(start)])
+    def _start_near(
+        self, cycle: Orbit, states: Sequence[Array] | Array, has_fold: bool, across: starts.Heading
+    ) -> Point[ConnectionCurve] | None:
+        equilibria = np.array([np.append(state, cycle.parameters) for state in states])
+        return starts.from_long_cycle(cycle, equilibria, has_fold, across, self.metric, self._setting)
 
-    # What is known
+    def _junction(self, last: Point[ConnectionCurve], sequel: Sequel) -> PlanePoint:
+        """Queues the curve that goes on. Its start gives the point, since its tails are fitted to the very place."""
+        route, limit = sequel
+        setting = self._setting(last.curve.setting.space.face, route)
+        start = starts.on_other_route(last, setting, setting.limits.own.index(limit))
+        orbit = orbit_at(start or last)
+        junction = self._found.added(PlanePoint(AT_A_FOLD, orbit.parameters, orbit.saddles[0].state, {}))
+        self._pending.append(partial(self._from_junction, junction, route.kind, start))
+        return junction
 
-    def _passes(self, kind: str, parameters: Array) -> bool:
-        """Whether a known curve does. Two loops that mirror each other have one curve."""
-        alike = [curve for curve in self.curves if curve.kind == kind]
-        return any(self._distance(curve, parameters) < _SAME_CURVE for curve in alike)
+    def _from_junction(self, junction: PlanePoint, kind: str, start: Point[ConnectionCurve] | None) -> None:
+        if self._found.ends_at(junction.u, kind):
+            return
+        if start is None:
+            self._fail_to_start(kind, junction.u)
+        else:
+            self._record(junction.u[None], at_point(junction).end, [Leg(start, self._surroundings)])
 
-    def _distance(self, curve: PlaneCurve, parameters: Array) -> float:
-        steps = self.metric(np.append(curve.state[0], parameters))[-2:]
-        return float(shapely.LineString((curve.outline - parameters) / steps).distance(shapely.Point(0, 0)))
-
-    def _ends_at(self, point: PlanePoint, kind: str | None = None) -> bool:
-        curves = [curve for curve in self.curves if kind in (None, curve.kind)]
-        ends = [np.append(curve.state[end], curve.parameters[end]) for curve in curves for end in (0, -1)]
-        return any(self._is_at(point, end) for end in ends)
-
-    def _is_at(self, point: PlanePoint, u: Array) -> bool:
-        return length((u - point.u) / self.metric(u)) < _SAME_POINT
-
-    def _added(self, point: PlanePoint) -> PlanePoint:
-        """The point, or the same one if it is known."""
-        for other in self.points:
-            if other.type == point.type and self._is_at(other, point.u):
-                return other
-        self.points.append(point)
-        return point
+    def _from_saddles(self, orbit: Connection, others: Sequence[Array]) -> None:
+        """Where a loop in a plane runs into other saddles, another curve begins, whose loops miss the first."""
+        places = [np.append(state, orbit.parameters) for state in others]
+        if any(self._found.ends_at(u) for u in places):
+            return
+        start = self._start_near(orbit.closed, others, False, starts.holding_the_wait_at(orbit.saddles[0].state))
+        if start:
+            self._through(start)
+        elif len(others) == 1:
+            self._fail_to_start(HOMOCLINIC, places[0])
 
     # Tracing a curve
 
-    def _leg(self, start: Point[ConnectionCurve]) -> Leg:
-        return Leg(start, self._of_equilibria, lambda: self._spend(0.0))
-
     def _through(self, start: Point[ConnectionCurve]) -> None:
-        forward = self._leg(start)
-        if forward.end.reason == "closed loop":
-            self._record(orbit_at(start).place[None], forward.end, [forward])
+        forward = Leg(start, self._surroundings)
+        if forward.ending.end.reason == CLOSED:
+            self._record(orbit_at(start).place[None], forward.ending.end, [forward])
         else:
-            backward = self._leg(start.reversed())
+            backward = Leg(start.reversed(), self._surroundings)
             first_end, rows = self._finished(backward)
             self._record(rows[::-1], first_end, [backward, forward])
 
@@ -183,31 +169,28 @@ class ConnectionFollower:
         """Keeps the curve that goes on from the rows `before` along the last leg, whose start they end in."""
         last_end, after = self._finished(legs[-1])
         rows = np.vstack([before, after[1:]])
-        if len(rows) < 2:
-            return
-        system = self.system
-        parameters = np.clip(rows[:, -2:], system.free_low, system.free_high)
-        states = np.clip(rows[:, : system.size], system.state_low, system.state_high)
-        kind = legs[-1].start.curve.setting.route.kind
-        ends = (first_end, last_end)
-        self.curves.append(PlaneCurve(LABEL, parameters, states, parameters, ends, {}, None, kind=kind))
+        if len(rows) > 1:
+            self.curves.append(as_curve(rows, (first_end, last_end), legs))
         for leg in legs:
             for point, seed in neutral_points(leg.arcs):
-                if self._added(point) is point and seed:
+                if self._found.added(point) is point and seed:
                     self.fold_seeds.append(seed)
 
     def _finished(self, leg: Leg) -> tuple[End, Array]:
-        """The leg's end and its rows. A junction at that end is queued."""
+        """The leg's end and its rows. Any curve that begins at that end is queued."""
         rows = rows_of(leg)
         last = orbit_at(leg.last)
+        end, _, others = leg.ending
         sequel = sequel_of(leg)
-        if sequel and any(self._distance(fold, last.parameters) < _ON_A_FOLD for fold in self._folds):
-            junction = self._added(PlanePoint(JUNCTION, last.parameters, last.saddles[0].state, {}))
-            self._junctions.append((junction, leg.last, sequel))
+        if sequel and self._found.is_on_a_fold(last.parameters):
+            junction = self._junction(leg.last, sequel)
             rows[-1] = junction.u
-            return end_at(junction), rows
-        if leg.end.reason == OUT_OF_WORK:
-            self._fail_for_work()
-        elif leg.end.failed:
-            self.failures[f"A HOM curve ({last.route.kind}) {leg.end.message}."] = None
-        return leg.end, rows
+            return at_point(junction).end, rows
+        if others and last.route.kind == HOMOCLINIC and last.flow.size == 2:
+            self._pending.append(partial(self._from_saddles, last, others))
+        message = f"A curve of type HOM ({last.route.kind}) {end.message}."
+        if end.failed:
+            self.failures[message] = None
+        elif end.reason == WINDING:
+            self.warnings.append(message)
+        return end, rows

@@ -7,7 +7,7 @@ from ....curves.connections.limits import RootLimit, SideLimit
 from ....curves.connections.route import HOMOCLINIC, Route
 from .leg import Leg
 
-JUNCTION = "NCH"  # a non-central homoclinic orbit to a saddle-node
+AT_A_FOLD = "NCH"  # a non-central homoclinic orbit to a saddle-node
 
 
 class Sequel(NamedTuple):

@@ -1,33 +1,54 @@
-"""Lays a curve of connections out in rows, so closely that straight lines between them stay on the curve."""
+"""Lays a curve of connections out in rows, each with the states of the loop's equilibria and the parameters."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 import numpy as np
 
 from ....curves.connections.curve import ConnectionCurve, orbit_at
-from ....curves.metric import Metric
-from ....numerics.arrays import NEVER_ZERO, Array, length
-from ....numerics.curve import Arc, Point, hermite
+from ....curves.connections.orbit import Connection
+from ....numerics.arrays import Array, length
+from ....numerics.curve import Point
+from ...traced import End
+from ..connection_sample import ConnectionSample
+from ..plane_curve import PlaneCurve
+from ..spacing import Spacing, cubic_of, joined, onto_the_frame
 from .leg import Leg
 
-# Errors are shares of each parameter's size, and count only across the curve.
-_CUBIC_ERROR = 3e-7  # at an arc's middle; the cubics of its two halves, which are used, are 16 times closer
-_LINE_ERROR = 1.5e-7  # between two rows
-_MOST_HALVINGS = 3  # of an arc; what remains after that is noise
-_MOST_ROWS = 400  # for one cubic
-_LEAST_SIZE = 0.01  # of its range; a parameter that passes through zero has no size of its own there
-_LARGEST_SIZE = 5.0  # times its range; a narrow window shows smaller errors
+_PARAMETERS = slice(-2, None)
+
+
+def as_curve(rows: Array, ends: tuple[End, End], legs: Sequence[Leg]) -> PlaneCurve:
+    """Its states are those of the equilibrium that the orbits leave. The orbit from its middle is kept."""
+    joints = [legs[0].start, *(arc.end for arc in max(legs, key=lambda leg: len(leg.arcs)).arcs)]
+    orbit = orbit_at(joints[len(joints) // 2])
+    system = orbit.flow.system
+    parameters = onto_the_frame(rows[:, _PARAMETERS], system)
+    states = np.clip(rows[:, : system.size], system.state_low, system.state_high)
+    return PlaneCurve("HOM", parameters, states, parameters, ends, {}, None, kind=orbit.route.kind)
+
+
+def _sample(orbit: Connection) -> ConnectionSample:
+    times, z = orbit.path
+    return ConnectionSample(
+        parameters=orbit.parameters,
+        equilibria=orbit.equilibria[:, :-2],
+        eigenvalues=[
+            np.sort_complex(stop.spectrum(u))[::-1] for stop, u in zip(orbit.route.stops, orbit.equilibria, strict=True)
+        ],
+        t=times,
+        state=orbit.flow.state(z),
+        distances=np.array([tail.distances[-1] for tail in orbit.tails]),
+    )
 
 
 def rows_of(leg: Leg) -> Array:
-    """The places from the leg's start to its end."""
-    metric = leg.start.curve.setting.metric
+    """From the leg's start to its end."""
+    spacing = Spacing(orbit_at(leg.start).flow.system)
     with np.errstate(all="ignore"):
-        cubics = [_cubic_of(piece) for arc in leg.arcs for piece in _accurate_pieces(arc, metric)]
-    last = orbit_at(leg.last).place
-    rows = np.vstack([*(_rows_on(cubic, metric) for cubic in cubics), last])
-    return rows if leg.beyond is None else np.vstack([rows[:-1], rows_beyond(leg.last, leg.beyond)])
+        arcs = [part for arc in leg.arcs for part in spacing.accurate_parts(arc, lambda _, u: u[_PARAMETERS])]
+    parts = [spacing.rows(cubic_of(arc, arc.start.curve.layout.place), _PARAMETERS) for arc in arcs]
+    beyond = leg.ending.beyond
+    return joined([*parts, orbit_at(leg.last).place[None] if beyond is None else rows_beyond(leg.last, beyond)])
 
 
 def rows_beyond(point: Point[ConnectionCurve], place: Array) -> Array:
@@ -38,46 +59,6 @@ def rows_beyond(point: Point[ConnectionCurve], place: Array) -> Array:
     tangent = point.tangent[own]
     scale = point.scale[own]
     slope = tangent * ((tangent / scale) @ (chord / scale)) / length(tangent / scale) ** 2
-    return np.vstack([_rows_on(np.array([start, place, slope, 2 * chord - slope]), point.curve.setting.metric), place])
-
-
-def _cubic_of(arc: Arc[ConnectionCurve]) -> Array:
-    """The places at its ends, and then their slopes."""
-    return np.array([arc.start.u, arc.end.u, *arc.slopes])[:, arc.start.curve.layout.place]
-
-
-def _accurate_pieces(arc: Arc[ConnectionCurve], metric: Metric, halvings: int = 1) -> Iterator[Arc[ConnectionCurve]]:
-    middle = arc.at(0.5)
-    if not middle:
-        yield arc
-        return
-    estimate, slope = arc.estimate(0.5)
-    is_accurate = _across(middle.u - estimate, slope, _sizes(estimate, metric)) < _CUBIC_ERROR
-    for half in (Arc(arc.start, middle), Arc(middle, arc.end)):
-        if is_accurate or halvings == _MOST_HALVINGS:
-            yield half
-        else:
-            yield from _accurate_pieces(half, metric, halvings + 1)
-
-
-def _rows_on(cubic: Array, metric: Metric) -> Array:
-    """Without its end. A line's error is an eighth of the second derivative, which is largest at an end."""
-    start, end, start_slope, end_slope = cubic
-    chord = end - start
-    sizes = _sizes(start, metric)
-    at_start = _across(6 * chord - 4 * start_slope - 2 * end_slope, start_slope, sizes)
-    at_end = _across(6 * chord - 2 * start_slope - 4 * end_slope, end_slope, sizes)
-    count = min(math.ceil(math.sqrt(max(at_start, at_end) / 8 / _LINE_ERROR)) or 1, _MOST_ROWS)
-    return hermite(start, end, start_slope, end_slope, np.arange(count)[:, None] / count)[0]
-
-
-def _sizes(u: Array, metric: Metric) -> Array:
-    widths = metric.typical[-2:]
-    return np.clip(np.abs(u[-2:]), _LEAST_SIZE * widths, _LARGEST_SIZE * widths)
-
-
-def _across(offset: Array, heading: Array, sizes: Array) -> float:
-    """The part of an offset in the parameters that lies across a heading."""
-    x, y = offset[-2:] / sizes
-    direction = heading[-2:] / sizes
-    return float(abs(x * direction[1] - y * direction[0]) / (length(direction) + NEVER_ZERO))
+    rows = Spacing(orbit_at(point).flow.system).rows(np.array([start, place, slope, 2 * chord - slope]), _PARAMETERS)
+    rows[-1] = place
+    return rows
