@@ -118,7 +118,8 @@ class ZeroEigenvalueCurve(RootLocus):
         right = self.null_vectors(u).right
         n = len(right)
         beside = u.copy()
-        beside[:n] += right / length(right / self.metric(u)[:n])
+        sizes = np.where(self.system.is_population, u[:n], self.metric.typical[:n])
+        beside[:n] += right / length(right / self.metric(np.append(sizes, u[n:]))[:n])
         return abs(self._quadratic_coefficient(u)) < _FLAT * abs(self._quadratic_coefficient(beside))
 
     def other_roots(self, u: Array) -> Array:
