@@ -132,7 +132,7 @@ class ConnectionFollower:
         start = starts.on_other_route(last, setting, setting.limits.own.index(limit))
         orbit = orbit_at(start or last)
         junction = self._found.added(PlanePoint(AT_A_FOLD, orbit.parameters, orbit.saddles[0].state, {}))
-        self._pending.append(partial(self._from_junction, junction, route.kind, start))
+        self._pending.appendleft(partial(self._from_junction, junction, route.kind, start))
         return junction
 
     def _from_junction(self, junction: PlanePoint, kind: str, start: Point[ConnectionCurve] | None) -> None:
