@@ -97,7 +97,7 @@ def find_regions(
     regions: list[Region] = []
     for low, high in pairwise(_edges(system, branches, cuts, with_cycles, singular)):
         inside = low + _INSIDE * (high - low)
-        attractors, description = _regime(system.model, branches, singular, inside, with_cycles)
+        attractors, description = _regime(system.model, branches, singular, inside)
         if regions and regions[-1].attractors == attractors:
             regions[-1] = _extended(regions[-1], high, description)
         else:
@@ -154,7 +154,7 @@ def _ends_and_changes(branch: Branch | CycleBranch) -> list[float]:
 
 
 def _regime(
-    model: Model, branches: Sequence[Branch | CycleBranch], singular: Sequence[Span], value: float, with_cycles: bool
+    model: Model, branches: Sequence[Branch | CycleBranch], singular: Sequence[Span], value: float
 ) -> tuple[tuple[Attractor, ...], str]:
     """The attractors at this value, and their description."""
     segments = [(branch, i) for branch in branches for i in crossings(branch.parameter, value)]
@@ -162,17 +162,17 @@ def _regime(
     found = [_attractor_on(model, branch, i) for branch, i in stable]
     found += [one for low, high, one in singular if low < value < high and one not in found]
     attractors = in_order(found)
-    return attractors, describe(model, attractors, _without_attractors(segments, with_cycles))
+    return attractors, describe(model, attractors, _without_attractors(segments))
 
 
 def _attractor_on(model: Model, branch: Branch | CycleBranch, segment: int) -> Attractor:
     return attractor(model, branch.kind, branch.extent(segment), isinstance(branch, Branch) and branch.sliding)
 
 
-def _without_attractors(segments: list[tuple[Branch | CycleBranch, int]], with_cycles: bool) -> str:
+def _without_attractors(segments: list[tuple[Branch | CycleBranch, int]]) -> str:
     """What to say if none of these segments is stable."""
     if not segments:
         return NO_EQUILIBRIUM
     if any(branch.neutral[i : i + 2].any() for branch, i in segments):
         return NEUTRAL_CENTRE
-    return "no stable equilibrium or known cycle" if with_cycles else "no stable equilibrium"
+    return "no stable equilibrium"

@@ -1,6 +1,7 @@
 """All families of cycles in a diagram: those born at Hopf points, and those that time series come upon."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,9 @@ _LIKE_A_KNOWN_ORBIT = 0.03  # of the period and the swings; allows for a rough l
 _LEAST_SWING = 1e-3  # of the largest variable; one that hardly moves must not spoil the likeness
 
 
+CyclesAt = Callable[[], tuple[Cycle, ...]]
+
+
 def follow_cycles(
     system: System,
     traced: Traced,
@@ -60,26 +64,38 @@ def follow_cycles(
     scout: bool,
     budget: Budget | None = None,
     worth_scouting: Callable[[CycleExplorer, float], bool] | None = None,
-) -> tuple[CycleExplorer, Callable[[], tuple[Cycle, ...]]]:
+) -> tuple[CycleExplorer, CyclesAt]:
     """The explorer with all families, and a function that gives the orbits which they then have at the values `at`."""
     with np.errstate(all="ignore"):
         explorer = CycleExplorer(system, traced, doublings, budget)
         explorer.from_hopf_points()
-        finders: list[CycleExplorer | SwitchedCycles] = [explorer]
-        if scout and system.size > 1:
-            values = _values_to_try(traced, explorer, at)
-            _send_scouts(
-                traced, explorer, (own for own in values if not worth_scouting or worth_scouting(explorer, own))
-            )
+        if scout:
+            return explorer, search_by_runs(traced, explorer, at, worth_scouting)
         explorer.finish()
-        if scout and system.size > 1 and state_jumps(system):
+    return explorer, partial(_cycles_at, [explorer], at)
+
+
+def search_by_runs(
+    traced: Traced,
+    explorer: CycleExplorer,
+    at: Sequence[float] = (),
+    worth_scouting: Callable[[CycleExplorer, float], bool] | None = None,
+) -> CyclesAt:
+    """Hands the explorer the cycles that runs come upon, and lets it finish."""
+    finders: list[CycleExplorer | SwitchedCycles] = [explorer]
+    can_cycle = explorer.system.size > 1
+    with np.errstate(all="ignore"):
+        values = _values_to_try(traced, explorer, at) if can_cycle else []
+        _send_scouts(traced, explorer, (one for one in values if not worth_scouting or worth_scouting(explorer, one)))
+        explorer.finish()
+        if can_cycle and state_jumps(explorer.system):
             finders.append(_add_switched_cycles(explorer, traced, at))
+    return partial(_cycles_at, finders, at)
 
-    def cycles_at() -> tuple[Cycle, ...]:
-        with np.errstate(all="ignore"):
-            return tuple(cycle for value in at for finder in finders for cycle in finder.cycles_at(value))
 
-    return explorer, cycles_at
+def _cycles_at(finders: Sequence[CycleExplorer | SwitchedCycles], at: Sequence[float]) -> tuple[Cycle, ...]:
+    with np.errstate(all="ignore"):
+        return tuple(cycle for value in at for finder in finders for cycle in finder.cycles_at(value))
 
 
 def regions_so_far(traced: Traced, explorer: CycleExplorer) -> tuple[Region, ...]:

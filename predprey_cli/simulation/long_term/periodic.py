@@ -18,6 +18,7 @@ _NEARLY_CLOSED = 0.05  # near enough for Newton's method
 _CLOSED = 2e-5  # a forced lap is taken as it is; this is a few times the integrator's error in it
 _SAME_PEAK = 1e-4  # a lap whose parts differ by less goes round a shorter cycle several times
 
+_STILL_GONE = -30.0  # a logarithm, relative to the species' peak; it starts the lap far lower still
 _LAP_STEPS = 50_000  # ends a lap that is stuck
 _OVERLAP = 1.05  # periods that are run, so that a peak at the very start is not missed
 
@@ -49,7 +50,7 @@ def _observation(returns: Returns, circuit: Circuit) -> Observation | None:
     record = _lap(returns, circuit)
     start = circuit.time
     laps = _laps_within(returns, record, start + circuit.period)
-    if not laps:
+    if not laps or _has_a_comeback(returns, record):
         return None
     period = circuit.period / laps
     seen = portrait("cycle", path, returns.alive, record, returns.lead, until=start + period)
@@ -61,6 +62,14 @@ def _observation(returns: Returns, circuit: Circuit) -> Observation | None:
     exponent = circuit.growth / circuit.period if path.system.model.uses_time else 0.0
     is_neutral = circuit.growth > -NEUTRAL
     return replace(seen, period=period, exponent=0.0 if is_neutral else exponent, neutral=is_neutral)
+
+
+def _has_a_comeback(returns: Returns, record: Record) -> bool:
+    """Whether a species that seemed to be dying out was only in a deep trough, and takes part in the lap."""
+    flow = returns.path.flow
+    dying = flow.logged & ~returns.living
+    highest_so_far = returns.path.leg.steps.z[:, dying].max(axis=0)
+    return bool((record.steps.z[:, dying].max(axis=0) > highest_so_far + _STILL_GONE).any())
 
 
 def _lap(returns: Returns, circuit: Circuit) -> Record:

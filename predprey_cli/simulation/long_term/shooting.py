@@ -66,6 +66,8 @@ class Shooting:
             if not circuit.growth < _CLEARLY_REPELLING:
                 return None
             miss = (lap.end - circuit.z)[self._living]
+            if abs(_time_along(miss, lap.rate)) > circuit.period / 2:
+                return None
             if abs(circuit.growth) < NEUTRAL and self._size(_across(miss, lap.rate)) < _CLOSED:
                 return circuit._replace(period=circuit.period - _time_along(miss, lap.rate))
             before = circuit
