@@ -44,6 +44,7 @@ class Piece:
     centre: Array
     regime: Regime
     note: str = ""
+    has_longer_cycles: bool = False  # than those whose curves are drawn
 
 
 class Partition:
@@ -60,6 +61,8 @@ class Partition:
         alike: dict[tuple[Regime, str], list[Shape]] = defaultdict(list)
         for piece in self.pieces:
             description = self._prober.description_at(self._values(piece.centre), piece.regime)
+            if piece.has_longer_cycles:
+                description += " (longer cycles)"
             alike[piece.regime, description].append(piece.shape)
         areas = []
         for (regime, description), shapes in alike.items():

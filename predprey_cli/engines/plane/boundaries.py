@@ -53,9 +53,10 @@ def _just_beyond(one: Slice, side: str, value: float) -> list[float]:
 
 
 def _description(region: Region, place: Sequence[float], areas: Sequence[Area]) -> str:
-    """Where no equilibrium is stable, the area at a place in the region has a more telling name than a slice gives."""
-    if region.description.startswith("no "):
-        for area in areas:
-            if not area.attractors and area.contains(place):
-                return area.description
+    """The area at a place in the region may know more than a slice does: what runs there come to."""
+    for area in areas:
+        is_named_by_runs = len(area.attractors) > len(region.attractors) and area.note
+        knows_more = is_named_by_runs or (not area.attractors and region.description.startswith("no "))
+        if knows_more and area.contains(place):
+            return area.description
     return region.description

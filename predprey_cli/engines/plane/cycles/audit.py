@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from ....numerics.arrays import Array
 from ...cycles.budget import Budget
 from ..areas import Partition, Piece, well_inside
@@ -54,9 +52,10 @@ class Audit:
                 if is_unseen or (has_cascades and not piece.regime):
                     self.partition.pieces.remove(piece)
                 continue
-            surprises = observer.surprises_at_centre(piece)
-            are_cycles = np.all([surprise.attractor.kind == "cycle" for surprise in surprises])
-            if surprises and (has_cascades or is_unseen or not are_cycles):
-                observer.name(piece, surprises)
+            look = observer.glance(piece)
+            is_irregular = any(surprise.attractor.kind != "cycle" for surprise in look.surprises)
+            is_open = bool(look.surprises) or not look.is_settled
+            if is_irregular or (is_open and (has_cascades or is_unseen)):
+                observer.name(piece, look, has_cascades and not is_unseen)
             else:
-                self.strays += surprises[:1]
+                self.strays += look.surprises[:1]

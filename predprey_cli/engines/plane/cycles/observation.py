@@ -1,7 +1,6 @@
 """Runs the model in the pieces of a map, to name tori and chaos and to check the cycles that the slices gave them."""
 
 from collections import Counter
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from .... import progress
 from ....numerics.arrays import Array, scattered
 from ....simulation.long_term.observation import Observation
 from ....simulation.long_term.starts import far_start, start_beside, usual_sizes
-from ....simulation.long_term.survey import Survey
+from ....simulation.long_term.survey import RUN_WORK, Survey
 from ....simulation.regimes import Attractor, in_order
 from ...cycles.budget import Budget
 from ...equilibria.search import Search
@@ -19,10 +18,11 @@ from ..places import system_at, values_at
 
 _STARTS = 16  # for each variable, in the search for the equilibria at a place
 _EQUILIBRIA_TO_LEAVE = 2  # those with the most species, which other attractors most often surround
-_RUN_WORK = 0.15  # for one run; a map needs many, and one that is unsettled by then tells nothing
+_GLANCE = 0.15  # of a run's usual work; enough to check a piece in which something is known to attract
+_WORTH_LONG_RUNS = 0.005  # of the window; a map has few pieces that are larger
 _FURTHER_PLACES = 4  # in a piece with tori or chaos, since its centre may lie in a window
 _CANDIDATES = scattered(64, 2, 3)  # in a piece's bounding box, of which those inside are taken
-_WORDS = {"cycle": "a longer cycle", "torus": "quasi-periodic motion", "chaos": "chaos"}
+_WORDS = {"cycle": "cycles", "torus": "quasi-periodic motion", "chaos": "chaos"}
 
 
 class Surprise(NamedTuple):
@@ -33,31 +33,24 @@ class Surprise(NamedTuple):
     seen: Observation
 
 
+class Look(NamedTuple):
+    """What the runs at one place showed."""
+
+    surprises: list[Surprise]
+    is_settled: bool
+
+
 class Observer:
     def __init__(self, search: Search, budget: Budget) -> None:
         self._search = search
         self._system = search.system
         self._budget = budget
 
-    def surprises_at_centre(self, piece: Piece) -> list[Surprise]:
-        return self._surprises(piece, piece.centre)
-
-    def name(self, piece: Piece, at_centre: Sequence[Surprise]) -> None:
-        """Adds to the piece's regime what runs come to, at its centre and a few more places, and notes that."""
-        low, high = np.reshape(piece.shape.bounds, (2, 2))
-        candidates = low + (high - low) * _CANDIDATES
-        further = candidates[well_inside(piece.shape, candidates)[:_FURTHER_PLACES]]
-        by_place = [at_centre, *(self._surprises(piece, place) for place in further if not self._budget.is_spent)]
-        counts = Counter(one for found in by_place for one in {surprise.attractor for surprise in found})
-        piece.regime = in_order([*piece.regime, *_most_telling(counts)])
-        kinds = Counter(kind for found in by_place for kind in {surprise.attractor.kind for surprise in found})
-        seen = [words for kind, words in _WORDS.items() if kind in kinds]
-        piece.note = f"As observed in runs: {' or '.join(seen)}. Other attractors may take over in parts of the area."
-
-    def _surprises(self, piece: Piece, shares: Array) -> list[Surprise]:
+    def look(self, piece: Piece, shares: Array, effort: float) -> Look:
+        """At a place in the piece, with this share of a run's usual work."""
         place = values_at(self._system, shares)
         progress.report("running the model in each area")
-        survey = self._survey(place)
+        survey = self._survey(place, effort * RUN_WORK)
         expected = Counter(piece.regime)
         surprises = []
         for seen in survey.found:
@@ -66,14 +59,34 @@ class Observer:
                 expected[attractor] -= 1
                 if expected[attractor] < 0:
                     surprises.append(Surprise(place, attractor, seen))
-        return surprises
+        return Look(surprises, all(seen.kind != "unsettled" for seen in survey.found))
 
-    def _survey(self, place: Array) -> Survey:
+    def glance(self, piece: Piece) -> Look:
+        return self.look(piece, piece.centre, _GLANCE)
+
+    def name(self, piece: Piece, at_centre: Look, has_cascades: bool) -> None:
+        """Adds to the piece's regime what runs come to, at its centre and a few more places, and notes that."""
+        low, high = np.reshape(piece.shape.bounds, (2, 2))
+        candidates = low + (high - low) * _CANDIDATES
+        places = candidates[well_inside(piece.shape, candidates)[:_FURTHER_PLACES]]
+        effort = 1.0 if piece.shape.area > _WORTH_LONG_RUNS else _GLANCE
+        looks = [at_centre, *(self.look(piece, place, effort) for place in places if not self._budget.is_spent)]
+        counts = Counter(one for look in looks for one in {surprise.attractor for surprise in look.surprises})
+        added = _most_telling(counts)
+        piece.regime = in_order([*piece.regime, *added])
+        piece.has_longer_cycles = has_cascades and any(one.kind == "cycle" for one in added)
+        seen = [words for kind, words in _WORDS.items() if any(one.kind == kind for one in counts)]
+        if seen:
+            piece.note = f"Runs at a few places came to {' or '.join(seen)}; other attractors may take over in between."
+        elif not any(look.is_settled for look in looks):
+            piece.note = "Runs did not settle, so an attractor may be missing."
+
+    def _survey(self, place: Array, run_work: float) -> Survey:
         system = system_at(self._system, place)
         equilibria = list(self._search.find(place[None], _STARTS)[:, : system.size])
         richest = sorted(equilibria, key=np.count_nonzero)[::-1][:_EQUILIBRIA_TO_LEAVE]
         sizes = usual_sizes(system, equilibria)
-        survey = Survey(system, _RUN_WORK)
+        survey = Survey(system, run_work)
         survey.run_from(np.array(system.model.initial))
         survey.run_from(far_start(system, sizes))
         for state in richest:
