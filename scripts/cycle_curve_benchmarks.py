@@ -43,8 +43,8 @@ def our_tracer() -> Callable[[], PlaneCurve]:
     def trace() -> PlaneCurve:
         budget = Budget()
         follower = CycleCurveFollower(system, budget, list)
-        follower.follow([CycleSeeder(system, metric, budget).from_slice(located, FIRST_FOLD, 1)])
-        follower.finish()
+        follower.add([CycleSeeder(system, metric, budget).from_slice(located, FIRST_FOLD, 1)])
+        follower.follow()
         (curve,) = follower.curves
         return curve
 

@@ -44,7 +44,7 @@ class Piece:
     centre: Array
     regime: Regime
     note: str = ""
-    has_longer_cycles: bool = False  # than those whose curves are drawn
+    description: str = ""  # if runs have given it one
 
 
 class Partition:
@@ -60,9 +60,7 @@ class Partition:
         """Neighbours alike are merged; the largest come first."""
         alike: dict[tuple[Regime, str], list[Shape]] = defaultdict(list)
         for piece in self.pieces:
-            description = self._prober.description_at(self._values(piece.centre), piece.regime)
-            if piece.has_longer_cycles:
-                description += " (longer cycles)"
+            description = piece.description or self._prober.description_at(self._values(piece.centre), piece.regime)
             alike[piece.regime, description].append(piece.shape)
         areas = []
         for (regime, description), shapes in alike.items():

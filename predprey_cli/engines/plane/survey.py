@@ -80,7 +80,7 @@ class _Surveyor:
             from .cycles.survey import CycleSurveyor
 
             of_cycles = CycleSurveyor(cycles, prober, explorer.metric, curves, points, self._slice)
-            partition, through_current = of_cycles.run(through_current, slices)
+            partition, through_current = of_cycles.run(through_current, _middle_and_edges_first(slices))
             curves, points, warnings = of_cycles.curves, of_cycles.points, of_cycles.warnings
             self.failures |= dict.fromkeys(of_cycles.failures)
 
@@ -147,3 +147,9 @@ class _Surveyor:
         place = describe_parameters(self.system, partition.conflicts[0], digits=6)
         self.failures[f"The regime at {place} differs from the rest of its area: a boundary near it is missing."] = None
         return partition, curves
+
+
+def _middle_and_edges_first(slices: Sequence[Slice]) -> list[Slice]:
+    """Of those through the `_diagonal`, which come in pairs. Any curve that is no closed loop mostly meets an edge."""
+    inner = 2 * len(_INNER_SLICES)
+    return [*slices[:2], *slices[inner:], *slices[2:inner]]

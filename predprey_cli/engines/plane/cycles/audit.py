@@ -8,7 +8,7 @@ from ..areas import Partition, Piece, well_inside
 from ..plane_curve import PlaneCurve
 from ..probing import Prober
 from .census import sightings_in, with_cycles
-from .observation import Observer, Surprise
+from .observation import Look, Observer, Surprise, name_by_looks
 from .slice import CycleSlice
 
 _LEAST_FOR_RUNS = 1e-4  # of the window; a smaller piece lies so near its bifurcations that runs hardly settle
@@ -40,22 +40,33 @@ class Audit:
         return [*of_slices, *(stray.place for stray in self.strays)]
 
     def observe(self, curves: Sequence[PlaneCurve], budget: Budget) -> None:
-        """A piece that neither a slice nor a run can speak for is left out of the map."""
-        observer = Observer(self._prober.search, budget)
+        """Glances at each piece, and then looks further in those that are open, for as long as their size is worth."""
+        observer = Observer(self._prober.search)
         has_cascades = any(curve.type in ("PD", "NS") for curve in curves)
-        # The pieces that are blank so far have most need of the budget.
-        for piece in sorted(self._pieces, key=lambda piece: bool(piece.regime) and piece not in self.unseen):
-            is_unseen = piece in self.unseen
+        open_pieces = self._glance(observer, has_cascades, budget)
+        area_left = sum(piece.shape.area for piece in open_pieces)
+        for piece, glance in open_pieces.items():
+            further = observer.further_looks(piece, budget.part(piece.shape.area / area_left))
+            area_left = max(area_left - piece.shape.area, _LEAST_FOR_RUNS)
+            lies_in_cascade = has_cascades and piece not in self.unseen
+            name_by_looks(self._prober.system.model, piece, [glance, *further], lies_in_cascade)
+
+    def _glance(self, observer: Observer, has_cascades: bool, budget: Budget) -> dict[Piece, Look]:
+        """The pieces that need more looks. One that neither a slice nor a run speaks for is left out of the map."""
+        open_pieces = {}
+        blank = [piece for piece in self._pieces if piece in self.unseen or (has_cascades and not piece.regime)]
+        for piece in dict.fromkeys([*blank, *self._pieces]):
             is_roomy = piece.shape.area > _LEAST_FOR_RUNS and len(well_inside(piece.shape, piece.centre[None])) > 0
             self.is_cut_short |= is_roomy and budget.is_spent
             if not is_roomy or budget.is_spent:
-                if is_unseen or (has_cascades and not piece.regime):
+                if piece in blank:
                     self.partition.pieces.remove(piece)
                 continue
-            look = observer.glance(piece)
+            look = observer.glance(piece, budget)
             is_irregular = any(surprise.attractor.kind != "cycle" for surprise in look.surprises)
-            is_open = bool(look.surprises) or not look.is_settled
-            if is_irregular or (is_open and (has_cascades or is_unseen)):
-                observer.name(piece, look, has_cascades and not is_unseen)
+            is_doubtful = bool(look.surprises) or not look.is_settled
+            if is_irregular or (is_doubtful and (has_cascades or piece in blank)):
+                open_pieces[piece] = look
             else:
                 self.strays += look.surprises[:1]
+        return open_pieces

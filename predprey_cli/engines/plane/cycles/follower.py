@@ -49,29 +49,27 @@ class CycleCurveFollower:
         self._waiting: list[Seed] = []
         self._traced: dict[tuple[object, ...], list[Array]] = defaultdict(list)
 
-    def follow(self, seeds: Iterable[Seed]) -> None:
-        """Traces the curves that change the attractors. The others wait for `finish`."""
-        for seed in sorted(seeds, key=lambda seed: seed.period):
-            if seed.changes_attractors and not self._budget.is_spent:
+    def add(self, seeds: Iterable[Seed]) -> None:
+        self._waiting += seeds
+
+    def follow(self, all_of_them: bool = True) -> None:
+        """Traces the curves that change the attractors, the shortest cycles first, and then perhaps the others."""
+        in_order = sorted(self._waiting, key=lambda seed: (not seed.changes_attractors, seed.period))
+        self._waiting = []
+        for seed in in_order:
+            if self._is_traced(seed.key, self._gauge.place(seed.parameters, seed.period)):
+                continue
+            if self._budget.is_spent:
+                self.failures[Budget.cut_short("The search for curves of cycles", "more exist")] = None
+            elif all_of_them or seed.changes_attractors:
                 self._follow(seed)
             else:
                 self._waiting.append(seed)
-
-    def finish(self) -> None:
-        waiting = sorted(self._waiting, key=lambda seed: seed.period)
-        self._waiting = []
-        for seed in waiting:
-            if not self._budget.is_spent:
-                self._follow(seed)
-            elif not self._is_traced(seed.key, self._gauge.place(seed.parameters, seed.period)):
-                self.failures[Budget.cut_short("The search for curves of cycles", "more exist")] = None
 
     def _is_traced(self, key: tuple[object, ...], place: Array) -> bool:
         return any(distances_to_segments(place, own[:-1], own[1:]).min() < _ON_A_CURVE for own in self._traced[key])
 
     def _follow(self, seed: Seed) -> None:
-        if self._is_traced(seed.key, self._gauge.place(seed.parameters, seed.period)):
-            return
         start = seed.start()
         if start is None:
             place = describe_parameters(self.system, seed.parameters)

@@ -1,28 +1,33 @@
 """Runs the model in the pieces of a map, to name tori and chaos and to check the cycles that the slices gave them."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .... import progress
+from ....model.model import Model
 from ....numerics.arrays import Array, scattered
 from ....simulation.long_term.observation import Observation
 from ....simulation.long_term.starts import far_start, start_beside, usual_sizes
 from ....simulation.long_term.survey import RUN_WORK, Survey
-from ....simulation.regimes import Attractor, in_order
+from ....simulation.regimes import Attractor, describe, in_order
 from ...cycles.budget import Budget
 from ...equilibria.search import Search
 from ..areas import Piece, well_inside
 from ..places import system_at, values_at
 
+OBSERVED = "As observed in runs at a few places; other attractors may take over in between."
+UNSETTLED = "Runs did not settle, so an attractor may be missing."
+
 _STARTS = 16  # for each variable, in the search for the equilibria at a place
 _EQUILIBRIA_TO_LEAVE = 2  # those with the most species, which other attractors most often surround
-_GLANCE = 0.15  # of a run's usual work; enough to check a piece in which something is known to attract
-_WORTH_LONG_RUNS = 0.005  # of the window; a map has few pieces that are larger
+_GLANCE = 0.15 * RUN_WORK  # enough for a run to reach a cycle, and mostly to show chaos
 _FURTHER_PLACES = 4  # in a piece with tori or chaos, since its centre may lie in a window
+_RUNS_AT_A_PLACE = 2  # long ones; the later runs mostly come to what the first have found
 _CANDIDATES = scattered(64, 2, 3)  # in a piece's bounding box, of which those inside are taken
-_WORDS = {"cycle": "cycles", "torus": "quasi-periodic motion", "chaos": "chaos"}
+_ALSO = {"torus": "in parts quasi-periodic", "chaos": "in parts chaotic"}
 
 
 class Surprise(NamedTuple):
@@ -41,16 +46,26 @@ class Look(NamedTuple):
 
 
 class Observer:
-    def __init__(self, search: Search, budget: Budget) -> None:
+    def __init__(self, search: Search) -> None:
         self._search = search
         self._system = search.system
-        self._budget = budget
 
-    def look(self, piece: Piece, shares: Array, effort: float) -> Look:
-        """At a place in the piece, with this share of a run's usual work."""
+    def glance(self, piece: Piece, budget: Budget) -> Look:
+        return self._look(piece, piece.centre, _GLANCE, budget)
+
+    def further_looks(self, piece: Piece, budget: Budget) -> list[Look]:
+        """As many and as long as the budget allows."""
+        low, high = np.reshape(piece.shape.bounds, (2, 2))
+        candidates = low + (high - low) * _CANDIDATES
+        places = [*candidates[well_inside(piece.shape, candidates)[:_FURTHER_PLACES]]] or [piece.centre]
+        run_work = float(np.clip(budget.left / (len(places) * _RUNS_AT_A_PLACE), _GLANCE, RUN_WORK))
+        return [self._look(piece, place, run_work, budget) for place in places if not budget.is_spent]
+
+    def _look(self, piece: Piece, shares: Array, run_work: float, budget: Budget) -> Look:
         place = values_at(self._system, shares)
         progress.report("running the model in each area")
-        survey = self._survey(place, effort * RUN_WORK)
+        survey = self._survey(place, run_work)
+        budget.spend(survey.work)
         expected = Counter(piece.regime)
         surprises = []
         for seen in survey.found:
@@ -60,26 +75,6 @@ class Observer:
                 if expected[attractor] < 0:
                     surprises.append(Surprise(place, attractor, seen))
         return Look(surprises, all(seen.kind != "unsettled" for seen in survey.found))
-
-    def glance(self, piece: Piece) -> Look:
-        return self.look(piece, piece.centre, _GLANCE)
-
-    def name(self, piece: Piece, at_centre: Look, has_cascades: bool) -> None:
-        """Adds to the piece's regime what runs come to, at its centre and a few more places, and notes that."""
-        low, high = np.reshape(piece.shape.bounds, (2, 2))
-        candidates = low + (high - low) * _CANDIDATES
-        places = candidates[well_inside(piece.shape, candidates)[:_FURTHER_PLACES]]
-        effort = 1.0 if piece.shape.area > _WORTH_LONG_RUNS else _GLANCE
-        looks = [at_centre, *(self.look(piece, place, effort) for place in places if not self._budget.is_spent)]
-        counts = Counter(one for look in looks for one in {surprise.attractor for surprise in look.surprises})
-        added = _most_telling(counts)
-        piece.regime = in_order([*piece.regime, *added])
-        piece.has_longer_cycles = has_cascades and any(one.kind == "cycle" for one in added)
-        seen = [words for kind, words in _WORDS.items() if any(one.kind == kind for one in counts)]
-        if seen:
-            piece.note = f"Runs at a few places came to {' or '.join(seen)}; other attractors may take over in between."
-        elif not any(look.is_settled for look in looks):
-            piece.note = "Runs did not settle, so an attractor may be missing."
 
     def _survey(self, place: Array, run_work: float) -> Survey:
         system = system_at(self._system, place)
@@ -91,13 +86,24 @@ class Observer:
         survey.run_from(far_start(system, sizes))
         for state in richest:
             survey.run_from(start_beside(system, state, sizes))
-        self._budget.spend(survey.work)
         return survey
 
 
-def _most_telling(counts: Counter[Attractor]) -> list[Attractor]:
-    """One for each community: the commonest of its tori and chaos, among which cycles are only windows."""
-    by_community: dict[tuple[str, ...], Attractor] = {}
+def name_by_looks(model: Model, piece: Piece, looks: Sequence[Look], lies_in_cascade: bool) -> None:
+    """Adds to the piece's regime what the runs came to. Among tori and chaos, cycles are mere windows."""
+    counts = Counter(one for look in looks for one in {surprise.attractor for surprise in look.surprises})
+    if not counts:
+        piece.note = "" if any(look.is_settled for look in looks) else UNSETTLED
+        return
+    usual: dict[tuple[str, ...], Attractor] = {}
     for attractor in sorted(counts, key=lambda one: (one.kind == "cycle", -counts[one], one)):
-        by_community.setdefault(attractor.present, attractor)
-    return list(by_community.values())
+        usual.setdefault(attractor.present, attractor)
+    rarer = [one for one in counts if one.kind != "cycle" and one not in usual.values()]
+    remarks = sorted({_ALSO[one.kind] for one in rarer})
+    if lies_in_cascade and any(one.kind == "cycle" for one in usual.values()):
+        remarks.append("longer cycles")
+    piece.description = describe(model, in_order([*piece.regime, *usual.values()]))
+    if remarks:
+        piece.description += f" ({', '.join(remarks)})"
+    piece.regime = in_order([*piece.regime, *usual.values(), *rarer])
+    piece.note = OBSERVED

@@ -1,6 +1,8 @@
 """A slice of a map with its families of cycles."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -11,7 +13,7 @@ from ....numerics.arrays import Array, Mask
 from ...cycles.budget import Budget
 from ...cycles.explorer import CycleExplorer
 from ...cycles.known_points import Located
-from ...cycles.scouting import follow_cycles
+from ...cycles.scouting import search_by_runs
 from ...regions import Region, crossings
 from ...slices import Slice
 
@@ -21,14 +23,24 @@ _SAME_LEVEL = 1e-12  # relative; a place on a slice is taken to shares of the wi
 class CycleSlice:
     """It runs `along` the parameter of that number, while the one of the number `held` has the value `level`."""
 
-    def __init__(self, one: Slice, doublings: int, budget: Budget) -> None:
+    def __init__(self, one: Slice, doublings: int, budget: Budget, others: Sequence[CycleSlice] = ()) -> None:
+        """It exchanges cycles with those of the `others` that it crosses."""
         self.along = one.free.index(one.parameter)
         self.held = 1 - self.along
         self.level = one.system.model.values[one.free[self.held]]
-        self.explorer, _ = follow_cycles(one.system, one.traced, doublings, (), True, budget, _is_outside_cascades)
+        self.explorer = CycleExplorer(one.system, one.traced, doublings, budget)
         self._of_equilibria = one
         self._regions: tuple[Region, ...] | None = None
-        self._handed_out: set[int] = set()
+        self._handed_out: list[Located] = []
+
+        crossing = [other for other in others if other.along != self.along]
+        self.explorer.from_hopf_points()
+        for other in crossing:
+            self._learn_shortest(other)
+        search_by_runs(one.traced, self.explorer, worth_scouting=_is_outside_cascades)
+        for other in crossing:
+            self._learn_stable(other)
+            other._learn_stable(self)
 
     @property
     def with_cycles(self) -> Slice:
@@ -45,8 +57,8 @@ class CycleSlice:
 
     def new_points(self) -> list[Located]:
         """The special points of its cycles that were not asked for before."""
-        fresh = [located for located in self.explorer.located if id(located) not in self._handed_out]
-        self._handed_out.update(map(id, fresh))
+        fresh = [own for own in self.explorer.located if not any(own is old for old in self._handed_out)]
+        self._handed_out += fresh
         return fresh
 
     def region_at(self, value: float) -> Region:
@@ -54,22 +66,33 @@ class CycleSlice:
             self._regions = self.with_cycles.regions().regions
         return next((region for region in self._regions if value <= region.high), self._regions[-1])
 
-    def learn_from(self, other: "CycleSlice") -> None:
-        """Follows the stable cycles that a slice along the other parameter has where they cross, and this one lacks."""
+    def _has_cycles_at(self, value: float) -> bool:
+        return any(len(crossings(family.parameter, value)) for family in self.explorer.branches)
+
+    def _learn_shortest(self, other: CycleSlice) -> None:
+        """The family that a cascade grows from may have no Hopf point on this slice, and no run finds it if unstable."""
+        if other._has_cycles_at(self.level) and not self._has_cycles_at(other.level):
+            for cycle in other.explorer.cycles_at(self.level)[:1]:
+                self._follow(cycle, other.level)
+
+    def _learn_stable(self, other: CycleSlice) -> None:
+        """Follows the stable cycles that the other slice has where they cross, if this one lacks any."""
         own = self.region_at(other.level).attractors
         theirs = other.region_at(self.level).attractors
-        if not any(one.kind == "cycle" and theirs.count(one) > own.count(one) for one in theirs):
-            return
-        for cycle in other.explorer.cycles_at(self.level):
-            if cycle.stable:
-                self.follow_lap(_present(cycle), cycle.t, partial(_states_at, cycle), other.level)
+        if any(one.kind == "cycle" and theirs.count(one) > own.count(one) for one in theirs):
+            for cycle in other.explorer.cycles_at(self.level):
+                if cycle.stable:
+                    self._follow(cycle, other.level)
+            self.explorer.finish()
+
+    def _follow(self, cycle: Cycle, value: float) -> None:
+        self.follow_lap(_present(cycle), cycle.t, partial(_states_at, cycle), value)
 
     def follow_lap(self, present: Mask, times: Array, states_at: Callable[[Array], Array], value: float) -> None:
         """Follows the family of the cycle near one lap, unless it is known."""
-        start = starts.from_lap(self.explorer.space(present), times, states_at, value)
+        start = starts.from_lap(self.explorer.space(present, value), times, states_at, value)
         if start:
             self.explorer.from_orbit(start)
-            self.explorer.finish()
             self._regions = None
 
 

@@ -25,9 +25,11 @@ from .seeds import CycleSeeder
 from .slice import CycleSlice
 
 # Of the work that is left
-_SHARE_FOR_TRACING = 0.8  # the rest is for the runs that name what no slice has found
-_SHARE_FOR_A_SLICE = 0.1  # a dozen slices then leave the curves a third, even if each takes all it may
+_SHARE_FOR_TRACING = 0.75  # the rest is for the runs that name what no slice has found
+_SHARE_FOR_A_SLICE = 0.1  # the first slices then leave the curves nearly half, even if each takes all it may
+_SHARE_FOR_A_CONNECTION = 0.2  # with all that it leads to; a curve of connections can wind for ever
 
+_FIRST_SLICES = 6  # through the middle and along the edges; their curves are traced before other slices are made
 _ROUNDS = 3  # of further slices; a doubt that outlasts them is reported
 _SLICES_IN_A_ROUND = 8  # each crosses many pieces
 _MOST_SLICE_FAILURES = 3  # more messages would mostly repeat the cause
@@ -57,6 +59,7 @@ class CycleSurveyor:
         self._given_curves = curves
         self._given_points = points
         self._budget = search.budget.part(_SHARE_FOR_TRACING)
+        self._for_connections = self._budget
         self._seeder = CycleSeeder(system, metric, self._budget)
         self._local = CycleCurveFollower(system, self._budget, lambda: self.points)
         self._connections = ConnectionFollower(system, metric, curves, points, self._spend)
@@ -85,21 +88,30 @@ class CycleSurveyor:
         return list(dict.fromkeys(general))
 
     def run(self, through_current: Sequence[Slice], others: Sequence[Slice]) -> tuple[Partition, list[Slice]]:
-        """The pieces with their cycles, and the slices through the current values with theirs."""
+        """The pieces with their cycles, and the slices through the current values with theirs.
+
+        The `others` come in the order of their worth, since the budget may not last for all.
+        """
+        self._allow_a_connection()
         self._connections.from_bogdanov_takens()
-        self._local.follow(seed for point in self._given_points for seed in self._seeder.leaving(point))
+        self._local.add(seed for point in self._given_points for seed in self._seeder.leaving(point))
         for one in through_current:
             self._add(one)
         current = list(self._slices)
-        for one in others:
+        for number, one in enumerate(others):
+            if number == _FIRST_SLICES:
+                self._trace_curves(all_of_them=False)
             if self._may_slice():
                 self._add(one)
         partition = self._audited_partition()
         return partition, [one.with_cycles for one in current]
 
+    def _allow_a_connection(self) -> None:
+        self._for_connections = self._budget.part(_SHARE_FOR_A_CONNECTION)
+
     def _spend(self, work: float) -> bool:
-        self._budget.spend(work)
-        return not self._budget.is_spent
+        self._for_connections.spend(work)
+        return not self._for_connections.is_spent
 
     def _may_slice(self) -> bool:
         if self._budget.is_spent:
@@ -107,28 +119,26 @@ class CycleSurveyor:
         return not self._budget.is_spent
 
     def _add(self, one: Slice, stray: Surprise | None = None) -> None:
-        """Follows the slice's cycles, and the curves that it meets."""
-        added = CycleSlice(one, self._search.doublings, self._budget.part(_SHARE_FOR_A_SLICE))
+        added = CycleSlice(one, self._search.doublings, self._budget.part(_SHARE_FOR_A_SLICE), self._slices)
         if stray:
             lap = stray.seen.lap(system_at(self.system, stray.place))
             added.follow_lap(stray.seen.alive, *lap, stray.place[added.along])
-        for other in self._slices:
-            if other.along != added.along:
-                added.learn_from(other)
-                other.learn_from(added)
+            added.explorer.finish()
         self._slices.append(added)
-        for own in self._slices:
-            self._follow_points_of(own)
 
-    def _follow_points_of(self, one: CycleSlice) -> None:
-        seeds = []
-        for located in one.new_points():
-            place = one.place(located.special.parameter)
-            if located.special.type == "HOM":
-                self._connections.from_slice(located.special, orbit_of(located.point), place)
-            else:
-                seeds.append(self._seeder.from_slice(located, place, one.held))
-        self._local.follow(seeds)
+    def _trace_curves(self, all_of_them: bool = True) -> None:
+        """Through the slices' new points. The connections come first, since other curves end on them."""
+        for one in self._slices:
+            for located in one.new_points():
+                place = one.place(located.special.parameter)
+                if located.special.type == "HOM":
+                    self._allow_a_connection()
+                    self._connections.from_slice(located.special, orbit_of(located.point), place)
+                else:
+                    self._local.add([self._seeder.from_slice(located, place, one.held)])
+        self._local.add(map(self._seeder.beside_neutral_saddle, self._connections.fold_seeds))
+        self._connections.fold_seeds.clear()
+        self._local.follow(all_of_them)
 
     def _slice_failure(self, one: CycleSlice) -> str:
         held = f"{self.system.free[one.held]} = {one.level:.6g}"
@@ -137,7 +147,7 @@ class CycleSurveyor:
     def _audited_partition(self) -> Partition:
         """Slices again through each piece that no slice crosses, and wherever slices or runs disagree."""
         for rounds_left in reversed(range(_ROUNDS + 1)):
-            self._finish_curves()
+            self._trace_curves()
             progress.report("counting the cycles in each area")
             audit = Audit(self._prober, self._outlines(), self._slices)
             if rounds_left and self._slice_again(audit):
@@ -151,11 +161,6 @@ class CycleSurveyor:
             where = describe_parameters(self.system, place, digits=6)
             self._failures[f"The cycles at {where} differ from the rest of their area: a boundary is missing."] = None
         return audit.partition
-
-    def _finish_curves(self) -> None:
-        self._local.follow(map(self._seeder.beside_neutral_saddle, self._connections.fold_seeds))
-        self._connections.fold_seeds.clear()
-        self._local.finish()
 
     def _outlines(self) -> list[Array]:
         """A saddle-node on a cycle lies on a fold curve, against whose outline its own would cut slivers."""
