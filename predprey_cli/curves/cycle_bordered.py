@@ -64,10 +64,8 @@ class BorderedLocus(CycleLocus):
 
     def solved(self, bordered: PeriodicMatrix) -> tuple[NullVectors, complex]:
         """w and v, and the test function g."""
-        side = np.zeros(bordered.rows.shape[1])
-        side[-1] = 1.0
-        right = bordered.solve(side)
-        self._latest = NullVectors(bordered.solve_transposed(side)[:-1], right[:-1])
+        left, right = bordered.last_of_inverse()
+        self._latest = NullVectors(left[:-1], right[:-1])
         return self._latest, right[-1]
 
     def conditions(self, u: Array) -> list[Condition]:
@@ -84,9 +82,5 @@ class BorderedLocus(CycleLocus):
 
     def gradient(self, u: Array, left: Array, change: Array, units: Array | float = 1.0) -> Array:
         """-w M' v. Second derivatives are symmetric, so one difference along v gives every entry."""
-        # The phase condition is linear, so its weight does not matter.
-        weights = np.append(left[: self.unknowns.profile_size], 0.0)
         nudge = _NUDGE / np.abs(change / units).max()
-        before = self.problem.jacobian(u - nudge * change).transposed_times(weights)
-        after = self.problem.jacobian(u + nudge * change).transposed_times(weights)
-        return (before - after) / (2 * nudge)
+        return self.problem.weighted_bend(u, left, nudge * change) / -nudge

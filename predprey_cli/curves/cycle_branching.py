@@ -32,9 +32,10 @@ class CycleBranchingCurve(CycleFoldCurve):
         self.problem = PeriodicProblem(self._pushed_rate, self.unknowns, names, phase=self.problem.phase)
 
     def _pushed_rate(self, z: Array, t: Array | float, scalars: Array) -> tuple[Array, Array, Array]:
-        rates, jacobians, by_parameters = self.space.flow.linear(z, t, scalars[:-1])
-        by_scalars = np.concatenate([by_parameters, self._push[..., None]], axis=-1)
-        return rates + scalars[-1] * self._push, jacobians, by_scalars
+        rates, jacobians, by_parameters = self.space.flow.linear(z, t, scalars[..., :-1])
+        by_push = np.broadcast_to(self._push, rates.shape)[..., None]
+        by_scalars = np.concatenate([by_parameters, by_push], axis=-1)
+        return rates + scalars[..., -1:] * self._push, jacobians, by_scalars
 
     def prepare(self, u: Array, heading: Array) -> None:
         super().prepare(u, heading)

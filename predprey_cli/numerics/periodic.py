@@ -140,6 +140,23 @@ class PeriodicProblem:
         stiffness, no_columns, _ = self._collocated(u, (), np.ones(0))
         return PeriodicMatrix(stiffness, no_columns, np.empty((0, self.unknowns.profile_size)), twist)
 
+    def weighted_bend(self, u: Array, weights: Array, nudge: Array) -> Array:
+        """Half the change of w J from u - nudge to u + nudge. Of the `jacobian` J, only the rate's part changes."""
+        unknowns = self.unknowns
+        both = np.array([u + nudge, u - nudge])
+        stages = both[:, : unknowns.profile_size].reshape(2, *unknowns.profile_shape)[:, :, 1:]
+        rates, jacobians, by_parameters = self.rate(stages, self._times, both[:, None, None, self._of_parameters])
+        halves = np.array([self.period(both[0]), -self.period(both[1])]) / 2
+        of_stages = halves[:, None, None, None] * (
+            unknowns.profile(weights)[:, 1:] * unknowns.mesh.widths[:, None, None]
+        )
+        change = np.zeros(unknowns.size, dtype=weights.dtype)
+        unknowns.profile(change)[:, 1:] = (of_stages[..., None, :] @ jacobians).sum(axis=0)[..., 0, :]
+        change[self._of_parameters] = of_stages.ravel() @ by_parameters.reshape(of_stages.size, -1)
+        if LOG_PERIOD in unknowns.index:
+            change[unknowns.index[LOG_PERIOD]] = of_stages.ravel() @ rates.ravel()
+        return change
+
     def linearize(
         self, u: Array, conditions: Sequence[Condition], scale: Array, push: Array | None = None
     ) -> Linearization:

@@ -67,6 +67,16 @@ class PeriodicMatrix(NamedTuple):
         no_forcing = of_profile[:, 1:, :, :0]
         return _Condensed(self, no_forcing).solve_transposed(of_profile, of_scalars).reshape(sides.shape)
 
+    def last_of_inverse(self) -> tuple[Array, Array]:
+        """The inverse's last row and last column, from one condensation."""
+        intervals, _, n = self.profile_shape
+        condensed = _Condensed(self, np.empty((intervals, DEGREE, n, 0)))
+        last = np.zeros((len(self.rows), 1))
+        last[-1] = 1.0
+        (row,) = condensed.solve_transposed(np.zeros((*self.profile_shape, 1)), last)
+        (column,) = condensed.solve(np.zeros((intervals, n, 1)), last)
+        return row, column
+
     def step_and_tangent(self, profile: Array, stage_residuals: Array, border_sides: Array) -> Array:
         """Two solutions from one factorisation, each for its own column of `border_sides`.
 

@@ -70,7 +70,7 @@ class CycleSlice:
         return any(len(crossings(family.parameter, value)) for family in self.explorer.branches)
 
     def _learn_shortest(self, other: CycleSlice) -> None:
-        """The family that a cascade grows from may have no Hopf point on this slice, and no run finds it if unstable."""
+        """The family that a cascade grows from may have no Hopf point here, and no run finds it once unstable."""
         if other._has_cycles_at(self.level) and not self._has_cycles_at(other.level):
             for cycle in other.explorer.cycles_at(self.level)[:1]:
                 self._follow(cycle, other.level)
