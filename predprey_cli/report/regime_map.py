@@ -7,6 +7,7 @@ from dataclasses import asdict
 from ..analysis.entries import attractor_entry, by_variable
 from ..analysis.regime_map import RegimeMap
 from ..engines.plane.areas import Area
+from ..engines.plane.connection_sample import ConnectionSample
 from ..engines.plane.plane_curve import PlaneCurve
 from ..engines.plane.points import MEANINGS, PlanePoint
 from ..json_types import JsonObject
@@ -77,10 +78,23 @@ def _curve_entry(result: RegimeMap, curve: PlaneCurve) -> JsonObject:
     entry |= {name: column.tolist() for name, column in curve.columns.items()}
     if curve.kind:
         entry["kind"] = curve.kind
+    if curve.connection:
+        entry["connection"] = _connection_entry(result, curve.connection)
     if curve.sliding:
         entry["sliding"] = True
     entry["ends"] = [asdict(end) for end in curve.ends]
     return entry
+
+
+def _connection_entry(result: RegimeMap, sample: ConnectionSample) -> JsonObject:
+    return {
+        "parameters": _by_parameter(result, sample.parameters),
+        "equilibria": [by_variable(result.model, state) for state in sample.equilibria],
+        "eigenvalues": [[[root.real, root.imag] for root in roots.tolist()] for roots in sample.eigenvalues],
+        "distances": sample.distances.tolist(),
+        "t": sample.t.tolist(),
+        "state": by_variable(result.model, sample.state),
+    }
 
 
 def _area_entry(result: RegimeMap, area: Area) -> JsonObject:

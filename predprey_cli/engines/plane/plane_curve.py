@@ -10,6 +10,7 @@ from ...curves.locus import Locus
 from ...numerics.arrays import Array
 from ...numerics.curve import Arc, Point
 from ..traced import End
+from .connection_sample import ConnectionSample
 from .points import Mark
 
 _OUTLINE_PARTS = 8  # straight pieces for each arc, so that the outline turns by a degree or so at each joint
@@ -33,6 +34,7 @@ class PlaneCurve:
     outline_l1: Array | None
     sliding: bool = False  # whether its states rest on a switch
     kind: str | None = None  # of a HOM curve: what its orbits connect
+    connection: ConnectionSample | None = None  # of a HOM curve: one of those orbits
 
     @property
     def omega(self) -> Array | None:

@@ -24,7 +24,9 @@ def as_curve(rows: Array, ends: tuple[End, End], legs: Sequence[Leg]) -> PlaneCu
     system = orbit.flow.system
     parameters = onto_the_frame(rows[:, _PARAMETERS], system)
     states = np.clip(rows[:, : system.size], system.state_low, system.state_high)
-    return PlaneCurve("HOM", parameters, states, parameters, ends, {}, None, kind=orbit.route.kind)
+    return PlaneCurve(
+        "HOM", parameters, states, parameters, ends, {}, None, kind=orbit.route.kind, connection=_sample(orbit)
+    )
 
 
 def _sample(orbit: Connection) -> ConnectionSample:

@@ -15,7 +15,8 @@ from ...cycles.budget import Budget
 from ...traced import End
 from ..plane_curve import PlaneCurve
 from ..points import PlanePoint
-from .gauge import Gauge, distances_to_segments
+from ..spacing import distances_to_segments
+from .gauge import Gauge
 from .layout import Tip, halved_until_accurate, laid_out
 from .points import point_at_end, points_within
 from .seeds import Seed

@@ -85,7 +85,7 @@ class CycleSurveyor:
         """Those of the slices that hold for the whole map, which are the ones that name no place."""
         own = [(one, text) for one in self._slices for text in one.explorer.warnings]
         general = [text for one, text in own if text not in one.explorer.failures and " = " not in text]
-        return list(dict.fromkeys(general))
+        return [*dict.fromkeys(general), *self._connections.warnings]
 
     def run(self, through_current: Sequence[Slice], others: Sequence[Slice]) -> tuple[Partition, list[Slice]]:
         """The pieces with their cycles, and the slices through the current values with theirs.
