@@ -15,7 +15,7 @@ from ..dynamics.face import Face
 from ..dynamics.flow import Flow
 from ..numerics.arrays import Array, length, scattered
 from ..numerics.collocation import FEWEST_INTERVALS, Mesh
-from ..numerics.curve import Curve, Linearization, Point, correct
+from ..numerics.curve import Arc, Curve, Linearization, Point, correct
 from ..numerics.periodic import LOG_PERIOD, Condition, PeriodicProblem, Unknowns
 from .cycle_limits import LEAST_ASYMMETRY, Asymmetry, CycleLimits
 from .cycle_metric import STEP, CycleMetric
@@ -96,7 +96,7 @@ class CycleCurve(Curve):
         self.unknowns = Unknowns(mesh, space.flow.size, self.scalars)
         phase = space.metric.phase(reference, mesh)
         self.problem = PeriodicProblem(space.flow.linear, self.unknowns, space.parameters, phase=phase)
-        self._asymmetry = Asymmetry(mesh, reference, space.least_asymmetry)
+        self.asymmetry = Asymmetry(mesh, reference, space.least_asymmetry)
 
     def parameter(self, vector: Array) -> float:
         """The parameter's entry in a solution, a tangent or a scale."""
@@ -136,10 +136,10 @@ class CycleCurve(Curve):
         return self.problem.linearize(point.u, [across_tangent], point.scale, push).step
 
     def limits(self, u: Array) -> Array:
-        return self.space.limits.values(u, self.unknowns, self._asymmetry)
+        return self.space.limits.values(u, self.unknowns, self.asymmetry)
 
     def limit_gradient(self, u: Array, index: int) -> Array:
-        return self.space.limits.gradient(index, u, self.unknowns, self._asymmetry)
+        return self.space.limits.gradient(index, u, self.unknowns, self.asymmetry)
 
     def errors(self, point: Point[Curve]) -> Array:
         """Each interval's defect as a multiple of the tolerance."""
@@ -226,6 +226,16 @@ def tilt(point: Point[CycleCurve]) -> float:
     of_the_orbit[point.curve.unknowns.index[PARAMETER]] = 0
     slope = parameter_slope(point) / parameter_unit(point)
     return slope / math.hypot(slope, length(of_the_orbit))
+
+
+def shed(arc: Arc[CycleCurve]) -> None:
+    """Frees what can be computed again, which is most of the memory of an arc that is only kept for looking up."""
+    vars(arc).pop("slopes", None)
+    vars(arc.start.curve.asymmetry).pop("form", None)
+    for point in (arc.start, arc.end):
+        point.bend = None
+        if isinstance(point.memo, Orbit):
+            point.memo.shed()
 
 
 def asymmetry_of(point: Point[CycleCurve]) -> float:

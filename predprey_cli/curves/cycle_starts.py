@@ -1,7 +1,9 @@
 """First orbits of a family: from a Hopf point, from another family's bifurcation, or from a time series."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -13,6 +15,9 @@ from ..numerics.periodic import LOG_PERIOD
 from .cycle import MESH_TOLERANCE, PARAMETER, CycleCurve, CycleSpace, orbit_of
 from .cycle_limits import LEAST_ASYMMETRY
 from .orbit import Orbit
+
+if TYPE_CHECKING:
+    from ..dynamics.symmetry import Symmetry
 
 OfCycles = TypeVar("OfCycles", bound=CycleCurve)
 
@@ -211,6 +216,15 @@ def on_other_face(orbit: Orbit, space: CycleSpace, invaded: bool = False) -> Poi
     guess = curve.unknowns.join(profile, log_period=np.log(orbit.period), parameter=orbit.parameter or 0.0)
     more_invaders = curve.unknowns.join(np.where(shared, 0.0, 1.0))
     return settled(curve, guess, more_invaders if invaded else None)
+
+
+def image(orbit: Orbit, symmetry: Symmetry, space: CycleSpace) -> Point[CycleCurve] | None:
+    """The orbit that a symmetry of the model takes this one to, in the space of its own face."""
+    whole = np.zeros((*orbit.mesh.nodes.shape, len(symmetry.order)))
+    whole[..., orbit.flow.inner] = orbit.profile * orbit.flow.units
+    profile = symmetry.image(whole)[..., space.flow.inner] / space.flow.units
+    curve = CycleCurve(space, orbit.mesh, profile)
+    return settled(curve, curve.unknowns.join(profile, log_period=np.log(orbit.period), parameter=orbit.parameters[0]))
 
 
 def _invader_shape(orbit: Orbit, block: Indices) -> Array:

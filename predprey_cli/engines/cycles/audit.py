@@ -30,7 +30,7 @@ class Remark(NamedTuple):
 def audit(search: FamilySearch, doublings: int) -> list[Remark]:
     remarks = [remark for family in search.families for leg in family.legs for remark in _on_end(search, family, leg)]
     remarks += _on_omissions(search, doublings)
-    remarks += _on_changes_of_stability(search)
+    remarks += _on_missing_points(search)
     remarks += _on_births(search)
     remarks += _on_limits_of_the_method(search)
     return remarks
@@ -82,16 +82,24 @@ def _passes(search: FamilySearch, point: SpecialPoint) -> int:
     return sum(event.special is point for family in search.families for leg in family.legs for event in leg.events)
 
 
-def _on_changes_of_stability(search: FamilySearch) -> Iterator[Remark]:
+def _on_missing_points(search: FamilySearch) -> Iterator[Remark]:
     """A family that loses its stability hands it on, so without the point an attractor may be missing."""
-    values = []
+    changes: list[float] = []
+    turns: list[float] = []
     for family in search.families:
         branch = family.branch(search.window)
-        changes = np.flatnonzero(branch.stable[1:] != branch.stable[:-1])
-        values += [branch.parameter[row] for row in changes if not branch.special[row : row + 2].any()]
-    if values:
+        parameter = branch.parameter
+        has_no_point = ~branch.special[1:] & ~branch.special[:-1]
+        changes += parameter[:-1][(branch.stable[1:] != branch.stable[:-1]) & has_no_point].tolist()
+        moves = np.diff(parameter)
+        turns += parameter[1:-1][(moves[1:] * moves[:-1] < 0) & has_no_point[1:] & has_no_point[:-1]].tolist()
+    if changes:
         cause = "at no point that could be located; cycles that are born there are missing"
-        yield Remark(f"A family of cycles changes its stability near {_places(search, values)} {cause}.", True)
+        yield Remark(f"A family of cycles changes its stability near {_places(search, changes)} {cause}.", True)
+    if turns:
+        yield Remark(
+            f"A family of cycles turns back near {_places(search, turns)} at no fold that could be located.", True
+        )
 
 
 def _on_births(search: FamilySearch) -> Iterator[Remark]:

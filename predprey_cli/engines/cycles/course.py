@@ -7,6 +7,7 @@ from ...curves.cycle import CycleCurve, parameter_of, parameter_unit
 from ...numerics.curve import Point
 
 RESOLUTION = 1e-7  # of the parameter's unit; some tens of times the error that the mesh leaves in it
+NOISY = 1e-4  # the same; the most that a canard, a kink or a nearly singular system makes it scatter
 _SPACING = 0.7  # in the period's logarithm, between the orbits of a fit; nearer ones would magnify their errors
 _FITTING_ROUNDS = 8  # each corrects the exponent for the unequal spacing, which is slight
 _STEEPEST_POWER = 4  # a saddle-node has 2; a parameter that settles faster does so exponentially

@@ -1,12 +1,13 @@
 """Finds and names the special points on a family of cycles."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Unpack
 
 import numpy as np
 
 from ...curves.cycle import CycleCurve, orbit_of, parameter_of, parameter_slope, tilt
 from ...curves.cycle_starts import on_finer_mesh
-from ...curves.orbit import DOUBLING_TEST, FIRST_INVASION_TEST, FOLD_TEST, NEUTRAL, TORUS_TEST
+from ...curves.orbit import DOUBLING_TEST, FIRST_INVASION_TEST, FOLD_TEST, NEUTRAL
 from ...numerics.arrays import Array, Indices, Mask
 from ...numerics.curve import Arc, Point
 from ...numerics.pieces import Piece, locate_root
@@ -15,6 +16,7 @@ from ..traced import Details, SpecialPoint
 from .branch_points import Meeting, crossing_near, vertex_on
 from .course import Course
 from .lookup import turns_on
+from .saddles import focus_beside
 
 _LOCATED_TO = 1e-7  # steps; the tests are no more accurate than the mesh
 _NEARLY_CRITICAL = 0.3  # a test this small has a multiplier near its critical value, which a dip may hide it reaching
@@ -25,7 +27,7 @@ _WITHIN_THE_ARC = 0.6  # arcs from its middle; a little over a half, so that a p
 LEVEL = 1e-4  # a smaller tilt may be the tangent's error
 _STATIONARY = 1e-3  # of the tilt at the arc's ends; the most that is left of it at a located fold
 _ON_A_VERTEX = 1e-4  # a joint whose test is smaller may be so near a pitchfork that the test's sign is noise
-_CONFIRMED = 0.3  # of a test's change along the arc; the most by which a finer mesh may change it at either end
+_CONFIRMED = 0.3  # of a quantity's change along the arc; the most by which a finer mesh may change it at either end
 _BESIDE_A_FOLD = (1e-2, 1e-3, 1e-4, 1e-5)  # of the arc; where a branch point that goes with it is looked for
 
 
@@ -121,11 +123,12 @@ class _ArcSearch:
         self._arc = arc
         self._number = number
         self._turns = turns
+        self._has_exact_multiplier = arc.start.curve.space.flow.size == 2 and arc.start.curve.is_smooth
         self._finer: list[Point[CycleCurve] | None] = []
 
     def events(self, zeros: list[Zero[CycleCurve]]) -> list[Event]:
         crossings = [zero for zero in zeros if self._is_crossing(zero) and self._is_confirmed(zero)]
-        others = [_event(zero) for zero in crossings if zero.test != FOLD_TEST]
+        others = [self._other_event(zero) for zero in crossings if zero.test != FOLD_TEST]
         at_one = [zero for zero in crossings if zero.test == FOLD_TEST]
         return [event for event in others if event] + self._folds_and_branch_points(at_one)
 
@@ -135,16 +138,19 @@ class _ArcSearch:
         return zero.kind == "crossing" or (zero.kind == "jump" and changes_sign)
 
     def _is_confirmed(self, zero: Zero[CycleCurve]) -> bool:
-        """Where the parameter stands still the multipliers may be the mesh's noise, which a finer mesh changes."""
-        arc = self._arc
-        is_exact = arc.start.curve.space.flow.size == 2 and arc.start.curve.is_smooth
-        if is_exact or not is_level(arc):
+        """Where the parameter stands still, the multipliers may be the mesh's noise."""
+        if self._has_exact_multiplier or not is_level(self._arc):
             return True
-        self._finer = self._finer or [on_finer_mesh(arc.start), on_finer_mesh(arc.end)]
+        return self._holds_on_a_finer_mesh(lambda point: point.tests[zero.test])
+
+    def _holds_on_a_finer_mesh(self, value_of: Callable[[Point[CycleCurve]], float]) -> bool:
+        """Whether a quantity is much the same there, at the arc's ends."""
+        ends = (self._arc.start, self._arc.end)
+        self._finer = self._finer or [on_finer_mesh(point) for point in ends]
         if not all(self._finer):
             return False
-        coarse = np.array([arc.start.tests[zero.test], arc.end.tests[zero.test]])
-        fine = np.array([point.tests[zero.test] for point in self._finer if point])
+        coarse = np.array([value_of(point) for point in ends])
+        fine = np.array([value_of(point) for point in self._finer if point])
         return bool(np.abs(fine - coarse).max() < _CONFIRMED * np.abs(coarse).sum())
 
     def _folds_and_branch_points(self, zeros: list[Zero[CycleCurve]]) -> list[Event]:
@@ -156,8 +162,24 @@ class _ArcSearch:
         folds = sum(abs(tilt(zero.point)) < stationary for zero in zeros)
         if self._turns and folds % 2 == 0:
             folds = max(folds - 1, 1)
-        events = [Event(zero.position, zero.point, _special("LPC", zero.point)) for zero in flattest_first[:folds]]
+        events = [self._event("LPC", zero.position, zero.point) for zero in flattest_first[:folds]]
         return events + [self._branch_point(zero.position, zero.point) for zero in flattest_first[folds:]]
+
+    def _other_event(self, zero: Zero[CycleCurve]) -> Event | None:
+        """For a multiplier of the face that is not 1, or one of an absent group."""
+        if zero.test >= FIRST_INVASION_TEST:
+            return _invasion(zero)
+        if zero.test == DOUBLING_TEST:
+            return self._event("PD", zero.position, zero.point)
+        angle = orbit_of(zero.point).torus_angle
+        # Two real multipliers with product 1 are a neutral saddle cycle, and no bifurcation.
+        return None if angle is None else self._event("NS", zero.position, zero.point, angle=angle)
+
+    def _event(self, label: str, position: float, point: Point[CycleCurve], **added: Unpack[Details]) -> Event:
+        """A canard magnifies the mesh's error in the parameter, so there that is taken from a finer mesh."""
+        is_canard = is_level(self._arc) and not focus_beside(orbit_of(point))
+        finer = on_finer_mesh(point) if is_canard else None
+        return Event(position, point, _special(label, finer or point, **added))
 
     def _branch_point(self, position: float, point: Point[CycleCurve]) -> Event:
         fraction = position - self._number
@@ -168,15 +190,19 @@ class _ArcSearch:
         return Event(position, point, _special("BPC", point))
 
     def is_turn_resolved(self, course: Course) -> bool:
+        """Whether it is a fold although no multiplier was seen to pass 1. On a canard the mesh's error makes turns."""
         arc = self._arc
+        if self._has_exact_multiplier:
+            return False
         is_plain = min(abs(tilt(arc.start)), abs(tilt(arc.end))) > LEVEL
-        return is_plain or course.turns_at(self._number, is_peak=parameter_slope(arc.start) > 0)
+        is_large = is_plain or course.turns_at(self._number, is_peak=parameter_slope(arc.start) > 0)
+        return is_large and self._holds_on_a_finer_mesh(tilt)
 
     def at_the_turn(self) -> list[Event]:
         """The fold that the test has missed, and the branch point whose zero cancelled the fold's, if it shows."""
         arc = self._arc
         position, turn = locate_root(Piece(arc, self._number, self._number + 1), parameter_slope, _LOCATED_TO)
-        fold = Event(position, turn, _special("LPC", turn))
+        fold = self._event("LPC", position, turn)
         usual = arc.start.tests[FOLD_TEST]
         if usual * arc.end.tests[FOLD_TEST] <= 0:
             return [fold]
@@ -197,19 +223,6 @@ def _worth_searching(table: Array) -> Mask:
     sizes = np.abs(table)
     larger_neighbours = np.maximum(np.roll(sizes, 1, axis=0), np.roll(sizes, -1, axis=0))
     return (sizes < _NEARLY_CRITICAL) | (sizes < _STEEP_FALL * larger_neighbours)
-
-
-def _event(zero: Zero[CycleCurve]) -> Event | None:
-    """For a multiplier of the face that is not 1, or one of an absent group."""
-    point = zero.point
-    if zero.test >= FIRST_INVASION_TEST:
-        return _invasion(zero)
-    if zero.test == TORUS_TEST:
-        angle = orbit_of(point).torus_angle
-        # Two real multipliers with product 1 are a neutral saddle cycle, and no bifurcation.
-        return None if angle is None else Event(zero.position, point, _special("NS", point, angle=angle))
-    assert zero.test == DOUBLING_TEST
-    return Event(zero.position, point, _special("PD", point))
 
 
 def _invasion(zero: Zero[CycleCurve]) -> Event:

@@ -1,6 +1,6 @@
 """Finds the families of cycles of a diagram, the most telling first, within a budget of work."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 from ...curves.cycle import CycleCurve, CycleSpace, parameter_of
 from ...curves.cycle_starts import shortest_lap
@@ -111,9 +111,9 @@ class CycleExplorer:
         self._inside.from_hopf_points()
         self._work_off(self._for_families.part(_BEFORE_SIMULATIONS))
 
-    def from_orbit(self, start: Point[CycleCurve]) -> None:
-        """Its own family gets a turn even if the families' share is spent."""
-        self._take_turn(lambda turn: self._inside.through(shortest_lap(start), 0, turn), self.budget)
+    def from_orbit(self, start: Point[CycleCurve], doublings: int = 0) -> None:
+        """Its family counts as so many `doublings` deep, and gets a turn even if the families' share is spent."""
+        self._take_turn(partial(self._inside.through_with_images, shortest_lap(start), doublings), self.budget)
         self._work_off(self._for_families.part(_AFTER_A_SIMULATION))
 
     def finish(self) -> None:

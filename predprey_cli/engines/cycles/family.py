@@ -71,7 +71,7 @@ class Family:
             first_end, at_first_end = self._end(self.legs[0], window)
             _, *behind = rows_of(self.legs[0])  # the forward leg has the start
             before = [*at_first_end, *reversed(behind)]
-        return as_branch([*before, *rows_of(forward), *beyond], (first_end, last_end), self.doublings)
+        return as_branch([*before, *rows_of(forward), *beyond], (first_end, last_end), self.doublings, window)
 
     def _end(self, leg: Leg, window: ParameterRange) -> tuple[End, list[Row]]:
         """The leg's end, and the row of any limit or special point that it ends in."""

@@ -18,7 +18,7 @@ from ...dynamics.system import System
 from ...numerics.arrays import Array
 from ...numerics.curve import Point
 from ..traced import Details, End, SpecialPoint
-from .course import RESOLUTION, Course
+from .course import NOISY, RESOLUTION, Course
 from .parameter_range import ParameterRange
 from .saddles import Saddles, focus_beside, passage, spans
 
@@ -33,7 +33,6 @@ _LONGEST = 3e3  # beyond this, a rough extrapolation must do
 
 # The parameter, in its units
 _EXTRAPOLATED = 2e-6  # two estimates of a limit that agree so well end the trace
-_NOISY = 1e-4  # the most that a kink or a nearly singular system makes it scatter
 _ROUGH = 0.05  # of the distance left; the agreement that must do for the longest orbits
 _NEAR_THE_BALANCE = 0.3  # of the distance left; the invasion rates then give the limit that the fit only estimates
 _LEAST_EXPONENT = 0.3  # of the period, at which the distance must fall for its limit to be trusted
@@ -93,11 +92,11 @@ class InfinitePeriod:
     def _settled(self, course: Course, earlier: int, is_stuck: bool) -> Limit | None:
         """The parameter no longer changes by more than its error."""
         spread = course.spread(earlier)
-        if spread > _NOISY * max(abs(course.parameters[-1]), self._window.width):
+        if spread > NOISY * self._window.size_at(course.parameters[-1]):
             return None
         unit = parameter_unit(course.joints[-1])
         is_level = spread < RESOLUTION * unit
-        if not is_level and not _scatters(course, unit) and not (is_stuck and spread < _NOISY * unit):
+        if not is_level and not _scatters(course, unit) and not (is_stuck and spread < NOISY * unit):
             return None
         saddles = self._connected(course, earlier, is_stuck)
         if not saddles or not (is_level or is_stuck or self._has_decayed(course, saddles)):
@@ -229,7 +228,7 @@ def _outline(orbit: Orbit, equilibria: list[Array]) -> Details:
 def _scatters(course: Course, unit: float) -> bool:
     """Whether the parameter only goes to and fro, by little."""
     since = course.before(course.last, _TO_SHOW_NOISE)
-    return since is not None and course.spread(since) < _NOISY * unit and not course.is_monotone(since)
+    return since is not None and course.spread(since) < NOISY * unit and not course.is_monotone(since)
 
 
 def _slope(point: Point[CycleCurve]) -> float:

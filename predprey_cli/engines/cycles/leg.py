@@ -4,19 +4,19 @@ import math
 from collections.abc import Iterator
 
 from ... import progress
-from ...curves.cycle import CycleCurve, asymmetry_of, orbit_of, parameter_of, parameter_step
+from ...curves.cycle import CycleCurve, asymmetry_of, orbit_of, parameter_of, parameter_step, shed
 from ...curves.cycle_starts import STILL_CRITICAL, in_space
 from ...curves.orbit import FOLD_TEST
 from ...numerics.curve import Arc, Point
-from ...numerics.tracer import Trace
+from ...numerics.tracer import Stop, Trace
 from ..endings import bound_reached, inequality_reached
 from ..traced import End
 from .budget import Budget
 from .course import Course
-from .events import Event, Findings, find_events, is_of_one_kind
+from .events import Event, Findings, find_events, is_level, is_of_one_kind
 from .infinite_period import InfinitePeriod, Limit, is_overlong
 from .lookup import orbit_on
-from .saddles import focus_beside
+from .saddles import BEGINS_TO_WIND, focus_beside
 
 _FIRST_STEP = 0.1  # a family starts beside a bifurcation, where it bends most sharply
 _FEWEST_ARCS_IN_A_LOOP = 5  # the first few arcs are near the start without having come back to it
@@ -50,10 +50,14 @@ class Leg:
 
     def advance(self, budget: Budget, reserve: float = 0.0) -> Findings:
         """Takes at least one step, and goes on while more than the `reserve` is left. Returns what is new."""
+        before = len(self.arcs)
         for _ in self._steps:
             if budget.is_spent or budget.left < reserve:
                 break
-        return self._search()
+        findings = self._search()
+        for arc in self.arcs[max(before - 1, 0) : -1]:
+            shed(arc)
+        return findings
 
     def passing(self, point: Point[CycleCurve]) -> Point[CycleCurve] | None:
         """The leg's own copy of an orbit, if it passes through that."""
@@ -87,7 +91,7 @@ class Leg:
                     return
                 trace.shorten_next_step(self._longest_step())
                 yield
-            if self._goes_nearer_to_merging(trace):
+            if self._goes_nearer_to_merging(trace) or self._is_on_a_long_canard(trace):
                 trace = Trace(in_space(self.last, self.last.curve.space), _FIRST_STEP)
             else:
                 self.end = self._stuck(trace) if trace.limit is None else self._at_limit(trace.limit)
@@ -117,7 +121,7 @@ class Leg:
         """Beside a saddle-focus the family turns each time that the orbit gains half a winding."""
         orbit = orbit_of(self.last)
         focus = focus_beside(orbit)
-        if not focus or self.course.last - self.course.level_since() >= _LEVEL_ARCS:
+        if not focus or focus.distance > BEGINS_TO_WIND or self.course.last - self.course.level_since() >= _LEVEL_ARCS:
             return math.inf
         lengthening = orbit.period * abs(self.last.curve.log_period(self.last.tangent))
         return _SHARE_OF_A_WINDING * math.pi / (focus.frequency * lengthening)
@@ -133,6 +137,10 @@ class Leg:
             return False
         space.least_asymmetry = _NEARER_TO_MERGING * min(space.least_asymmetry, asymmetry_of(self.last))
         return True
+
+    def _is_on_a_long_canard(self, trace: Trace[CycleCurve]) -> bool:
+        """A step moves a canard's jump by about its own duration, so the steps needed grow with the stiffness."""
+        return trace.stop is Stop.TOO_MANY_STEPS and is_level(self.arcs[-1])
 
     def _is_neutral(self) -> bool:
         """Whether all orbits so far have the same parameter and a multiplier of 1, as in Lotka and Volterra's model."""

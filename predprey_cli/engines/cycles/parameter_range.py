@@ -20,6 +20,10 @@ class ParameterRange(NamedTuple):
     def width(self) -> float:
         return self.high - self.low
 
+    def size_at(self, value: float) -> float:
+        """The largest that the parameter's unit can be there."""
+        return max(abs(value), self.width)
+
     def holds(self, value: float) -> bool:
         return self.low <= value <= self.high
 

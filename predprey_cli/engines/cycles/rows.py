@@ -11,6 +11,7 @@ from ...numerics.arrays import Array, Mask
 from ...numerics.curve import Arc, Point
 from ..traced import End, SpecialPoint
 from ..traced_cycles import CycleBranch
+from .course import NOISY
 from .events import Event, is_level
 from .leg import Leg
 from .parameter_range import ParameterRange
@@ -82,11 +83,11 @@ def _between(one: Event, other: Event) -> Point[CycleCurve] | None:
     return None
 
 
-def as_branch(rows: list[Row], ends: tuple[End, End], doublings: int) -> CycleBranch:
+def as_branch(rows: list[Row], ends: tuple[End, End], doublings: int, window: ParameterRange) -> CycleBranch:
     ordinary = np.array([not row.special for row in rows])
     growth = _decided_nearby(np.array([row.growth for row in rows]), ordinary)
     return CycleBranch(
-        parameter=np.array([row.parameter for row in rows]),
+        parameter=_steady(np.array([row.parameter for row in rows]), ordinary, window),
         period=np.array([row.period for row in rows]),
         min=np.array([row.min for row in rows]),
         max=np.array([row.max for row in rows]),
@@ -96,6 +97,21 @@ def as_branch(rows: list[Row], ends: tuple[End, End], doublings: int) -> CycleBr
         doublings=doublings,
         special=~ordinary,
     )
+
+
+def _steady(parameter: Array, ordinary: Mask, window: ParameterRange) -> Array:
+    """The values without the slight turns between special points, which would count one cycle several times.
+
+    On a canard and beside a HOM point the parameter changes by less than the mesh's error.
+    """
+    steady = parameter.copy()
+    for first, last in pairwise([0, *np.flatnonzero(~ordinary), len(parameter) - 1]):
+        sign = np.sign(parameter[last] - parameter[first]) or 1
+        rising = sign * parameter[first : last + 1]
+        steadied = np.minimum(np.maximum.accumulate(rising), rising[-1])
+        if np.abs(steadied - rising).max() < NOISY * window.size_at(parameter[first]):
+            steady[first : last + 1] = sign * steadied
+    return steady
 
 
 def _decided_nearby(growth: Array, ordinary: Mask) -> Array:

@@ -23,6 +23,7 @@ _MOST_SLOW_PLACES = 30  # near one saddle, noise in the speed makes many minima
 _UNDECIDED_GROWTH = 1.0  # in a lap; a species with a smaller rate at a saddle may be invading it or dying out
 _MOST_SECANTS = 8  # the guess is near, and the determinant smooth
 _BALANCED = 1e-7  # of the way from the orbit to the guess; the secant's next move would be lost in rounding
+BEGINS_TO_WIND = 0.5  # of its swing; a family whose orbits stay further from a saddle-focus does not yet feel it
 _NEARLY_LEADING = 2  # times the slowest rate; a complex pair that decays faster makes a family turn a few times at most
 
 

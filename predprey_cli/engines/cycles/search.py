@@ -1,9 +1,11 @@
 """Follows every family of cycles within one range that Hopf points, other families or given orbits lead to, once."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...curves import cycle_starts as starts
 from ...curves.cycle import CycleCurve, CycleSpace, orbit_of, parameter_of, parameter_unit
@@ -23,17 +25,17 @@ from .infinite_period import InfinitePeriod
 from .known_points import KnownPoints, Located
 from .leg import Leg
 from .parameter_range import ParameterRange
-from .saddles import focus_beside
+from .saddles import BEGINS_TO_WIND, focus_beside
 from .sizes import Sizes
+
+if TYPE_CHECKING:
+    from ...dynamics.symmetry import Symmetry
 
 _OFF_A_CROSSING = (0.05, -0.05, 0.005, -0.005)  # steps; clear of the singular point, and on a side that is in the range
 LEAST_SWING_TO_HALVE = 0.05  # an orbit that merges with a smaller swing has shrunk onto an equilibrium
 _VANISHED = 1e-4  # of its usual size; far below any that a species persists at, yet above the family's limit
 _TOO_NARROW = 1e-6  # of the parameter's unit; the regions tell no nearer edges apart
-
-# An orbit's distance from a saddle-focus, as a share of its swing
-_BEGINS_TO_WIND = 0.5  # at a family's first few turns
-_WINDS = 0.2  # after those
+_WINDS = 0.2  # of its swing; an orbit that is nearer to a saddle-focus has passed its family's first few turns
 
 # For each reason for which a family may end on another, the types of point at which it can do so.
 _ENDS_ON = {"merged": ("H", "PD"), "boundary": ("BPC",)}
@@ -48,7 +50,7 @@ class Shared(NamedTuple):
     sizes: Sizes
     doublings: int
     on_work: Callable[[float], None]
-    on_leaving: Callable[["FamilySearch", Point[CycleCurve], int], None]
+    on_leaving: Callable[[FamilySearch, Point[CycleCurve], int], None]
 
 
 class Omissions(NamedTuple):
@@ -156,6 +158,23 @@ class FamilySearch:
         if start:
             self.through(start, doublings, turn)
 
+    def through_with_images(self, start: Point[CycleCurve], doublings: int, turn: Budget) -> None:
+        """An orbit that was come upon by chance has images under the model's symmetries, which may not have been."""
+        if self.through(start, doublings, turn):
+            for symmetry in self._symmetries:
+                self._agenda.add(partial(self._from_image, orbit_of(start), symmetry, doublings), start)
+
+    @cached_property
+    def _symmetries(self) -> list[Symmetry]:
+        from ...dynamics.symmetry import symmetries
+
+        return symmetries(self.system)
+
+    def _from_image(self, orbit: Orbit, symmetry: Symmetry, doublings: int, turn: Budget) -> None:
+        start = starts.image(orbit, symmetry, self.space(orbit.face.present[symmetry.order], orbit.parameters[0]))
+        if start:
+            self.through_with_images(start, doublings, turn)
+
     def enter(self, point: Point[CycleCurve], doublings: int) -> None:
         """Takes over a family that the search in a neighbouring range has followed to their common end."""
         self._agenda.add(partial(self._from_neighbour, point, doublings), point)
@@ -174,12 +193,13 @@ class FamilySearch:
         else:
             self._begin(Family([Leg(start, self._infinite_period)], doublings, origin), turn)
 
-    def through(self, start: Point[CycleCurve], doublings: int, turn: Budget) -> None:
-        """Starts the family of an orbit both ways, unless it is known."""
+    def through(self, start: Point[CycleCurve], doublings: int, turn: Budget) -> bool:
+        """Starts the family of an orbit both ways. False if it is known."""
         if not self.window.holds(parameter_of(start)) or any(family.passes(start) for family in self.families):
-            return
+            return False
         start = self._in_own_space(start)
         self._begin(Family([Leg(own, self._infinite_period) for own in (start.reversed(), start)], doublings), turn)
+        return True
 
     # Tracing a family
 
@@ -286,7 +306,7 @@ def _is_one_of_many(event: Event, leg: Leg, doublings: int) -> bool:
     """
     orbit = orbit_of(event.point)
     focus = focus_beside(orbit)
-    if not focus or not focus.is_leading or focus.distance > (_BEGINS_TO_WIND if doublings else _WINDS):
+    if not focus or not focus.is_leading or focus.distance > (BEGINS_TO_WIND if doublings else _WINDS):
         return False
     if event.invaders is not None:
         return False

@@ -196,8 +196,8 @@ def _oscillation_onset(zero: Zero[EquilibriumCurve], face: Face, metric: Metric,
     return None
 
 
-def _located_hopf_point(zero: Zero[EquilibriumCurve], face: Face, metric: Metric, omega: float) -> SpecialPoint:
-    """The defining system has omega squared as one more unknown."""
+def _located_hopf_point(zero: Zero[EquilibriumCurve], face: Face, metric: Metric, omega: float) -> SpecialPoint | None:
+    """The defining system has omega squared as one more unknown. None if the pair proves to be a double zero."""
     guess = np.append(zero.point.u, omega**2)
     if _is_beyond_floats(zero, face):
         return hopf_point(face, metric, zero.point.u, abs(omega))
@@ -205,7 +205,7 @@ def _located_hopf_point(zero: Zero[EquilibriumCurve], face: Face, metric: Metric
     scale = curve.scale(guess)
     polished = _if_nearby(solve_square(curve.linear, guess, scale), guess, scale)
     found = guess if polished is None else polished
-    return hopf_point(face, metric, u=found[:-1], omega=math.sqrt(found[-1]))
+    return hopf_point(face, metric, u=found[:-1], omega=math.sqrt(found[-1])) if found[-1] > 0 else None
 
 
 def hopf_point(face: Face, metric: Metric, u: Array, omega: float) -> SpecialPoint:
