@@ -70,7 +70,7 @@ class Observer:
         surprises = []
         for seen in survey.found:
             if seen.attracts and seen.kind != "equilibrium":
-                attractor = seen.attractor(survey.system)
+                attractor = seen.named_in(self._system.model)
                 expected[attractor] -= 1
                 if expected[attractor] < 0:
                     surprises.append(Surprise(place, attractor, seen))
