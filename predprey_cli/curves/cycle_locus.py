@@ -49,9 +49,6 @@ class CycleLocus(CycleCurve):
     label: str
     space: PlaneSpace
     scalars: tuple[str, ...] = (LOG_PERIOD, PARAMETER, SECOND_PARAMETER)
-    # Rows are wanted to about a millionth of a step, which a Newton step this short leaves far behind.
-    converged = 1e-4
-    tolerance = 1e-8
     solves = 1.0  # what one of Newton's steps costs, in those of a family with its multipliers
     own_limits = 0  # how many of its limits come before those that all cycles have
 

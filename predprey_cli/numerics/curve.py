@@ -42,7 +42,6 @@ class Curve(ABC):
     recovery = math.inf  # the factor by which each step may outgrow the last, once it nears one that failed
     is_smooth = True  # across a kink, Newton's steps shrink unsteadily until each node has found its side
     tolerance = 1e-11  # the error left by Newton's method
-    converged = CONVERGED  # a Newton step this short is the last
     exact_arc = 0.0  # on a shorter arc, the cubic is taken for the curve
     keeps_its_unknowns = False  # whether u means the same all along a trace, so that a closed loop shows in it
 
@@ -136,7 +135,7 @@ def correct(curve: C, guess: Array, heading: Array, scale: Array, limit: int | N
             change = solved.step - curve.limits(u)[limit] * solved.tangent
         return change, length(change / scale)
 
-    root = newton(step_at, guess, _correcting_to(curve.converged, curve.tolerance, curve.is_smooth))
+    root = newton(step_at, guess, _correcting_to(curve.tolerance, curve.is_smooth))
     if isinstance(root, Failure):
         return root
     point = Point.on(curve, root, solved.tangent, curve.orientation(solved))
@@ -148,8 +147,8 @@ def correct(curve: C, guess: Array, heading: Array, scale: Array, limit: int | N
 
 
 @lru_cache
-def _correcting_to(converged: float, tolerance: float, is_smooth: bool) -> Rules:
-    return (_CORRECTING if is_smooth else _CORRECTING_AT_KINKS)._replace(converged=converged, error_left=tolerance)
+def _correcting_to(tolerance: float, is_smooth: bool) -> Rules:
+    return (_CORRECTING if is_smooth else _CORRECTING_AT_KINKS)._replace(error_left=tolerance)
 
 
 def hermite(
