@@ -7,6 +7,7 @@ Each step gets a curve of its own, whose mesh, duration and phase reference suit
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -23,6 +24,7 @@ from ..metric import Metric
 from .layout import Layout
 from .limits import ConnectionLimits
 from .orbit import Connection
+from .ray import RayTail
 from .route import Route
 from .tail import AIMED, LEAST, LONG, SHORT
 
@@ -99,16 +101,7 @@ class ConnectionCurve(Curve):
         self.setting.space.charge(self.mesh, solves=2)
         orbit = self.orbit(u)
         route = self.setting.route
-        conditions = []
-        for stop, (face, place) in enumerate(zip(route.stops, orbit.equilibria, strict=True)):
-            conditions += [Condition(self.layout.by_equilibrium(stop, own[:-1]), own[-1]) for own in face.linear(place)]
-        for leaving in (True, False):
-            saddle = orbit.saddle(leaving)
-            normals = saddle.normals(route.split_at(leaving), to_first=leaving)
-            offset = saddle.offset(orbit.end_state(leaving))
-            conditions += [
-                Condition(self.layout.by_offset(orbit, leaving, normal), normal @ offset) for normal in normals
-            ]
+        conditions = [*self._steady(orbit), *self._at_end(orbit, leaving=True), *self._at_end(orbit, leaving=False)]
         if route.has_fold:
             saddle = orbit.saddle(leaving=True)
             gradient = self.layout.by_equilibrium(0, saddle.root_gradient(route.split).real)
@@ -117,6 +110,26 @@ class ConnectionCurve(Curve):
         for vector in (solved.step, solved.tangent):
             vector[self.layout.place][:-2] *= route.is_present  # rounding must not bring an absent species back
         return solved
+
+    def _steady(self, orbit: Connection) -> Iterator[Condition]:
+        for stop, (face, u) in enumerate(zip(orbit.route.stops, orbit.equilibria, strict=True)):
+            for row in face.linear(u):
+                yield Condition(self.layout.by_equilibrium(stop, row[:-1]), row[-1])
+
+    def _at_end(self, orbit: Connection, leaving: bool) -> Iterator[Condition]:
+        layout = self.layout
+        if orbit.route.is_singular_at(leaving):
+            ray = orbit.tail(leaving)
+            assert isinstance(ray, RayTail)
+            for normal in ray.normals():
+                gradient = layout.by_end(leaving, normal @ ray.jacobian)
+                gradient[-2:] = normal @ ray.by_parameters
+                yield Condition(gradient, normal @ ray.rate)
+        else:
+            saddle = orbit.saddle(leaving)
+            offset = saddle.offset(orbit.end_state(leaving))
+            for normal in saddle.normals(orbit.route.split_at(leaving), to_first=leaving):
+                yield Condition(layout.by_offset(orbit, leaving, normal), normal @ offset)
 
     def limits(self, u: Array) -> Array:
         return self.setting.limits.values(self.orbit(u), u, self.layout)

@@ -40,8 +40,13 @@ class Layout(Unknowns):
         by_place[flow.inner] = -by_state
         gradient = self.by_equilibrium(orbit.route.stop_at(leaving), by_place)
         by_end = by_state * np.where(flow.logged, orbit.end_state(leaving)[flow.inner], flow.units)
+        return gradient + self.by_end(leaving, by_end)
+
+    def by_end(self, leaving: bool, gradient: Array) -> Array:
+        """A gradient by the coordinates of the first or the last end, as one by all the unknowns."""
+        whole = self.join()
         if leaving:
-            self.profile(gradient)[0, 0] = by_end
+            self.profile(whole)[0, 0] = gradient
         else:
-            self.profile(gradient)[-1] = GAUSS.end[:, None] * by_end
-        return gradient
+            self.profile(whole)[-1] = GAUSS.end[:, None] * gradient
+        return whole

@@ -55,8 +55,8 @@ def _has_overshot_a_face(orbit: Connection) -> bool:
 
     The true saddle cannot follow, since no orbit from inside returns to it there. It comes exponentially close.
     """
-    (saddle, *others) = orbit.saddles
-    return not others and bool((saddle.state[orbit.flow.system.factored] < 0).any())
+    is_negative = orbit.equilibria[0, :-2][orbit.flow.system.factored] < 0
+    return len(orbit.equilibria) == 1 and bool(is_negative.any())
 
 
 class ConnectionLimits:
@@ -66,6 +66,8 @@ class ConnectionLimits:
         self.of_cycles = of_cycles
         self.own: list[RootLimit | SideLimit] = []
         for stop, unstable in enumerate(route.unstable):
+            if unstable is None:
+                continue
             last_unstable = RootLimit(stop, unstable - 1, 1)
             first_stable = RootLimit(stop, unstable + route.has_fold, -1)
             self.own += [limit for limit in (last_unstable, first_stable) if 0 <= limit.root < len(route.face.inner)]

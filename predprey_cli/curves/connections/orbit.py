@@ -11,8 +11,10 @@ from ...numerics.arrays import NEVER_ZERO, Array
 from ...numerics.collocation import GAUSS, Mesh
 from ..cycle import CycleSpace
 from ..orbit import Orbit
+from .ray import RayTail
 from .route import Route
 from .saddle import Saddle
+from .saddle_tail import SaddleTail
 from .tail import Closeness, Tail
 
 _NEUTRAL = 1e-9  # of a logarithm of ratios of roots, which are known about that well
@@ -50,15 +52,16 @@ class Connection:
         return np.column_stack([states, np.tile(self.parameters, (len(states), 1))])
 
     @cached_property
-    def saddles(self) -> list[Saddle]:
-        """All the equilibria, within the face of the whole loop."""
-        return [Saddle(self.route.face, u, self.sizes) for u in self.equilibria]
+    def saddles(self) -> dict[int, Saddle]:
+        """The equilibria that have a Jacobian, by their numbers, within the face of the whole loop."""
+        regular = [stop for stop, unstable in enumerate(self.route.unstable) if unstable is not None]
+        return {stop: Saddle(self.route.face, self.equilibria[stop], self.sizes) for stop in regular}
 
     @cached_property
-    def _own_saddles(self) -> list[Saddle]:
+    def _own_saddles(self) -> dict[int, Saddle]:
         if self.space.face.key == self.route.face.key:
             return self.saddles
-        return [Saddle(self.space.face, u, self.sizes) for u in self.equilibria[:2]]
+        return {stop: Saddle(self.space.face, own.u, self.sizes) for stop, own in self.saddles.items() if stop < 2}
 
     def saddle(self, leaving: bool) -> Saddle:
         """The equilibrium at one end, within the orbit's own face."""
@@ -119,24 +122,34 @@ class Connection:
         """
         route = self.route
         is_plain = len(route.stops) == 1 and route.stops[0].key == route.face.key
-        if route.has_fold or not (is_plain or len(self.saddles[0].roots_on_surface) == 2):
+        if route.has_fold or None in route.unstable or not (is_plain or len(self.saddles[0].roots_on_surface) == 2):
             return math.nan
         total = 0.0
-        for saddle, unstable in zip(self.saddles, route.unstable, strict=True):
-            leaving, arriving = np.abs(saddle.roots_on_surface[unstable - 1 : unstable + 1].real) + NEVER_ZERO
+        for stop in self.saddles:
+            leaving, arriving = np.abs(self.slowest_roots(stop).real) + NEVER_ZERO
             total += math.log(arriving) - math.log(leaving)
         return total if abs(total) > _NEUTRAL else 0.0
+
+    def slowest_roots(self, stop: int) -> Array:
+        """An equilibrium's last unstable root and its first stable one."""
+        unstable = self.route.unstable[stop]
+        assert unstable
+        return self.saddles[stop].roots_on_surface[unstable - 1 : unstable + 1]
 
     # Its tails
 
     @cached_property
     def tails(self) -> tuple[Tail, Tail]:
         """The one that leaves, and the one that arrives."""
-        times, z = self.path
-        return self._tail(True, -times[::-1], z[::-1]), self._tail(False, times, z)
+        return self.tail(leaving=True), self.tail(leaving=False)
 
-    def _tail(self, leaving: bool, times: Array, z: Array) -> Tail:
-        return Tail(self.flow, self.saddle(leaving), self.route, leaving, times, z, self.swings)
+    def tail(self, leaving: bool) -> SaddleTail | RayTail:
+        times, z = self.path
+        if leaving:
+            times, z = -times[::-1], z[::-1]
+        if self.route.is_singular_at(leaving):
+            return RayTail(self.flow, self.parameters, self.route, leaving, times, z)
+        return SaddleTail(self.flow, self.saddle(leaving), self.route, leaving, times, z, self.swings)
 
     def shortfalls(self, closeness: Closeness) -> Array:
         return np.array([tail.shortfall(closeness) for tail in self.tails])
@@ -172,7 +185,7 @@ def _lengthened(edges: Array, tail: Tail, extra: float) -> Array:
     """Rising edges, with the last moved on by `extra`."""
     end = edges[-1] + extra
     if extra > 0:
-        decays = extra * max(tail.decay, abs(tail.root))
+        decays = extra * tail.pace
         count = min(math.ceil(decays / _DECAYS_IN_AN_INTERVAL) or 1, _MOST_NEW_INTERVALS)
         return np.append(edges, np.linspace(edges[-1], end, count + 1)[1:])
     kept = edges[:-1][edges[:-1] + _SLIVER * np.diff(edges) < end]

@@ -17,12 +17,13 @@ class Route(NamedTuple):
 
     The orbit that is computed leads from the first to the next, and `split` is their number of unstable roots within
     that orbit's own face. The loop's other orbits need no condition, as one along an axis does not.
+    An equilibrium with no Jacobian has no such number.
     If the loop `has_fold`, its one equilibrium has a zero root after the unstable ones.
     """
 
     face: Face
     stops: tuple[Face, ...]
-    unstable: tuple[int, ...]
+    unstable: tuple[int | None, ...]
     split: int
     has_fold: bool = False
 
@@ -45,6 +46,9 @@ class Route(NamedTuple):
     def stop_at(self, leaving: bool) -> int:
         """The number of the equilibrium that the orbit leaves, or of the one that it reaches."""
         return 0 if leaving else 1 % len(self.stops)
+
+    def is_singular_at(self, leaving: bool) -> bool:
+        return self.unstable[self.stop_at(leaving)] is None
 
     def split_at(self, leaving: bool) -> int:
         """An orbit leaves along the roots before this one, and arrives along the others. A zero root serves both."""

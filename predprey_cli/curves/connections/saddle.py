@@ -1,4 +1,4 @@
-"""The roots of an equilibrium within a face, and the subspaces along which orbits leave and reach it."""
+"""An equilibrium of a loop, with its roots within a face."""
 
 from functools import cached_property
 
@@ -6,13 +6,13 @@ import numpy as np
 
 from ...dynamics.face import Face
 from ...numerics.arrays import Array, length
+from .roots import Roots
 
 
-class Saddle:
+class Saddle(Roots):
     """u is its state and the free parameters. `face` is that of the orbits, so it may hold more species than u.
 
-    Vectors have an entry for each of the face's variables, in units of `sizes`. Roots are numbered from the least
-    stable. Raises LinAlgError where the Jacobian is undefined.
+    Vectors have an entry for each of the face's variables, in units of `sizes`.
     """
 
     def __init__(self, face: Face, u: Array, sizes: Array) -> None:
@@ -25,20 +25,11 @@ class Saddle:
         self._growth = system.growth.linear(u)[face.inner]
         jacobian = system.rates.jacobian(u)[face.inner[:, None], face.inner]
         jacobian -= np.diag(self._growth[:, -1] * self._is_balanced)
-        self.jacobian = jacobian * self.sizes / self.sizes[:, None]
-        roots, vectors = np.linalg.eig(self.jacobian)
-        order = np.argsort(-roots.real, kind="stable")
-        self.roots = roots[order]
-        self._vectors = vectors[:, order]
+        super().__init__(jacobian * self.sizes / self.sizes[:, None])
 
     @property
     def state(self) -> Array:
         return self.u[: self.face.system.size]
-
-    @property
-    def unstable(self) -> int:
-        """How many roots are."""
-        return int(np.count_nonzero(self.roots.real > 0))
 
     @cached_property
     def roots_on_surface(self) -> Array:
@@ -48,36 +39,6 @@ class Saddle:
     def offset(self, states: Array) -> Array:
         """From the equilibrium to each state."""
         return (states - self.state)[..., self.face.inner] / self.sizes
-
-    def gap(self, split: int) -> float:
-        """How much faster the first `split` roots grow than the others; infinite if either group is empty."""
-        if not 0 < split < len(self.roots):
-            return np.inf
-        return float(self.roots[split - 1].real - self.roots[split].real)
-
-    def normals(self, split: int, to_first: bool) -> Array:
-        """Rows that are orthogonal to the subspace of the first `split` roots, or to that of the others.
-
-        Schur vectors stay accurate where roots of one group coincide, as eigenvectors would not.
-        """
-        from scipy.linalg import schur
-
-        size = len(self.roots)
-        kept = split if to_first else size - split
-        if kept in (0, size):
-            return np.eye(size)[kept:]
-        middle = self.roots[split - 1 : split + 1].real.mean()
-        _, vectors, found = schur(self.jacobian, sort=lambda real, imag=0.0: (real > middle) == to_first)
-        if found != kept:
-            raise np.linalg.LinAlgError("the roots cannot be split there")
-        return vectors[:, kept:].T
-
-    def eigenvectors(self, root: int) -> tuple[Array, Array]:
-        """The right one, of length 1, and the left one, whose product with it is 1."""
-        right = self._vectors[:, root]
-        singular_vectors, _, _ = np.linalg.svd(self.jacobian - self.roots[root] * np.eye(len(right)))
-        left = singular_vectors[:, -1].conj()
-        return right, left / (left @ right)
 
     def root_gradient(self, root: int) -> Array:
         """The derivative of a root by u."""

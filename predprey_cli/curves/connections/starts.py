@@ -15,7 +15,6 @@ from .curve import ConnectionCurve, Setting, orbit_at, refitted
 from .orbit import part_of
 from .route import Route
 from .saddle import Saddle
-from .tail import AIMED
 
 # A guess may be far off, so steps are kept short until the corrector's own strict rules can take over.
 _APPROACHING = Rules(iterations=25, converged=1e-2, diverged=1e4, damped_to=0.7)
@@ -112,23 +111,27 @@ def route_of(face: Face, equilibria: Array, has_fold: bool, metric: Metric) -> t
     """The face of the orbit from a loop's first equilibrium to the next, and the route, if that needs a condition."""
     system = face.system
     stops = tuple(Face(system, Face.holding(system, u).present) for u in equilibria)
-    saddles = [Saddle(face, u, metric.typical) for u in equilibria]
     if has_fold:
-        unstable = int(np.argmin(np.abs(saddles[0].roots)))
-        return face, Route.back_to(face, stops[0], unstable, has_fold)
-    ends = equilibria[[0, 1 % len(equilibria)]]
+        centre = int(np.argmin(np.abs(Saddle(face, equilibria[0], metric.typical).roots)))
+        return face, Route.back_to(face, stops[0], centre, has_fold)
+    is_regular = [stop.is_smooth(u) for stop, u in zip(stops, equilibria, strict=True)]
+    if any(stop.present.any() and not regular for stop, regular in zip(stops, is_regular, strict=True)):
+        return None  # of the singular points, only total extinction has rays
+    ends = [(equilibria[stop], sign) for stop, sign in ((0, 1), (1 % len(stops), -1)) if is_regular[stop]]
     own = _face_between(face, ends)
-    leaving, arriving = (Saddle(own, u, metric.typical).unstable for u in ends)
-    if leaving != arriving or not 0 < leaving < len(own.inner):
+    splits = {Saddle(own, u, metric.typical).unstable for u, _ in ends}
+    if len(splits) != 1 or not 0 < min(splits) < len(own.inner):
         return None
-    return own, Route(face, stops, tuple(saddle.unstable for saddle in saddles), leaving)
+    pairs = zip(equilibria, is_regular, strict=True)
+    unstable = tuple(Saddle(face, u, metric.typical).unstable if regular else None for u, regular in pairs)
+    return own, Route(face, stops, unstable, splits.pop())
 
 
-def _face_between(face: Face, ends: Sequence[Array] | Array) -> Face:
-    """Without the species that cannot invade the first equilibrium, or that can invade the second."""
+def _face_between(face: Face, ends: Sequence[tuple[Array, int]]) -> Face:
+    """Without the species that cannot invade an end of the sign 1, which is left, or that can invade one of -1."""
     system = face.system
     present = face.present.copy()
-    for u, sign in zip(ends, (1, -1), strict=True):
+    for u, sign in ends:
         stop = Face.holding(system, u)
         instability = stop.instability(u)
         for block in stop.blocks:
@@ -139,9 +142,9 @@ def _face_between(face: Face, ends: Sequence[Array] | Array) -> Face:
 
 def _time_nearest(cycle: Orbit, u: Array) -> float:
     """The share of its period at which a cycle is nearest to an equilibrium."""
-    low, high = cycle.extremes
-    spans = np.maximum(high - low, _LEAST_SPAN * np.abs(high)) + NEVER_ZERO
-    distances = (np.abs(cycle.flow.state(cycle.profile) - u[: len(spans)]) / spans).max(axis=-1)
+    offsets = np.abs(cycle.flow.state(cycle.profile) - u[: cycle.flow.system.size])
+    furthest = offsets.max(axis=(0, 1)) + _LEAST_SPAN * np.abs(u[: cycle.flow.system.size]) + NEVER_ZERO
+    distances = (offsets / furthest).max(axis=-1)
     return float(cycle.mesh.nodes.ravel()[distances.argmin()])
 
 
@@ -160,5 +163,5 @@ def _cut_from(
 
     curve, u = part(start, end)
     with np.errstate(all="ignore"):
-        spare = np.maximum(-curve.orbit(u).shortfalls(AIMED), 0) / cycle.period
+        spare = [tail.spare() / cycle.period for tail in curve.orbit(u).tails]
     return part(start + spare[0], end - spare[1])

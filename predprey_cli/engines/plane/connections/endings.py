@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ....curves.connections.curve import ConnectionCurve, orbit_at
-from ....dynamics.system import describe_place
+from ....dynamics.system import System, describe_place
 from ....numerics.arrays import NEVER_ZERO, Array, length
 from ....numerics.curve import Arc, Point
 from ....numerics.zeros import root_on
 from ...traced import End
 from ..points import PlanePoint
 
-CLOSED = "closed loop"
+CLOSED_END = End("closed loop", "the curve is a closed loop")
 WINDING = "winding"
 
 # Lengths are in steps.
@@ -48,6 +48,10 @@ def at_point(point: PlanePoint, stops: int = 1) -> Ending:
     """All the equilibria of the loop have merged in this point."""
     end = End(point.type, f"it ends at a point of type {point.type}")
     return Ending(end, np.append(np.tile(point.state, stops), point.parameters))
+
+
+def bifurcation_at(system: System, u: Array) -> End:
+    return End("zero eigenvalue", f"an equilibrium of the loop bifurcates at {describe_place(system, u)}")
 
 
 def where(point: Point[ConnectionCurve]) -> str:

@@ -13,7 +13,7 @@ from ..spacing import distances_to_segments
 # Lengths are in steps.
 _SAME_CURVE = 1e-4  # well above the error of the rows, and as near as two curves can be told apart on a map
 _SAME_POINT = 2e-3  # a point is located less well than usual where its curve ends
-_ON_A_FOLD = 0.02  # the outline of a fold curve is a polygon
+_ON_AN_OUTLINE = 0.02  # that of a curve of equilibria is only a polygon
 
 
 class Findings:
@@ -29,8 +29,12 @@ class Findings:
         """Whether a curve of this kind does. Two loops that mirror each other have one curve."""
         return any(self._distance(curve, parameters) < _SAME_CURVE for curve in self.curves if curve.kind == kind)
 
+    def runs_near(self, kind: str, parameters: Array) -> bool:
+        """The same, for a place on an outline."""
+        return any(self._distance(curve, parameters) < _ON_AN_OUTLINE for curve in self.curves if curve.kind == kind)
+
     def is_on_a_fold(self, parameters: Array) -> bool:
-        return any(self._distance(fold, parameters) < _ON_A_FOLD for fold in self.folds)
+        return any(self._distance(fold, parameters) < _ON_AN_OUTLINE for fold in self.folds)
 
     def _distance(self, curve: PlaneCurve, parameters: Array) -> float:
         steps = self._metric(np.append(curve.state[0], parameters))[-2:]

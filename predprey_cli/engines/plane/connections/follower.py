@@ -10,7 +10,7 @@ from ....curves.connections import starts
 from ....curves.connections.bogdanov_takens import beside_bogdanov_takens
 from ....curves.connections.curve import ConnectionCurve, Setting, orbit_at
 from ....curves.connections.orbit import Connection
-from ....curves.connections.route import HOMOCLINIC, SADDLE_NODE, Route
+from ....curves.connections.route import HETEROCLINIC, HOMOCLINIC, SADDLE_NODE, Route
 from ....curves.cycle_locus import PlaneSpace
 from ....curves.metric import Metric
 from ....curves.orbit import Orbit
@@ -22,13 +22,14 @@ from ...cycles.budget import Budget
 from ...traced import End, SpecialPoint
 from ..plane_curve import PlaneCurve
 from ..points import PlanePoint
-from .endings import CLOSED, WINDING, at_point
+from .balanced import balance_curve, balanced_start
+from .endings import CLOSED_END, WINDING, at_point
 from .findings import Findings
 from .junctions import AT_A_FOLD, Sequel, sequel_of
 from .leg import Leg, Surroundings
 from .neutral import neutral_points
 from .obstacles import Obstacles
-from .rows import as_curve, rows_beyond, rows_of
+from .rows import as_curve, rows_beyond, rows_of, sample_of
 
 
 class ConnectionFollower:
@@ -68,6 +69,11 @@ class ConnectionFollower:
         if not self._found.passes(special.details["kind"], parameters):
             self._pending.append(partial(self._from_cycle, special, orbit, parameters))
             self._work_off()
+
+    def replaces(self, curve: PlaneCurve) -> bool:
+        """Whether this is the edge at which a loop within the faces starts to attract, now traced as a HOM curve."""
+        ends_and_middle = curve.parameters[[0, len(curve.parameters) // 2, -1]]
+        return curve.type == HETEROCLINIC and all(self._found.runs_near(HETEROCLINIC, own) for own in ends_and_middle)
 
     def _work_off(self) -> None:
         while self._pending and self._spend(0.0):
@@ -113,17 +119,19 @@ class ConnectionFollower:
         space = PlaneSpace(Face(self.system, orbit.face.present), self.metric)
         cycle = Orbit(space.face, space.flow, orbit.mesh, space.profile_of(orbit), orbit.period, parameters)
         held = 1 - self.system.free.index(orbit.flow.system.free[0])
-        start = self._start_near(cycle, special.details["equilibria"], kind == SADDLE_NODE, starts.holding(held))
-        if start is None:
+        equilibria = np.array([np.append(state, parameters) for state in special.details["equilibria"]])
+        across = starts.holding(held)
+        start = starts.from_long_cycle(cycle, equilibria, kind == SADDLE_NODE, across, self.metric, self._setting)
+        balanced = None if start else balanced_start(space.face, equilibria, held, self.metric)
+        found = start or balanced
+        if found is None:
             self._fail_to_start(kind, np.append(special.state, parameters))
-        elif not self._found.passes(kind, orbit_at(start).parameters):
+        elif self._found.passes(kind, found.u[-2:]):
+            return
+        elif start:
             self._through(start)
-
-    def _start_near(
-        self, cycle: Orbit, states: Sequence[Array] | Array, has_fold: bool, across: starts.Heading
-    ) -> Point[ConnectionCurve] | None:
-        equilibria = np.array([np.append(state, cycle.parameters) for state in states])
-        return starts.from_long_cycle(cycle, equilibria, has_fold, across, self.metric, self._setting)
+        elif balanced:
+            self._keep(balance_curve(balanced))
 
     def _junction(self, last: Point[ConnectionCurve], sequel: Sequel) -> PlanePoint:
         """Queues the curve that goes on. Its start gives the point, since its tails are fitted to the very place."""
@@ -148,17 +156,18 @@ class ConnectionFollower:
         places = [np.append(state, orbit.parameters) for state in others]
         if any(self._found.ends_at(u) for u in places):
             return
-        start = self._start_near(orbit.closed, others, False, starts.holding_the_wait_at(orbit.saddles[0].state))
+        across = starts.holding_the_wait_at(orbit.saddles[0].state)
+        start = starts.from_long_cycle(orbit.closed, np.array(places), False, across, self.metric, self._setting)
         if start:
             self._through(start)
-        elif len(others) == 1:
+        elif len(others) == 1 and (others[0][self.system.is_population] > 0).all():
             self._fail_to_start(HOMOCLINIC, places[0])
 
     # Tracing a curve
 
     def _through(self, start: Point[ConnectionCurve]) -> None:
         forward = Leg(start, self._surroundings)
-        if forward.ending.end.reason == CLOSED:
+        if forward.ending.end is CLOSED_END:
             self._record(orbit_at(start).place[None], forward.ending.end, [forward])
         else:
             backward = Leg(start.reversed(), self._surroundings)
@@ -169,8 +178,8 @@ class ConnectionFollower:
         """Keeps the curve that goes on from the rows `before` along the last leg, whose start they end in."""
         last_end, after = self._finished(legs[-1])
         rows = np.vstack([before, after[1:]])
-        if len(rows) > 1:
-            self.curves.append(as_curve(rows, (first_end, last_end), legs))
+        kind = legs[-1].start.curve.setting.route.kind
+        self._keep(as_curve(self.system, kind, rows, (first_end, last_end), sample_of(legs)))
         for leg in legs:
             for point, seed in neutral_points(leg.arcs):
                 if self._found.added(point) is point and seed:
@@ -188,9 +197,15 @@ class ConnectionFollower:
             return at_point(junction).end, rows
         if others and last.route.kind == HOMOCLINIC and last.flow.size == 2:
             self._pending.append(partial(self._from_saddles, last, others))
-        message = f"A curve of type HOM ({last.route.kind}) {end.message}."
-        if end.failed:
-            self.failures[message] = None
-        elif end.reason == WINDING:
-            self.warnings.append(message)
         return end, rows
+
+    def _keep(self, curve: PlaneCurve) -> None:
+        """A curve of one row only touches the window, or has failed at once."""
+        if len(curve.parameters) > 1:
+            self.curves.append(curve)
+        for end in curve.ends:
+            message = f"A curve of type HOM ({curve.kind}) {end.message}."
+            if end.failed:
+                self.failures[message] = None
+            elif end.reason == WINDING:
+                self.warnings.append(message)

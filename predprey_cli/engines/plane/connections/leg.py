@@ -8,6 +8,7 @@ import numpy as np
 from .... import progress
 from ....curves.connections.curve import ConnectionCurve, orbit_at
 from ....curves.connections.limits import RootLimit, SideLimit
+from ....curves.connections.ray import RayTail
 from ....dynamics.system import describe_place
 from ....numerics.arrays import length
 from ....numerics.curve import Arc, Point
@@ -15,11 +16,12 @@ from ....numerics.tracer import Trace
 from ...endings import bound_reached, inequality_reached
 from ...traced import End
 from ..points import PlanePoint
-from .endings import CLOSED, Ending, Winding, back_at_start, shrunk, where
+from .endings import CLOSED_END, Ending, Winding, back_at_start, bifurcation_at, shrunk, where
 from .obstacles import Obstacles
 
 # Lengths are in steps.
 _FIRST_STEP = 0.3  # nothing is known of the curve's bends yet
+_A_HAIR = 1e-3  # a straight line is good to 1e-7 over so little
 _NEAR_THE_HOPF_CURVE = 2.0  # a straight line is no guide any further
 
 
@@ -60,7 +62,29 @@ class Leg:
                 return ending
             if not around.may_go_on():
                 return self._failure("at the limit of work, which --effort raises", "budget")
-        return self._failure(f"because {trace.why_it_gave_up}") if trace.limit is None else self._at_limit(trace.limit)
+        if trace.limit is not None:
+            return self._at_limit(trace.limit)
+        return self._at_the_frame() or self._at_a_lost_ray() or self._failure(f"because {trace.why_it_gave_up}")
+
+    def _at_the_frame(self) -> Ending | None:
+        """A trace that stalls a hair short of the window's frame has reached it: models tend to degenerate there."""
+        system = self._system
+        own = self.last.curve.layout.place
+        place, slopes, scale = self.last.u[own], self.last.tangent[own], self.last.scale[own]
+        bounds = np.where(slopes[-2:] > 0, system.free_high, system.free_low)
+        steps = np.abs((bounds - place[-2:]) / slopes[-2:])
+        first = int(np.argmin(np.nan_to_num(steps, nan=np.inf)))
+        change = steps[first] * slopes
+        if not length(change / scale) < _A_HAIR:
+            return None
+        return Ending(bound_reached(system, system.size + first, bool(slopes[first - 2] > 0)), place + change)
+
+    def _at_a_lost_ray(self) -> Ending | None:
+        if not any(isinstance(tail, RayTail) and tail.is_vanishing for tail in orbit_at(self.last).tails):
+            return None
+        return Ending(
+            End("singular point", f"the direction in which it meets extinction is lost at {where(self.last)}")
+        )
 
     def _failure(self, cause: str, reason: str = "failed") -> Ending:
         return Ending(End(reason, f"stopped at {where(self.last)} {cause}", failed=True))
@@ -70,7 +94,7 @@ class Leg:
         if passing is None:
             return None
         self.arcs[-1] = Arc(self.arcs[-1].start, passing)
-        return Ending(End(CLOSED, "the curve is a closed loop"))
+        return Ending(CLOSED_END)
 
     def _at_limit(self, limit: int) -> Ending:
         limits = self._setting.limits
@@ -94,7 +118,7 @@ class Leg:
         place = describe_place(self._system, saddle.u)
         root = saddle.roots[limit.root]
         if not root.imag:
-            return Ending(End("zero eigenvalue", f"an equilibrium of the loop bifurcates at {place}"))
+            return Ending(bifurcation_at(self._system, saddle.u))
         layout = self.last.curve.layout
         slope = layout.by_equilibrium(limit.stop, saddle.root_gradient(limit.root).real) @ self.last.tangent
         change = (-root.real / slope * self.last.tangent)[layout.place]

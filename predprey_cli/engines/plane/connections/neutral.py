@@ -23,10 +23,8 @@ def neutral_points(arcs: list[Arc[ConnectionCurve]]) -> Iterator[tuple[PlanePoin
         if zero.kind != "crossing":
             continue
         orbit = orbit_at(zero.point)
-        saddle = orbit.saddles[0]
-        unstable = orbit.route.unstable[0]
-        is_focus = saddle.roots_on_surface[unstable - 1 : unstable + 1].imag.any()
-        point = PlanePoint("NSF" if is_focus else "NSS", orbit.parameters, saddle.state, {})
+        is_focus = orbit.slowest_roots(0).imag.any()
+        point = PlanePoint("NSF" if is_focus else "NSS", orbit.parameters, orbit.saddles[0].state, {})
         has_fold_curve = orbit.route.kind == HOMOCLINIC and not is_focus
         yield point, _cycle_at_a_fold(arcs, zero.position) if has_fold_curve else None
 

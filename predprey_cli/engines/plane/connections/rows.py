@@ -1,13 +1,14 @@
 """Lays a curve of connections out in rows, each with the states of the loop's equilibria and the parameters."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ....curves.connections.curve import ConnectionCurve, orbit_at
-from ....curves.connections.orbit import Connection
+from ....dynamics.face import Face
+from ....dynamics.system import System
 from ....numerics.arrays import Array, length
-from ....numerics.curve import Point
+from ....numerics.curve import Arc, C, Point
 from ...traced import End
 from ..connection_sample import ConnectionSample
 from ..plane_curve import PlaneCurve
@@ -17,40 +18,45 @@ from .leg import Leg
 _PARAMETERS = slice(-2, None)
 
 
-def as_curve(rows: Array, ends: tuple[End, End], legs: Sequence[Leg]) -> PlaneCurve:
-    """Its states are those of the equilibrium that the orbits leave. The orbit from its middle is kept."""
-    joints = [legs[0].start, *(arc.end for arc in max(legs, key=lambda leg: len(leg.arcs)).arcs)]
-    orbit = orbit_at(joints[len(joints) // 2])
-    system = orbit.flow.system
+def as_curve(system: System, kind: str, rows: Array, ends: tuple[End, End], sample: ConnectionSample) -> PlaneCurve:
+    """Its states are those of the loop's first equilibrium."""
     parameters = onto_the_frame(rows[:, _PARAMETERS], system)
     states = np.clip(rows[:, : system.size], system.state_low, system.state_high)
-    return PlaneCurve(
-        "HOM", parameters, states, parameters, ends, {}, None, kind=orbit.route.kind, connection=_sample(orbit)
-    )
+    return PlaneCurve("HOM", parameters, states, parameters, ends, {}, None, kind=kind, connection=sample)
 
 
-def _sample(orbit: Connection) -> ConnectionSample:
+def sample_of_saddles(stops: Sequence[Face], saddles: Array) -> ConnectionSample:
+    """With no orbit. A saddle with no Jacobian has no eigenvalues."""
+    pairs = zip(stops, saddles, strict=True)
+    spectra = [np.sort_complex(stop.spectrum(u))[::-1] if stop.is_smooth(u) else np.empty(0) for stop, u in pairs]
+    states = saddles[:, :-2]
+    return ConnectionSample(saddles[0, _PARAMETERS], states, spectra, np.empty(0), states[:0], np.empty(0))
+
+
+def sample_of(legs: Sequence[Leg]) -> ConnectionSample:
+    """The orbit from the middle of the longest leg."""
+    longest = max(legs, key=lambda leg: len(leg.arcs))
+    orbit = orbit_at(longest.arcs[len(longest.arcs) // 2].start if longest.arcs else longest.start)
     times, z = orbit.path
-    return ConnectionSample(
-        parameters=orbit.parameters,
-        equilibria=orbit.equilibria[:, :-2],
-        eigenvalues=[
-            np.sort_complex(stop.spectrum(u))[::-1] for stop, u in zip(orbit.route.stops, orbit.equilibria, strict=True)
-        ],
-        t=times,
-        state=orbit.flow.state(z),
-        distances=np.array([tail.distances[-1] for tail in orbit.tails]),
-    )
+    distances = np.array([tail.distances[-1] for tail in orbit.tails])
+    of_saddles = sample_of_saddles(orbit.route.stops, orbit.equilibria)
+    return of_saddles._replace(t=times, state=orbit.flow.state(z), distances=distances)
+
+
+def rows_along(arcs: Sequence[Arc[C]], system: System, place_of: Callable[[C], slice]) -> Array:
+    """`place_of` says which of a curve's unknowns a row holds."""
+    spacing = Spacing(system)
+    with np.errstate(all="ignore"):
+        parts = [part for arc in arcs for part in spacing.accurate_parts(arc, lambda _, u: u[_PARAMETERS])]
+    return joined([spacing.rows(cubic_of(part, place_of(part.start.curve)), _PARAMETERS) for part in parts])
 
 
 def rows_of(leg: Leg) -> Array:
     """From the leg's start to its end."""
-    spacing = Spacing(orbit_at(leg.start).flow.system)
-    with np.errstate(all="ignore"):
-        arcs = [part for arc in leg.arcs for part in spacing.accurate_parts(arc, lambda _, u: u[_PARAMETERS])]
-    parts = [spacing.rows(cubic_of(arc, arc.start.curve.layout.place), _PARAMETERS) for arc in arcs]
+    last = orbit_at(leg.last)
+    traced = [rows_along(leg.arcs, last.flow.system, lambda curve: curve.layout.place)] if leg.arcs else []
     beyond = leg.ending.beyond
-    return joined([*parts, orbit_at(leg.last).place[None] if beyond is None else rows_beyond(leg.last, beyond)])
+    return joined([*traced, last.place[None] if beyond is None else rows_beyond(leg.last, beyond)])
 
 
 def rows_beyond(point: Point[ConnectionCurve], place: Array) -> Array:
