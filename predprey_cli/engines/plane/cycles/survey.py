@@ -68,7 +68,8 @@ class CycleSurveyor:
 
     @property
     def curves(self) -> list[PlaneCurve]:
-        return [*self._given_curves, *self._local.curves, *self._connections.curves]
+        given = [curve for curve in self._given_curves if not self._connections.replaces(curve)]
+        return [*given, *self._local.curves, *self._connections.curves]
 
     @property
     def points(self) -> list[PlanePoint]:
