@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 NO_EQUILIBRIUM = "no feasible equilibrium"
 NEUTRAL_CENTRE = "no stable equilibrium (a neutral centre)"
-UNSETTLED = "runs do not settle"
+UNSETTLED = "no settled state"
 NOT_EXAMINED = "no attractor known (not examined by runs)"
 
 _INSIDE = 0.4863  # the share of a region at which it is judged: near the middle, but on no round number

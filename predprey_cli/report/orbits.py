@@ -7,11 +7,11 @@ from ..analysis.entries import attractor_entry, by_variable
 from ..analysis.orbits import Orbits
 from ..engines.cascades import Stretch, cascades, describe_cascade
 from ..engines.observed.blocks import Sample
-from ..engines.observed.words import TRANSIENTS, describe_found
+from ..engines.observed.words import TRANSIENTS, describe_others
 from ..json_types import Json, JsonObject
 from ..model.model import Model
 from ..simulation.long_term.observation import ATTRACTING, Observation
-from ..simulation.regimes import in_order
+from ..simulation.regimes import Attractor, describe, in_order
 from .table import Cell, Table
 
 _AS_OBSERVED = "As observed in runs at each value. An attractor with a small basin or a narrow range can be missed."
@@ -59,21 +59,30 @@ def _stretches(result: Orbits) -> list[tuple[str, list[Sample]]]:
     model = result.model
 
     def likeness(sample: Sample) -> tuple[str, list[int]]:
-        peaks = [len(seen.peaks[seen.lead]) for seen in sample.found if seen.kind == "cycle"]
-        return describe_found(model, sample.found), sorted(peaks)
+        peaks = [len(seen.peaks[seen.lead]) for seen in sample.found if seen.kind == "cycle" and seen.attracts]
+        return describe(model, _attractors(model, sample), describe_others(model, sample.found)), sorted(peaks)
 
     groups = [(words, list(samples)) for (words, _), samples in groupby(result.samples, likeness)]
     stretches = [_stretch(model, samples) for _, samples in groups]
     for members in reversed(cascades(stretches)):
         part = slice(members.start, members.stop)
         groups[part] = [(describe_cascade(model, stretches[part]), [one for _, own in groups[part] for one in own])]
-    return groups
+    return [(_with_others(model, words, samples), samples) for words, samples in groups]
+
+
+def _with_others(model: Model, words: str, samples: Sequence[Sample]) -> str:
+    """Whether a start of such a run is tried at some value is chance, so they do not part the rows."""
+    others = describe_others(model, (seen for sample in samples for seen in sample.found))
+    return f"{words}; in some runs, {others}" if others not in ("", words) else words or "not run"
+
+
+def _attractors(model: Model, sample: Sample) -> tuple[Attractor, ...]:
+    return in_order(seen.named_in(model) for seen in sample.found if seen.attracts)
 
 
 def _stretch(model: Model, samples: Sequence[Sample]) -> Stretch:
-    found = samples[0].found
-    attractors = in_order(seen.named_in(model) for seen in found if seen.attracts)
-    return Stretch(len(samples), attractors, any(seen.is_undecided for seen in found))
+    first = samples[0]
+    return Stretch(len(samples), _attractors(model, first), all(seen.is_undecided for seen in first.found))
 
 
 def _row(description: str, samples: Sequence[Sample]) -> list[Cell]:

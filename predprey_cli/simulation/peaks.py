@@ -13,6 +13,7 @@ _TRANSIENT_PARTS = 3  # the first of this many equal parts of a run is left out,
 _MOST_STEPS = 15_000  # the latest, which hold dozens of laps even of a stiff model
 _FEWEST_STEPS = 6  # fewer cannot resolve two peaks and the trough between them
 _STANDING_STILL = 1e-13  # a smaller rise in a step is rounding error, as on a slide
+_STIFF_NOISE = 1e-11  # the same for the stiff method, whose Newton iterations stop short of that
 _ABOVE_THE_TROUGH = 1e-3  # of the swing; a lower peak is a ripple at the bottom of a trough
 _LEAST_SWING = 1e-6  # a smaller one is the integrator's error
 _TROUGH_PARTS = 32  # of the steps beside the lowest row; the least of them is within 1e-4 of the swing
@@ -35,7 +36,7 @@ class Record:
         self.swings = np.ptp(np.asfortranarray(steps.z), axis=0)
         self._turns_down = np.zeros((len(steps.times) - 1, leg.flow.size), dtype=bool)
         if len(steps.times) >= _FEWEST_STEPS and leg.flow.size:
-            is_rising = leg.replay.rates(steps) * np.diff(steps.times).mean() > _STANDING_STILL
+            is_rising = _is_rising(leg, steps)
             self._turns_down = np.asfortranarray(is_rising[:-1] & ~is_rising[1:])
 
     @property
@@ -60,6 +61,15 @@ class Record:
         around = self.steps.rows(slice(max(row - 1, 0), row + 2))
         between = self._leg.replay.sampled(around, subdivided(around.times, _TROUGH_PARTS))
         return float(between.z[:, coordinate].min())
+
+
+def _is_rising(leg: Leg, steps: Steps) -> Mask:
+    """At each row. Where the steps are stiff, a fast variable's rate is mostly error, so the rows themselves tell."""
+    is_rising = leg.replay.rates(steps) * np.diff(steps.times).mean() > _STANDING_STILL
+    stiff = np.flatnonzero(steps.is_stiff)
+    starts = np.minimum(stiff, len(steps.times) - 2)
+    is_rising[stiff] = steps.z[starts + 1] - steps.z[starts] > _STIFF_NOISE
+    return np.asarray(is_rising)
 
 
 def latest_peaks(path: Path, living: Mask, most: int) -> Peaks:

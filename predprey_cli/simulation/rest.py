@@ -33,7 +33,7 @@ def forced_rest(path: Path, gone: Mask, tolerance: float) -> Rest | None:
     times, states = path.history()
     last = states[-1]
     peaks = np.abs(states).max(axis=0)
-    first_watched = np.searchsorted(times, _WATCHED_FROM * times[-1]) - 1
+    first_watched = np.searchsorted(times, times[0] + _WATCHED_FROM * (times[-1] - times[0])) - 1
     drift = np.ptp(states[first_watched:], axis=0)
     # A population that is rare but still changing in proportion is on its way to zero, or back.
     steady_in_proportion = drift <= _OWN_DRIFT * tolerance * np.abs(last)

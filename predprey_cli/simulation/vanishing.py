@@ -13,7 +13,7 @@ def vanishing(path: Path, tolerance: float) -> Mask:
     """The populations that are absent, or below the share `tolerance` of their peak and still falling."""
     times, states = path.history()
     sizes = np.abs(states)
-    second_half = sizes[np.searchsorted(times, times[-1] / 2) :]
+    second_half = sizes[np.searchsorted(times, (times[0] + times[-1]) / 2) :]
     earlier, later = np.array_split(second_half, 2)
     # If one step covers the second half, nothing is later, and smallness alone decides.
     later_peaks = later.max(axis=0, initial=0)

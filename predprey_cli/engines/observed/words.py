@@ -1,23 +1,15 @@
 """Says what runs have come to."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from ...dynamics.heteroclinic import NAME as HETEROCLINIC
 from ...model.model import Model
 from ...simulation.long_term.observation import Observation
-from ...simulation.regimes import describe, in_order
+from ...simulation.regimes import describe
 from ..regions import UNSETTLED
 
 TRANSIENTS = "Beside another attractor, a chaotic transient of many thousand oscillations can pass for chaos."
 _ENDINGS = {"collapse": "collapse", "unbounded": "unbounded growth", "unsettled": UNSETTLED}
-
-
-def describe_found(model: Model, found: Sequence[Observation]) -> str:
-    attractors = in_order(seen.named_in(model) for seen in found if seen.attracts)
-    others = describe_others(model, found)
-    if attractors and others:
-        return f"{describe(model, attractors)}; from some starts, {others}"
-    return describe(model, attractors, otherwise=others or "not run")
 
 
 def describe_others(model: Model, found: Iterable[Observation]) -> str:

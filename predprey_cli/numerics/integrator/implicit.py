@@ -93,6 +93,13 @@ def implicit_state_at(run: Run, share: float, out: Floats) -> None:
         out[i] = run.z[i] + _polynomial_at(run.implicit.polynomial, share, i)
 
 
+def implicit_slope_at(run: Run, share: float, i: int) -> float:
+    """The rate of an entry by the dense output."""
+    terms = run.implicit.polynomial
+    higher = 3 * terms[2, i] + share * (4 * terms[3, i] + share * 5 * terms[4, i])
+    return (terms[0, i] + share * (2 * terms[1, i] + share * higher)) / run.step
+
+
 def _polynomial_at(terms: Matrix, share: float, i: int) -> float:
     higher = terms[2, i] + share * (terms[3, i] + share * terms[4, i])
     return share * (terms[0, i] + share * (terms[1, i] + share * higher))
@@ -173,9 +180,14 @@ def _guess(run: Run) -> None:
 
 
 def _converge(run: Run) -> bool:
-    """Newton's method with a fixed matrix, whose corrections shrink geometrically."""
+    """A tangent's corrections only begin to shrink once the coordinates stand still, so it is judged after them."""
+    run.implicit.contraction = 0.0
+    return _converge_entries(run, run.size) and (run.width == run.size or _converge_entries(run, run.width))
+
+
+def _converge_entries(run: Run, count: int) -> bool:
+    """Newton's method with a fixed matrix, until the corrections of so many entries have shrunk geometrically."""
     implicit = run.implicit
-    implicit.contraction = 0.0
     previous = math.inf
     for iteration in range(_MOST_ITERATIONS):
         _find_residuals(run)
@@ -183,7 +195,7 @@ def _converge(run: Run) -> bool:
         _solve(run, implicit.first_pair, implicit.sides[0], implicit.sides[1])
         _solve(run, implicit.second_pair, implicit.sides[2], implicit.sides[3])
         _solve(run, implicit.real_system, implicit.sides[REAL_ROW], implicit.sides[REAL_ROW])
-        correction = _correct(run)
+        correction = _correct(run, count)
         if correction < _ROUNDING_NOISE:
             return True
         implicit.contraction = correction / previous
@@ -218,7 +230,7 @@ def _solve(run: Run, matrix: Factors, x: Floats, y: Floats) -> None:
         first += run.size
 
 
-def _correct(run: Run) -> float:
+def _correct(run: Run, count: int) -> float:
     """Applies the systems' solutions, and returns the change at the step's end as a multiple of the error allowed."""
     implicit = run.implicit
     corrections = implicit.residuals
@@ -228,12 +240,12 @@ def _correct(run: Run) -> float:
     for i in range(run.width):
         run.end[i] = run.z[i] + implicit.increments[STAGES - 1, i]
     set_allowed(run)
-    return max(_largest_excess(run, corrections[STAGES - 1]), _largest_excess(run, corrections[2]))
+    return max(_largest_excess(run, corrections[STAGES - 1], count), _largest_excess(run, corrections[2], count))
 
 
-def _largest_excess(run: Run, errors: Floats) -> float:
+def _largest_excess(run: Run, errors: Floats, count: int) -> float:
     largest = 0.0
-    for i in range(run.width):
+    for i in range(count):
         excess = abs(errors[i]) / run.allowed[i]
         if not math.isfinite(excess):
             return math.inf
@@ -249,7 +261,7 @@ def _error_at_start(run: Run, start_rate: Floats) -> float:
         # The rate at the end has no weight, but must be defined: if it is not, this makes the error NaN.
         errors[i] = start_rate[i] - _mixed(TO_POLYNOMIAL[0], implicit.increments, i) / run.step + 0 * run.end_rate[i]
     _solve(run, implicit.real_system, errors, errors)
-    return _largest_excess(run, errors)
+    return _largest_excess(run, errors, run.width)
 
 
 def _error_midway(run: Run) -> float:
@@ -262,4 +274,4 @@ def _error_midway(run: Run) -> float:
     for i in range(run.width):
         errors[i] -= _mixed(TO_MIDWAY[1], implicit.increments, i) / run.step
     _solve(run, implicit.real_system, errors, errors)
-    return _largest_excess(run, errors)
+    return _largest_excess(run, errors, run.width)

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 
 from ..native.records import Floats, Ints
+from .implicit import implicit_slope_at
 from .linear import copy
 from .methods import state_at, time_at
 from .problem import Ending
@@ -84,36 +85,60 @@ def sample(run: Run, rows: Rows, befores: Ints, out: Rows) -> None:
 
 
 def find_peaks(run: Run, rows: Rows, befores: Ints, lead: int, out: Rows) -> None:
-    """Where the coordinate `lead` stops rising after each row in `befores`. A peak that a switch makes is on a row."""
+    """Where the coordinate `lead` stops rising after each row in `befores`, or in the step before or after.
+
+    A peak that a switch makes is on a row.
+    """
     for number in range(out.count):
         row = befores[number]
-        until = rows.times[row + 1]
         has_step = _step_again(run, rows, row)
-        while has_step and run.end_time < until and run.end_rate[lead] > 0:
-            has_step = _step_on(run, until)
-        out.times[number] = until
+        if has_step and row > 0 and _rate_at(run, 0.0, lead) <= 0:
+            row -= 1
+            has_step = _step_again(run, rows, row)
+        has_step = has_step and _step_to_the_turn(run, rows.times[row + 1], lead)
+        if has_step and row + 2 < rows.count and _rate_at(run, 1.0, lead) > 0:
+            row += 1
+            has_step = _step_again(run, rows, row) and _step_to_the_turn(run, rows.times[row + 1], lead)
+        out.times[number] = rows.times[row + 1]
         copy(rows.z[row + 1], out.z[number], run.width)
-        if has_step and run.end_rate[lead] <= 0:
-            share = _turning_share(run, lead)
+        if has_step and _rate_at(run, 1.0, lead) <= 0:
+            share = _turning_share(run, lead) if _rate_at(run, 0.0, lead) > 0 else 0.0
             out.times[number] = time_at(run, share)
             state_at(run, share, out.z[number])
+
+
+def _step_to_the_turn(run: Run, until: float, lead: int) -> bool:
+    while run.end_time < until and _rate_at(run, 1.0, lead) > 0:
+        if not _step_on(run, until):
+            return False
+    return True
+
+
+def _rate_at(run: Run, share: float, lead: int) -> float:
+    """In a stiff step the equations would magnify a fast variable's error, so its rate is read off the dense output."""
+    if run.is_stiff:
+        return implicit_slope_at(run, share, lead)
+    if share <= 0 or share >= 1:
+        return run.rate[lead] if share <= 0 else run.end_rate[lead]
+    state_at(run, share, run.probe)
+    state_rate(run, time_at(run, share), run.probe, run.probe_rate)
+    return run.probe_rate[lead]
 
 
 def _turning_share(run: Run, lead: int) -> float:
     """By false position, with the Illinois rule. A bisection stands in where the rates give no place."""
     rising = 0.0
     falling = 1.0
-    rise = run.rate[lead]
-    fall = run.end_rate[lead]
+    rise = _rate_at(run, rising, lead)
+    fall = _rate_at(run, falling, lead)
+    negligible = _TURNED * min(rise, -fall)
     last_side = 0
     for _ in range(_TURNING_TRIALS):
         middle = rising + (falling - rising) * rise / (rise - fall)
         if not (middle > rising and middle < falling):
             middle = (rising + falling) / 2
-        state_at(run, middle, run.probe)
-        state_rate(run, time_at(run, middle), run.probe, run.probe_rate)
-        rate = run.probe_rate[lead]
-        if rate != 0 and abs(rate) < _TURNED * min(run.rate[lead], -run.end_rate[lead]):
+        rate = _rate_at(run, middle, lead)
+        if rate != 0 and abs(rate) < negligible:
             return middle
         if rate > 0:
             fall = fall / 2 if last_side > 0 else fall

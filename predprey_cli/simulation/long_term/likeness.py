@@ -8,10 +8,11 @@ from .observation import Observation
 from .returns import Returns, scales_of
 
 _SAME_STATE = 1e-5  # relative; equilibria are solved for, but a forced run's rest is only where it stopped
+_SAME_EXTENT = 0.02  # of each swing; near a resonance, two runs may each have covered only parts of one torus
 
 # Distances between peaks, in units of the swings
 _ON_THE_CYCLE = 2e-3  # a run this near to a stable cycle is all but certain to stay
-_SAME_CYCLE = 2e-4  # above the error of a lap
+_SAME_CYCLE = 1e-3  # above the error of a lap
 _SPACINGS = 2.0  # times the distance within which nearly all points of a section have a neighbour
 _NEARLY_ALL = 0.95
 _PEAKS_IN_A_ROW = 12  # a run that only passes by does not stay beside a section for so many
@@ -24,18 +25,20 @@ def has_joined(returns: Returns, known: Observation) -> bool:
         return False
     lead = int(np.searchsorted(flow.inner, known.lead))
     latest = returns.record.peaks(lead, _PEAKS_IN_A_ROW).z
-    if len(latest) < (min(len(known.section) + 1, _PEAKS_IN_A_ROW) if known.kind == "cycle" else _PEAKS_IN_A_ROW):
+    if len(latest) < (min(len(known.section), _PEAKS_IN_A_ROW) if known.kind == "cycle" else _PEAKS_IN_A_ROW):
         return False
     section = _Section(flow, known)
     reach = _ON_THE_CYCLE if known.kind == "cycle" else section.reach()
-    return bool(section.distances(flow.state(latest[-len(known.section) - 1 :])).max() < reach)
+    return bool(section.distances(flow.state(latest[-len(known.section) :])).max() < reach)
 
 
 def are_alike(flow: Flow, one: Observation, other: Observation) -> bool:
     """Runs that end in the same way are alike too. `flow` holds all variables."""
     if one.kind != other.kind:
         return False
-    if one.kind in ("collapse", "unbounded"):
+    if one.kind == "unbounded":
+        return True
+    if one.kind == "collapse":
         return one.note == other.note
     if one.kind == "unsettled":
         return one.failed == other.failed and (one.heteroclinic is None) == (other.heteroclinic is None)
@@ -44,6 +47,8 @@ def are_alike(flow: Flow, one: Observation, other: Observation) -> bool:
     if one.kind == "equilibrium":
         sizes = np.where(flow.system.is_population, np.abs(one.state), np.abs(one.state) + flow.system.magnitudes)
         return bool((np.abs(one.state - other.state) <= _SAME_STATE * sizes).all())
+    if one.kind != "cycle" and one.resembles(other, _SAME_EXTENT):
+        return True
     if one.lead != other.lead:
         return _have_alike_peaks(flow, one, other)
     assert one.section is not None

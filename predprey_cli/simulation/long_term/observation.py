@@ -67,14 +67,14 @@ class Observation:
     def named_in(self, model: Model) -> Attractor:
         return attractor(model, self.kind, self.alive, self.sliding)
 
-    def resembles(self, other: "Observation") -> bool:
+    def resembles(self, other: "Observation", within: float = _RESEMBLING) -> bool:
         """Whether the two could be one attractor at nearby parameter values."""
         if self.kind != other.kind or self.min is None or self.max is None or other.min is None or other.max is None:
             return False
         if self.kind == "cycle" and list(map(len, self.peaks)) != list(map(len, other.peaks)):
             return False
         sizes = np.abs(self.max) if self.kind == "equilibrium" else self.max - self.min
-        return bool((np.abs([self.min - other.min, self.max - other.max]) <= _RESEMBLING * sizes).all())
+        return bool((np.abs([self.min - other.min, self.max - other.max]) <= within * sizes).all())
 
     def lap(self, system: System) -> tuple[Array, Callable[[Array], Array]]:
         """One period of a cycle, as the `steps` and `states_at` that `cycle_starts.from_lap` takes."""

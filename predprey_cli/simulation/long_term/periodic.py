@@ -16,8 +16,10 @@ from .shooting import LAP_ERROR, NEUTRAL, Circuit, Shooting
 # Gaps, in units of the swings
 _NEARLY_CLOSED = 0.05  # near enough for Newton's method
 _CLOSED = 2e-5  # a forced lap is taken as it is; this is a few times the integrator's error in it
-_SAME_PEAK = 1e-4  # a lap whose parts differ by less goes round a shorter cycle several times
+_SAME_STATE = 1e-4  # a lap whose parts differ by less goes round a shorter cycle several times
 
+_TIMED_LAPS = 8
+_SAME_PERIOD = 1e-3  # relative
 _STILL_GONE = -30.0  # a logarithm, relative to the species' peak; it starts the lap far lower still
 _LAP_STEPS = 50_000  # ends a lap that is stuck
 _OVERLAP = 1.05  # periods that are run, so that a peak at the very start is not missed
@@ -27,29 +29,31 @@ def cycle_reached(returns: Returns) -> Observation | None:
     """The cycle that the run approaches, if disturbances do not grow on it."""
     is_forced = returns.path.system.model.uses_time
     lags = returns.close_lags(_CLOSED if is_forced else _NEARLY_CLOSED)
+    if is_forced:
+        lags = [lag for lag in lags if _keeps_time(returns, lag)]
     if not lags:
         return None
     shooting = Shooting(returns)
     # Past a doubling the shortest lap is nearly closed, but repels; the best closed one is then the cycle.
     for lag in dict.fromkeys([lags[0], lags[-1]]):
-        circuit = _forced_circuit(shooting, lag) if is_forced else shooting.solved(lag)
+        circuit = shooting.repeated(lag) if is_forced else shooting.solved(lag)
         if circuit:
             return _observation(returns, circuit)
     return None
 
 
-def _forced_circuit(shooting: Shooting, lag: int) -> Circuit | None:
-    """The forcing's own period is not known, so there is nothing to solve for."""
-    circuit = shooting.observed(lag)
-    growth = shooting.growth(circuit)
-    return circuit._replace(growth=growth) if growth < NEUTRAL else None
+def _keeps_time(returns: Returns, lag: int) -> bool:
+    """Whether the latest laps took equally long, as they do if they are locked to the forcing."""
+    times, _ = returns.peaks
+    durations = (times[lag:] - times[:-lag])[-_TIMED_LAPS:]
+    return bool(len(durations) > 1 and np.ptp(durations) < _SAME_PERIOD * durations[-1])
 
 
 def _observation(returns: Returns, circuit: Circuit) -> Observation | None:
     path = returns.path
     record = _lap(returns, circuit)
     start = circuit.time
-    laps = _laps_within(returns, record, start + circuit.period)
+    laps = _laps_within(returns, record, circuit)
     if not laps or _has_a_comeback(returns, record):
         return None
     period = circuit.period / laps
@@ -88,14 +92,12 @@ def _lap(returns: Returns, circuit: Circuit) -> Record:
     return Record(leg, joined(pieces))
 
 
-def _laps_within(returns: Returns, record: Record, end: float) -> int:
+def _laps_within(returns: Returns, record: Record, circuit: Circuit) -> int:
     """How many times the orbit goes round its shortest cycle. Zero if it has shrunk onto an equilibrium."""
-    peaks = record.peaks(returns.lead)
-    section = peaks.z[peaks.times <= end][:, returns.living] / scales_of(returns.swings)
-    count = len(section)
+    count = len(record.peaks(returns.lead).times)
     if not count or record.swings[returns.lead] < returns.record.swings[returns.lead] / 2:
         return 0
-    for lag in range(1, count):
-        if count % lag == 0 and np.abs(section[lag:] - section[:-lag]).max() < _SAME_PEAK:
-            return count // lag
-    return 1
+    laps = np.arange(1, count + 1)
+    on_the_way = returns.path.leg.replay.sampled(record.steps, circuit.time + circuit.period / laps).z
+    misses = np.abs((on_the_way - circuit.z)[:, returns.living] / scales_of(returns.swings)).max(axis=1)
+    return int(laps[misses < _SAME_STATE].max(initial=1))

@@ -56,7 +56,7 @@ class Returns:
         """For each lag from 1, the furthest that any of the latest peaks is from the one so many before it."""
         count = len(self.section)
         compared = min(_COMPARED_PEAKS, count // 2)
-        lags = np.arange(1, min(LONGEST_LAG, count - compared) + 1)
+        lags = np.arange(1, min(LONGEST_LAG, count - compared, count - 1) + 1)
         latest = np.arange(count - compared, count)
         differences = self.section[latest - lags[:, None]] - self.section[latest]
         return np.asarray(np.abs(differences).max(axis=(1, 2), initial=0))

@@ -14,6 +14,7 @@ from ..outcome import Outcome, judge, unsettled_outcome
 from ..path import Path, time_scale
 from ..vanishing import vanishing
 from . import irregular
+from .escape import escaping
 from .likeness import has_joined
 from .observation import Kind, Observation
 from .periodic import cycle_reached
@@ -47,6 +48,7 @@ class Watch:
         self._least_time = least_time
         self._on_trial = on_trial
         self._start = path.last
+        self._start_time = path.time
         self._horizon = path.time + max(_FIRST_HORIZON * time_scale(path.system, path.last), least_time)
         self._stretching = Stretching(path)
 
@@ -58,7 +60,7 @@ class Watch:
             if path.halt:
                 return self._ended(judge(path, self._settler))
             is_last = path.steps >= most_steps or path.work >= most_work or path.time >= _ENDLESS
-            if path.time >= self._least_time and (seen := self._look(known, is_last)):
+            if path.time >= self._start_time + self._least_time and (seen := self._look(known, is_last)):
                 return seen
             if is_last:
                 return self._unsettled()
@@ -85,8 +87,10 @@ class Watch:
     def _look(self, known: Sequence[Observation], is_last: bool) -> Observation | None:
         path = self.path
         gone = self._gone()
-        if rest := rest_reached(path, self._settler, gone, known):
+        if rest := rest_reached(path, self._settler, gone, known, self._least_time):
             return rest
+        if (is_last or path.steps >= _ENOUGH_FOR_CHAOS) and (variable := escaping(path)) is not None:
+            return self._ended(Outcome("unbounded", variable=path.system.model.names[variable]))
         returns = Returns(path, self._alive(gone))
         if not returns.oscillates:
             return self._heteroclinic()
@@ -114,7 +118,7 @@ class Watch:
         if not irregular.has_room(returns):
             return None
         exponent = self._stretching.exponent()
-        if not self._stretching.has_begun:
+        if not self._stretching.has_begun and irregular.is_stationary(returns):
             self._stretching.begin()
         if exponent is None:
             return None
