@@ -63,14 +63,13 @@ def follow_cycles(
     at: Sequence[float],
     scout: bool,
     budget: Budget | None = None,
-    worth_scouting: Callable[[CycleExplorer, float], bool] | None = None,
 ) -> tuple[CycleExplorer, CyclesAt]:
     """The explorer with all families, and a function that gives the orbits which they then have at the values `at`."""
     with np.errstate(all="ignore"):
         explorer = CycleExplorer(system, traced, doublings, budget)
         explorer.from_hopf_points()
         if scout:
-            return explorer, search_by_runs(traced, explorer, at, worth_scouting)
+            return explorer, search_by_runs(traced, explorer, at)
         explorer.finish()
     return explorer, partial(_cycles_at, [explorer], at)
 

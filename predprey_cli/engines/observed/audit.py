@@ -211,7 +211,8 @@ class Audit:
         steps, states_at = seen.lap(self._scan.at(value).system)
         point = from_lap(self._explorer.space(seen.alive, value), steps, states_at, value)
         if point:
-            self._explorer.from_orbit(point)
+            # Amid chaos, each doubling costs more than the last and tells less.
+            self._explorer.from_orbit(point, self._explorer.doublings if self._is_in_a_window(value) else 0)
         self._accounts.note_attempt(seen, is_solved=point is not None)
 
     # Reporting

@@ -22,7 +22,7 @@ def mean_growth(path: Path, alive: Mask, duration: float) -> float:
     z = np.where(living, last.z[0], np.where(dying, last.z[0] - _GONE, 0.0))
     run = Integrator(path.leg.motion, path.time, z, first_tangent(len(z)) * ~dying, last.modes[0])
     times = path.time + np.linspace(0, duration, _PARTS + 1)[1:]
-    logarithms = []
+    logarithms: list[list[float]] = []
     for time in times.tolist():
         stretch = run.run_to(time, _MOST_STEPS, Accuracy(_ERROR))
         path.work += stretch.work

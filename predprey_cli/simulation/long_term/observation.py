@@ -61,9 +61,6 @@ class Observation:
         """Whether its state is worth starting from at a nearby parameter value."""
         return bool(self.peaks) and not self.neutral
 
-    def attractor(self, system: System) -> Attractor:
-        return self.named_in(system.model)
-
     def named_in(self, model: Model) -> Attractor:
         return attractor(model, self.kind, self.alive, self.sliding)
 
