@@ -15,6 +15,7 @@ from .probing import Prober, Regime
 _PROBES = 120  # about one in each hundredth of the window
 _PROBE_ROUND = 7  # which scattered points; any fixed round gives the same map on every run
 _CLEAR = 2e-4  # of the window; nearer to an outline, a probe may be on the other side of the true curve
+_WORTH_ITS_NOTE = 0.05  # of its area; a smaller piece's note would mislead about the whole
 _QUICK = 8  # starts for each variable at a probe, whose verdict is checked if it surprises
 _THOROUGH = 128  # starts for each variable at a piece's centre, and for that check
 
@@ -102,7 +103,8 @@ class Partition:
     def _area(self, polygon: Shape, regime: Regime, description: str) -> Area:
         merged = [piece for piece in self.pieces if polygon.contains(shapely.Point(piece.centre))]
         centre, clearance = _roomiest_centre(polygon, merged)
-        note = " ".join(dict.fromkeys(piece.note for piece in merged if piece.note))
+        noted = [piece for piece in merged if piece.note and piece.shape.area > _WORTH_ITS_NOTE * polygon.area]
+        note = " ".join(dict.fromkeys(piece.note for piece in noted))
         rings = tuple(self._values(ring) for ring in rings_of(polygon))
         return Area(regime, description, rings, self._values(centre), clearance, polygon.area, note)
 

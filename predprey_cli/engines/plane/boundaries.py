@@ -1,6 +1,6 @@
 """How far each parameter is from changing the regime at the model's own values."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ..regions import Region
@@ -32,12 +32,32 @@ def nearest_boundaries(one: Slice, areas: Sequence[Area]) -> list[Boundary]:
         edges.append(("below", regions[here].low, regions[here - 1]))
     if here + 1 < len(regions):
         edges.append(("above", regions[here].high, regions[here + 1]))
-    boundaries = []
+    boundaries = list(_doublings(one, regions[here], current))
     for side, value, region in edges:
         beyond = _description(region, _just_beyond(one, side, value), areas)
         kind = _type_at(one, value) or ("singular" if value in singular_edges else "boundary")
+        if kind == "PD" and "chaos" in beyond and "chaos" not in region.description:
+            beyond = f"longer cycles, then {beyond}"
         boundaries.append(Boundary(one.parameter, side, value, abs(value - current), kind, beyond))
-    return sorted(boundaries, key=lambda boundary: boundary.distance)
+    nearest: dict[str, Boundary] = {}
+    for boundary in sorted(boundaries, key=lambda boundary: boundary.distance):
+        nearest.setdefault(boundary.side, boundary)
+    return list(nearest.values())
+
+
+def _doublings(one: Slice, region: Region, current: float) -> Iterator[Boundary]:
+    """Within a region, the points at which a stable cycle hands over to one of twice or half its period."""
+    values = {point.parameter for point in one.cycle_points if point.type == "PD"}
+    for family in one.cycles or ():
+        for row in range(1, len(family.parameter) - 1):
+            value = float(family.parameter[row])
+            before, after = family.stable[[row - 1, row + 1]]
+            if value in values and before != after and region.low < value < region.high:
+                stable_at = family.parameter[row - 1 if before else row + 1]
+                change = "doubles" if (stable_at < value) == (current < value) else "halves"
+                side = "above" if value > current else "below"
+                beyond = f"{region.description} (the period {change})"
+                yield Boundary(one.parameter, side, value, abs(value - current), "PD", beyond)
 
 
 def _type_at(one: Slice, value: float) -> str | None:

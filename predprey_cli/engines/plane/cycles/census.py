@@ -13,6 +13,7 @@ from ....simulation.regimes import in_order
 from ..areas import Piece, well_inside
 from ..places import shares_of, values_at
 from ..probing import Regime
+from .cascades import has_only_unstable_cycles
 from .slice import CycleSlice
 
 _OFF_CENTRE = 0.4863  # the share of a crossing at which it is judged: near the middle, but on no round number
@@ -25,10 +26,12 @@ class Sighting(NamedTuple):
     regime: Regime
     length: float  # of the crossing, as a share of the window
     is_clear: bool
-    is_complete: bool  # whether the slice's search was
+    is_complete: bool  # whether the slice would have found every stable cycle there
 
 
-def sightings_in(piece: Piece, slices: Sequence[CycleSlice], system: System) -> list[Sighting]:
+def sightings_in(
+    piece: Piece, slices: Sequence[CycleSlice], system: System, has_cascades: bool = False
+) -> list[Sighting]:
     found = []
     for one in slices:
         line = shapely.LineString([shares_of(system, one.place(end[one.along])) for end in _corners(system)])
@@ -38,7 +41,9 @@ def sightings_in(piece: Piece, slices: Sequence[CycleSlice], system: System) -> 
                 place = values_at(system, shares)
                 regime = one.region_at(place[one.along]).attractors
                 is_clear = len(well_inside(piece.shape, shares[None])) > 0
-                found.append(Sighting(place, regime, crossing.length, is_clear, one.explorer.complete))
+                is_too_deep = has_cascades and has_only_unstable_cycles(one.explorer, place[one.along])
+                is_complete = one.explorer.complete and not is_too_deep
+                found.append(Sighting(place, regime, crossing.length, is_clear, is_complete))
     return found
 
 

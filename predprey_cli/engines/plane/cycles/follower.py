@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ....curves.cycle_locus import CycleLocus
 from ....curves.cycle_torus import ANGLE
 from ....dynamics.system import System, describe_parameters
 from ....numerics.arrays import Array
-from ....numerics.curve import Point
+from ....numerics.curve import Arc, Point
 from ....numerics.tracer import first_limit, trace_both_ways
 from ...cycles.budget import Budget
 from ...traced import End
@@ -17,7 +18,7 @@ from ..plane_curve import PlaneCurve
 from ..points import PlanePoint
 from ..spacing import distances_to_segments
 from .gauge import Gauge
-from .layout import Tip, halved_until_accurate, laid_out
+from .layout import halved_until_accurate, laid_out
 from .points import point_at_end, points_within
 from .seeds import Seed
 from .tracing import INFINITE_PERIOD, MERGED, LocusTrace
@@ -55,20 +56,34 @@ class CycleCurveFollower:
 
     def follow(self, all_of_them: bool = True) -> None:
         """Traces the curves that change the attractors, the shortest cycles first, and then perhaps the others."""
-        in_order = sorted(self._waiting, key=lambda seed: (not seed.changes_attractors, seed.period))
+        in_order = sorted(self._waiting, key=_rank)
         self._waiting = []
         for seed in in_order:
             if self._is_traced(seed.key, self._gauge.place(seed.parameters, seed.period)):
                 continue
             if self._budget.is_spent:
                 self.failures[Budget.cut_short("The search for curves of cycles", "more exist")] = None
-            elif all_of_them or seed.changes_attractors:
+            elif all_of_them or seed.changes_attractors or seed.label == "BPC":
                 self._follow(seed)
             else:
                 self._waiting.append(seed)
 
+    def _distance(self, key: tuple[object, ...], place: Array) -> float:
+        """To the nearest traced curve with this key."""
+        distances = (distances_to_segments(place, own[:-1], own[1:]).min() for own in self._traced[key])
+        return float(min(distances, default=np.inf))
+
     def _is_traced(self, key: tuple[object, ...], place: Array) -> bool:
-        return any(distances_to_segments(place, own[:-1], own[1:]).min() < _ON_A_CURVE for own in self._traced[key])
+        return self._distance(key, place) < _ON_A_CURVE
+
+    def _meets_branch_points(self, arc: Arc[CycleLocus]) -> bool:
+        """A curve of folds of asymmetric cycles ends where a pitchfork turns from subcritical to supercritical."""
+        curve = arc.end.curve
+        if curve.label != "LPC":
+            return False
+        key = ("BPC", *curve.key[1:])
+        before, after = (self._distance(key, self._gauge.of_point(end)) for end in (arc.start, arc.end))
+        return after < min(before, _ON_A_CURVE)
 
     def _follow(self, seed: Seed) -> None:
         start = seed.start()
@@ -82,7 +97,7 @@ class CycleCurveFollower:
         arcs, backward, forward = trace_both_ways(start, self._trace_from)
         assert isinstance(backward, LocusTrace) and isinstance(forward, LocusTrace)
         label = start.curve.label
-        (first_end, first_tip), (last_end, last_tip) = (self._ending(label, trace) for trace in (backward, forward))
+        (first_end, first_tip), (last_end, last_tip) = backward.ending(), forward.ending()
         for end in (first_end, last_end):
             if end.failed:
                 self.failures[f"A curve of type {label} {end.message}."] = None
@@ -101,22 +116,41 @@ class CycleCurveFollower:
                 self.points.append(point)
 
     def _trace_from(self, start: Point[CycleLocus]) -> LocusTrace:
-        return LocusTrace(start, self._budget)
+        return LocusTrace(start, self._budget, self._meets_branch_points)
 
-    def _ending(self, label: str, trace: LocusTrace) -> tuple[End, Tip | None]:
-        """An end that is extrapolated is put on the point that it was heading for, if that is known."""
-        end, tip = trace.ending()
-        if tip is None:
-            return end, tip
-        candidates = [point for point in self._landmarks() if point.type in _ENDS_AT.get((label, end.reason), ())]
-        nearest = min(candidates, key=lambda point: self._gap(point.parameters, tip.parameters), default=None)
-        if nearest is None or self._gap(nearest.parameters, tip.parameters) > _REACH[end.reason]:
-            return end, tip
-        named = End(nearest.type, f"it ends at a point of type {nearest.type}")
-        return named, tip._replace(parameters=nearest.parameters, state=nearest.state)
+    def tie_ends(self) -> None:
+        """Puts each end that is extrapolated on the point that it was heading for, if that is known by now."""
+        for number, curve in enumerate(self.curves):
+            for end in (0, -1):
+                point = self._point_beside_end(curve, end)
+                if point:
+                    curve = self.curves[number] = _ending_at(curve, end, point)
+
+    def _point_beside_end(self, curve: PlaneCurve, end: int) -> PlanePoint | None:
+        reason = curve.ends[end].reason
+        tip = curve.parameters[end]
+        candidates = [point for point in self._landmarks() if point.type in _ENDS_AT.get((curve.type, reason), ())]
+        nearest = min(candidates, key=lambda point: self._gap(point.parameters, tip), default=None)
+        return nearest if nearest and self._gap(nearest.parameters, tip) < _REACH[reason] else None
 
     def _gap(self, parameters: Array, others: Array) -> float:
         return float(np.abs((parameters - others) / self._widths).max())
 
     def _is_same(self, point: PlanePoint, other: PlanePoint) -> bool:
         return point.type == other.type and self._gap(point.parameters, other.parameters) < _SAME_POINT
+
+
+def _rank(seed: Seed) -> tuple[bool, bool, float]:
+    """Curves of branch points come before all, since curves of folds end on them."""
+    return seed.label != "BPC", not seed.changes_attractors, seed.period
+
+
+def _ending_at(curve: PlaneCurve, end: int, point: PlanePoint) -> PlaneCurve:
+    parameters = curve.parameters.copy()
+    parameters[end] = point.parameters
+    state = curve.state.copy()
+    state[end] = point.state
+    named = End(point.type, f"it ends at a point of type {point.type}")
+    first, last = curve.ends
+    ends = (first, named) if end else (named, last)
+    return replace(curve, parameters=parameters, state=state, outline=parameters, ends=ends)

@@ -20,7 +20,6 @@ class Tip(NamedTuple):
 
     parameters: Array
     period: float
-    state: Array | None = None  # that of the last orbit, unless it is given
     angle: float | None = None
 
 
@@ -65,8 +64,6 @@ def _rows_along(arc: Arc[CycleCurve], spacing: Spacing, extra: Sequence[str]) ->
 
 def _tip_row(tip: Tip, neighbour: Array, n: int) -> Array:
     row = neighbour.copy()
-    if tip.state is not None:
-        row[:n] = tip.state
     row[n : n + 3] = *tip.parameters, tip.period
     if tip.angle is not None:
         row[-1] = tip.angle

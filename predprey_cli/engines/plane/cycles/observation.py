@@ -93,7 +93,8 @@ def name_by_looks(model: Model, piece: Piece, looks: Sequence[Look], lies_in_cas
     """Adds to the piece's regime what the runs came to. Among tori and chaos, cycles are mere windows."""
     counts = Counter(one for look in looks for one in {surprise.attractor for surprise in look.surprises})
     if not counts:
-        piece.note = "" if any(look.is_settled for look in looks) else UNSETTLED
+        is_telling = len(looks) > 1 or not piece.regime  # a glance alone is often too short
+        piece.note = UNSETTLED if is_telling and not any(look.is_settled for look in looks) else ""
         return
     usual: dict[tuple[str, ...], Attractor] = {}
     for attractor in sorted(counts, key=lambda one: (one.kind == "cycle", -counts[one], one)):

@@ -11,12 +11,13 @@ from ....curves import cycle_starts as starts
 from ....curves.orbit import Cycle
 from ....numerics.arrays import Array, Mask
 from ...cycles.budget import Budget
-from ...cycles.explorer import CycleExplorer
 from ...cycles.known_points import Located
 from ...cycles.scouting import search_by_runs
 from ...regions import Region, crossings
 from ...slices import Slice
+from .cascades import ShallowExplorer, is_outside_cascades
 
+_MOSTLY_SPENT = 0.7  # of its budget; the families stop at their share, which is a little more
 _SAME_LEVEL = 1e-12  # relative; a place on a slice is taken to shares of the window and back
 
 
@@ -28,8 +29,8 @@ class CycleSlice:
         self.along = one.free.index(one.parameter)
         self.held = 1 - self.along
         self.level = one.system.model.values[one.free[self.held]]
-        self.explorer = CycleExplorer(one.system, one.traced, doublings, budget)
-        self._of_equilibria = one
+        self.explorer = ShallowExplorer(one.system, one.traced, doublings, budget)
+        self.of_equilibria = one
         self._regions: tuple[Region, ...] | None = None
         self._handed_out: list[Located] = []
 
@@ -37,14 +38,19 @@ class CycleSlice:
         self.explorer.from_hopf_points()
         for other in crossing:
             self._learn_shortest(other)
-        search_by_runs(one.traced, self.explorer, worth_scouting=_is_outside_cascades)
+        search_by_runs(one.traced, self.explorer, worth_scouting=is_outside_cascades)
         for other in crossing:
             self._learn_stable(other)
             other._learn_stable(self)
 
     @property
     def with_cycles(self) -> Slice:
-        return self._of_equilibria._replace(cycles=self.explorer.branches, cycle_points=self.explorer.points)
+        return self.of_equilibria._replace(cycles=self.explorer.branches, cycle_points=self.explorer.points)
+
+    @property
+    def ran_out_of_work(self) -> bool:
+        budget = self.explorer.budget
+        return not self.explorer.complete and budget.spent > _MOSTLY_SPENT * budget.work
 
     def place(self, value: float) -> Array:
         """Both parameters, where its own has this value."""
@@ -94,15 +100,6 @@ class CycleSlice:
         if start:
             self.explorer.from_orbit(start)
             self._regions = None
-
-
-def _is_outside_cascades(explorer: CycleExplorer, value: float) -> bool:
-    """Beyond a doubling or a torus lie endless windows of longer cycles, which are not worth a map's curves."""
-    families = [(family, i) for family in explorer.branches for i in crossings(family.parameter, value)]
-    if explorer.system.dimension < 3 or any(family.stable[i : i + 2].any() for family, i in families):
-        return True
-    leading = [cycle.multipliers[0] for cycle in explorer.cycles_at(value)]
-    return all(multiplier.imag == 0 and multiplier.real > 0 for multiplier in leading)
 
 
 def _present(cycle: Cycle) -> Mask:

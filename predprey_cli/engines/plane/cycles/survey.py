@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from .... import progress
-from ....curves.connections.route import SADDLE_NODE
 from ....curves.cycle import orbit_of
 from ....curves.metric import Metric
 from ....dynamics.system import describe_parameters
@@ -27,8 +26,10 @@ from .slice import CycleSlice
 # Of the work that is left
 _SHARE_FOR_TRACING = 0.75  # the rest is for the runs that name what no slice has found
 _SHARE_FOR_A_SLICE = 0.1  # the first slices then leave the curves nearly half, even if each takes all it may
+_SHARE_FOR_A_SECOND_TRY = 0.5  # of a slice whose share was too small
 _SHARE_FOR_A_CONNECTION = 0.2  # with all that it leads to; a curve of connections can wind for ever
 
+_WORTH_A_SECOND_TRY = 2  # times the work of the first, all of which is done again
 _FIRST_SLICES = 6  # through the middle and along the edges; their curves are traced before other slices are made
 _ROUNDS = 3  # of further slices; a doubt that outlasts them is reported
 _SLICES_IN_A_ROUND = 8  # each crosses many pieces
@@ -59,6 +60,7 @@ class CycleSurveyor:
         self._given_curves = curves
         self._given_points = points
         self._budget = search.budget.part(_SHARE_FOR_TRACING)
+        self._for_runs = search.budget.part(1 - _SHARE_FOR_TRACING)
         self._for_connections = self._budget
         self._seeder = CycleSeeder(system, metric, self._budget)
         self._local = CycleCurveFollower(system, self._budget, lambda: self.points)
@@ -98,14 +100,15 @@ class CycleSurveyor:
         self._local.add(seed for point in self._given_points for seed in self._seeder.leaving(point))
         for one in through_current:
             self._add(one)
-        current = list(self._slices)
         for number, one in enumerate(others):
             if number == _FIRST_SLICES:
                 self._trace_curves(all_of_them=False)
             if self._may_slice():
                 self._add(one)
+        self._trace_curves()
+        self._redo_unfinished_slices()
         partition = self._audited_partition()
-        return partition, [one.with_cycles for one in current]
+        return partition, [one.with_cycles for one in self._slices[: len(through_current)]]
 
     def _allow_a_connection(self) -> None:
         self._for_connections = self._budget.part(_SHARE_FOR_A_CONNECTION)
@@ -127,6 +130,13 @@ class CycleSurveyor:
             added.explorer.finish()
         self._slices.append(added)
 
+    def _redo_unfinished_slices(self) -> None:
+        """With more work, if the other slices and the curves have left enough."""
+        for number, one in enumerate(self._slices):
+            budget = self._budget.part(_SHARE_FOR_A_SECOND_TRY)
+            if one.ran_out_of_work and budget.left > _WORTH_A_SECOND_TRY * one.explorer.budget.work:
+                self._slices[number] = CycleSlice(one.of_equilibria, self._search.doublings, budget, self._slices)
+
     def _trace_curves(self, all_of_them: bool = True) -> None:
         """Through the slices' new points. The connections come first, since other curves end on them."""
         for one in self._slices:
@@ -140,6 +150,7 @@ class CycleSurveyor:
         self._local.add(map(self._seeder.beside_neutral_saddle, self._connections.fold_seeds))
         self._connections.fold_seeds.clear()
         self._local.follow(all_of_them)
+        self._local.tie_ends()
 
     def _slice_failure(self, one: CycleSlice) -> str:
         held = f"{self.system.free[one.held]} = {one.level:.6g}"
@@ -150,10 +161,10 @@ class CycleSurveyor:
         for rounds_left in reversed(range(_ROUNDS + 1)):
             self._trace_curves()
             progress.report("counting the cycles in each area")
-            audit = Audit(self._prober, self._outlines(), self._slices)
+            audit = Audit(self._prober, self.curves, self._slices)
             if rounds_left and self._slice_again(audit):
                 continue
-            audit.observe(self.curves, self._search.budget)
+            audit.observe(self._for_runs)
             if not (rounds_left and audit.strays and self._follow_strays(audit.strays)):
                 break
         if audit.is_cut_short:
@@ -162,10 +173,6 @@ class CycleSurveyor:
             where = describe_parameters(self.system, place, digits=6)
             self._failures[f"The cycles at {where} differ from the rest of their area: a boundary is missing."] = None
         return audit.partition
-
-    def _outlines(self) -> list[Array]:
-        """A saddle-node on a cycle lies on a fold curve, against whose outline its own would cut slivers."""
-        return [curve.outline for curve in self.curves if curve.kind != SADDLE_NODE]
 
     def _slice_again(self, audit: Audit) -> bool:
         """False if there is no slice to add."""
@@ -179,7 +186,7 @@ class CycleSurveyor:
                 is_new = not any(one.along == along and one.passes_through(place) for one in self._slices)
                 if is_new and may_add():
                     self._add(self._slice_through(along, place))
-        for piece in audit.unseen:
+        for piece in audit.worth_slicing:
             if may_add() and not sightings_in(piece, self._slices, self.system):
                 self._add(self._slice_through(0, values_at(self.system, piece.centre)))
         return len(self._slices) > before

@@ -1,7 +1,7 @@
 """Traces a curve of bifurcations of cycles in one direction, and says where and why it ends."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -40,9 +40,11 @@ _NEARLY_ARRIVED = 5e-3  # enough for a long orbit, or for one beyond which no st
 
 
 class LocusTrace(Trace[CycleLocus]):
-    """Also stops when the budget is spent, and when the period is about to grow without bound."""
+    """Also stops when the budget is spent, on a curve of branch points, and just short of an infinite period."""
 
-    def __init__(self, start: Point[CycleLocus], budget: Budget) -> None:
+    def __init__(
+        self, start: Point[CycleLocus], budget: Budget, meets_branch_points: Callable[[Arc[CycleLocus]], bool]
+    ) -> None:
         super().__init__(start)
         self._budget = budget
         self._work_to_leave = (1 - _SHARE_FOR_A_TRACE) * budget.left
@@ -50,6 +52,8 @@ class LocusTrace(Trace[CycleLocus]):
         self._gauge = Gauge(self._system)
         self._shortest = orbit_of(start).period
         self._way_left = math.inf
+        self._meets_branch_points = meets_branch_points
+        self._has_met_them = False
 
     def __iter__(self) -> Iterator[Arc[CycleLocus]]:
         for arc in super().__iter__():
@@ -59,7 +63,9 @@ class LocusTrace(Trace[CycleLocus]):
             self._shortest = min(self._shortest, period)
             self._way_left = self._way_to_infinite_period(arc)
             has_arrived = self._way_left < (_NEARLY_ARRIVED if period > _LONG * self._shortest else _ARRIVED)
-            if has_arrived or self._budget.is_spent or self._budget.left < self._work_to_leave:
+            self._has_met_them = self._meets_branch_points(arc)
+            is_out_of_work = self._budget.is_spent or self._budget.left < self._work_to_leave
+            if has_arrived or self._has_met_them or is_out_of_work:
                 return
 
     def closing(self, arc: Arc[CycleLocus], arcs_before: int) -> Arc[CycleLocus] | None:
@@ -104,6 +110,8 @@ class LocusTrace(Trace[CycleLocus]):
             return End("closed loop", "the curve is a closed loop"), None
         if self.limit is not None:
             return self._at_limit(self.limit)
+        if self._has_met_them:
+            return End("BPC", "it ends on a curve of branch points of cycles"), None
         if self._way_left < _NEARLY_ARRIVED:
             # Beside a neutral saddle the distance that is left falls as the inverse of the period.
             tip = Tip(orbit_of(self.last).parameters + self._slope(self.last), np.nan)
