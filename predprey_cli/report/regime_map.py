@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from ..analysis.entries import attractor_entry, by_variable
 from ..analysis.regime_map import RegimeMap
-from ..engines.plane.areas import Area
+from ..engines.plane.areas import OBSERVED, Area
 from ..engines.plane.connection_sample import ConnectionSample
 from ..engines.plane.plane_curve import PlaneCurve
 from ..engines.plane.points import MEANINGS, PlanePoint
@@ -156,8 +156,10 @@ def _regimes_table(result: RegimeMap) -> Table:
     shares: dict[str, float] = defaultdict(float)
     for area in result.areas:
         shares[area.description] += area.share
-    rows = [[description, f"{100 * share:.3g}%"] for description, share in shares.items()]
-    notes = footnotes((area.description, area.note) for area in result.areas)
+    observed = {area.description for area in result.areas if OBSERVED in area.note}
+    rows = [[f"{name} *" if name in observed else name, f"{100 * share:.3g}%"] for name, share in shares.items()]
+    others = [(area.description, area.note.replace(OBSERVED, "").strip()) for area in result.areas]
+    notes = footnotes([*([("*", OBSERVED)] if observed else []), *others])
     return Table("Regimes", ["what happens", "share of the window"], rows, note=f"{result.not_drawn}\n{notes}".strip())
 
 

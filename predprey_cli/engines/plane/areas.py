@@ -12,6 +12,8 @@ from .pieces import Shape, centre_of, cut_square, joined, rings_of
 from .places import shares_of, values_at
 from .probing import Prober, Regime
 
+OBSERVED = "As observed in runs at a few places; other attractors may take over in between."
+
 _PROBES = 120  # about one in each hundredth of the window
 _PROBE_ROUND = 7  # which scattered points; any fixed round gives the same map on every run
 _CLEAR = 2e-4  # of the window; nearer to an outline, a probe may be on the other side of the true curve

@@ -56,7 +56,7 @@ def _doublings(one: Slice, region: Region, current: float) -> Iterator[Boundary]
                 stable_at = family.parameter[row - 1 if before else row + 1]
                 change = "doubles" if (stable_at < value) == (current < value) else "halves"
                 side = "above" if value > current else "below"
-                beyond = f"{region.description} (the period {change})"
+                beyond = f"{region.description}; the period {change}"
                 yield Boundary(one.parameter, side, value, abs(value - current), "PD", beyond)
 
 

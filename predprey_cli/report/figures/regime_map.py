@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import cycle
+from typing import TypedDict
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -35,6 +36,10 @@ from .style import (
 )
 
 _LETTERS_IN_A_KEY = 42  # two columns of such lines fill the figure's width
+_LONGEST_KEY = 3 * _LETTERS_IN_A_KEY
+_HATCHES = ("", "////", "....")
+_MANY_CURVES = 8  # of cycles; more are drawn thinner, so that the areas between them show
+_THIN = 0.7  # points
 
 # An area's name
 _LETTERS_PER_LINE = 12  # keeps it about as wide as it is high
@@ -76,9 +81,14 @@ _USUAL_FILLS = {
 _STAR: LineStyle = {"linestyle": "none", "marker": "*", "markersize": 12, "color": "black", "markerfacecolor": "white"}
 
 
+class _Fill(TypedDict):
+    facecolor: str
+    hatch: str
+
+
 def draw(result: RegimeMap) -> Figure:
     fills = _fills(result.areas)
-    figure = new_figure(TEXT_WIDTH, 6.0 + 0.11 * len(fills))
+    figure = new_figure(TEXT_WIDTH, 6.0 + 0.11 * sum(len(_wrapped(name).splitlines()) for name in fills))
     axes = figure.add_subplot()
     keys = _draw_areas(axes, result.areas, fills) + _draw_curves(axes, result.curves)
     if result.area_at(result.current) or result.boundaries:
@@ -94,32 +104,37 @@ def draw(result: RegimeMap) -> Figure:
     return figure
 
 
-def _fills(areas: Sequence[Area]) -> dict[str, str]:
-    """A colour for each description. The usual regimes have the same one on every map."""
-    spare = cycle(fill for fill in FILLS if fill not in _USUAL_FILLS.values())
+def _fills(areas: Sequence[Area]) -> dict[str, _Fill]:
+    """One for each description. The usual regimes have the same on every map; hatching eases a lack of colours."""
+    colours = [colour for colour in FILLS if colour not in _USUAL_FILLS.values()]
+    spare = cycle(_Fill(facecolor=colour, hatch=hatch) for hatch in _HATCHES for colour in colours)
     descriptions = dict.fromkeys(area.description for area in areas)
-    return {description: _USUAL_FILLS.get(description) or next(spare) for description in descriptions}
+    usual = {name: _Fill(facecolor=colour, hatch="") for name, colour in _USUAL_FILLS.items()}
+    return {description: usual.get(description) or next(spare) for description in descriptions}
 
 
-def _draw_areas(axes: Axes, areas: Sequence[Area], fills: dict[str, str]) -> list[Artist]:
+def _draw_areas(axes: Axes, areas: Sequence[Area], fills: dict[str, _Fill]) -> list[Artist]:
     """Returns the legend's keys."""
     for area in areas:
         outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in area.rings))
-        axes.add_patch(PathPatch(outline, facecolor=fills[area.description], edgecolor="none", zorder=0))
-    return [Patch(facecolor=fill, label=_wrapped(description)) for description, fill in fills.items()]
+        axes.add_patch(PathPatch(outline, edgecolor=GREY, linewidth=0, zorder=0, **fills[area.description]))
+    return [Patch(label=_wrapped(name), edgecolor=GREY, linewidth=0, **fill) for name, fill in fills.items()]
 
 
 def _wrapped(description: str) -> str:
-    return textwrap.fill(literal(description), _LETTERS_IN_A_KEY, break_long_words=False)
+    return textwrap.fill(literal(description, _LONGEST_KEY), _LETTERS_IN_A_KEY, break_long_words=False)
 
 
 def _draw_curves(axes: Axes, curves: Sequence[PlaneCurve]) -> list[Artist]:
     """Returns the legend's keys."""
     kinds = set()
+    are_many = sum("period" in curve.columns for curve in curves) > _MANY_CURVES
     for curve in curves:
         for kind, outline in _parts_by_kind(curve):
             kinds.add(kind)
-            axes.plot(*outline.T, **_STYLES[kind])
+            (line,) = axes.plot(*outline.T, **_STYLES[kind])
+            if are_many and "period" in curve.columns:
+                line.set_linewidth(_THIN)
     return [Line2D([], [], label=kind, **style) for kind, style in _STYLES.items() if kind in kinds]
 
 

@@ -12,8 +12,10 @@ from .census import sightings_in, with_cycles
 from .observation import Look, Observer, Surprise, name_by_looks
 from .slice import CycleSlice
 
-_LEAST_IN_CASCADES = 1e-3  # of the window; about the least that shows in a figure
-_LEAST_FOR_RUNS = 1e-4  # of the window; a smaller piece lies so near its bifurcations that runs hardly settle
+# Areas of pieces, as shares of the window
+_LEAST_FOR_A_SLICE = 1e-5  # a smaller piece is hidden by its own curves in a figure
+_LEAST_IN_CASCADES = 1e-3
+_LEAST_FOR_RUNS = 1e-4  # a smaller piece lies so near its bifurcations that runs hardly settle
 
 
 class Audit:
@@ -40,7 +42,8 @@ class Audit:
     @property
     def worth_slicing(self) -> list[Piece]:
         """Of the unseen pieces. The curves of a cascade cut countless slivers, and each slice finds more curves."""
-        return [piece for piece in self.unseen if not self._has_cascades or piece.shape.area > _LEAST_IN_CASCADES]
+        least = _LEAST_IN_CASCADES if self._has_cascades else _LEAST_FOR_A_SLICE
+        return [piece for piece in self.unseen if piece.shape.area > least]
 
     @property
     def doubted(self) -> list[Array]:

@@ -15,10 +15,9 @@ from ....simulation.long_term.survey import RUN_WORK, Survey
 from ....simulation.regimes import Attractor, describe, in_order
 from ...cycles.budget import Budget
 from ...equilibria.search import Search
-from ..areas import Piece, well_inside
+from ..areas import OBSERVED, Piece, well_inside
 from ..places import system_at, values_at
 
-OBSERVED = "As observed in runs at a few places; other attractors may take over in between."
 UNSETTLED = "Runs did not settle, so an attractor may be missing."
 
 _STARTS = 16  # for each variable, in the search for the equilibria at a place
@@ -102,9 +101,7 @@ def name_by_looks(model: Model, piece: Piece, looks: Sequence[Look], lies_in_cas
     rarer = [one for one in counts if one.kind != "cycle" and one not in usual.values()]
     remarks = sorted({_ALSO[one.kind] for one in rarer})
     if lies_in_cascade and any(one.kind == "cycle" for one in usual.values()):
-        remarks.append("longer cycles")
-    piece.description = describe(model, in_order([*piece.regime, *usual.values()]))
-    if remarks:
-        piece.description += f" ({', '.join(remarks)})"
+        remarks.append("with longer cycles")
+    piece.description = ", ".join([describe(model, in_order([*piece.regime, *usual.values()])), *remarks])
     piece.regime = in_order([*piece.regime, *usual.values(), *rarer])
     piece.note = OBSERVED
