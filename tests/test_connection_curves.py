@@ -273,7 +273,7 @@ def test_the_curve_leaves_a_bt_point_as_the_normal_form_says():
 def test_the_curve_depends_on_neither_the_window_nor_the_arrow_of_time(equations, window):
     ranges = {"p": (-0.2 * window, 0.2 * window), "q": (-0.5 * window, 0.5 * window)}
     (other,) = followed(of_any_sign(equations, p=0.0, q=0.0), ranges).curves
-    assert distance_between(takens().curves[0], other) < 2e-7
+    assert distance_between(takens().curves[0], other) < 2e-7 and reasons(other) == ["BT", "range"]
 
 
 def test_a_spent_budget_is_said():
@@ -317,7 +317,9 @@ def test_a_saddle_node_on_a_cycle_ends_where_a_second_one_blocks_it():
     definitions = {"g": "1 - x^2 - y^2", "w": "(p - x)*(q + x)"}
     model = of_any_sign(turning, definitions=definitions, p=(0.5, 2), q=(0.5, 2))
     result = predprey.continuation(model, param="p", param2="q", cycles=True)
-    assert [(curve.kind, reasons(curve)) for curve in loops_of(result)] == [(SADDLE_NODE, ["another fold", "range"])] * 2
+    assert [(curve.kind, reasons(curve)) for curve in loops_of(result)] == [
+        (SADDLE_NODE, ["another fold", "range"])
+    ] * 2
     corners = sorted(tuple(curve.parameters[end].round(6)) for curve in loops_of(result) for end in (0, -1))
     assert corners == [(1, 1), (1, 1), (1, 2), (2, 1)]
 

@@ -13,14 +13,14 @@ from ...numerics.collocation import Mesh
 from ...numerics.curve import Point
 from ...numerics.newton import Failure, solve_square
 from ..metric import Metric
-from .curve import ConnectionCurve
+from .curve import ConnectionCurve, coarse_steps
 from .route import Route
 from .saddle import Saddle
 from .starts import SettingOn, settled
 
 # The saddle's distance s is the least that any of these allows.
 _SHARE_OF_SIZE = 1e-3  # of each variable; the orbit's equations still have ten digits
-_SHARE_OF_A_STEP = 0.05  # of each parameter; so short a piece of the curve is all but a parabola
+_SHARE_OF_A_STEP = 0.02  # of each parameter; so short a piece of the curve is all but a parabola
 _DAMPING = 0.1  # the roots' sum over their size, which the leading order takes for small
 _DISTANCES_TO_TRY = (1, 0.1, 10)  # too far, the guess is poor; too near, rounding error stops Newton's method
 
@@ -42,7 +42,7 @@ def beside_bogdanov_takens(
             return None
         for factor in _DISTANCES_TO_TRY:
             saddle = unfolding.saddle(factor * unfolding.distance)
-            start = saddle and _loop_at(saddle, unfolding.null_vector, factor * unfolding.distance, setting_on)
+            start = saddle and _loop_at(saddle, u, unfolding.null_vector, factor * unfolding.distance, setting_on)
             if start:
                 return start
     return None
@@ -69,7 +69,7 @@ class _Unfolding:
         moves = np.maximum(np.abs(self._heading[:n]), np.abs(self.null_vector))
         self.distance = np.sign(a) * min(
             _SHARE_OF_SIZE * (sizes / (moves + NEVER_ZERO))[face.inner].min(),
-            _SHARE_OF_A_STEP / np.abs(self._heading / self._scale)[n:].max(),
+            _SHARE_OF_A_STEP / np.abs(self._heading[n:] / coarse_steps(metric, u)).max(),
             _DAMPING**2 * abs(self._by_distance[1]) / self._by_distance[0] ** 2,
         )
 
@@ -96,7 +96,7 @@ class _Unfolding:
 
 
 def _loop_at(
-    saddle: Saddle, null_vector: Array, distance: float, setting_on: SettingOn
+    saddle: Saddle, origin: Array, null_vector: Array, distance: float, setting_on: SettingOn
 ) -> Point[ConnectionCurve] | None:
     face = saddle.face
     split = saddle.unstable
@@ -115,5 +115,4 @@ def _loop_at(
     flow = setting.space.flow
     profile = flow.coordinates(states)
     curve = ConnectionCurve(setting, mesh, 2 * _HALF_DURATION / rate, profile)
-    growth = curve.layout.of(profile - flow.coordinates(saddle.state), 0.0)
-    return settled(curve, curve.layout.of(profile, saddle.u), growth)
+    return settled(curve, curve.layout.of(profile, saddle.u), curve.layout.of(0.0, saddle.u - origin))

@@ -30,6 +30,7 @@ from .tail import AIMED, LEAST, LONG, SHORT
 
 _STEP = 0.35  # the most that one step changes the profile, as a mean share of its swing
 _FASTER_PER_DEPTH = 0.7  # a logarithm far below its peak has no effect, so it moves by a share of its depth
+_NEAR_ZERO = 0.02  # of a parameter's range
 
 # Errors are multiples of the mesh's tolerance.
 _UNRESOLVED = 1e2  # a step to such an orbit has outrun its mesh, and is taken again shorter
@@ -150,6 +151,12 @@ class ConnectionCurve(Curve):
         if renewed is point:
             return _moved(point, self.mesh, np.zeros(2))
         return renewed
+
+
+def coarse_steps(metric: Metric, u: Array) -> Array:
+    """The two parameters' steps at u, without the map's very short ones around zero."""
+    widths = metric.typical[-2:]
+    return metric(np.append(u[:-2], np.maximum(np.abs(u[-2:]), _NEAR_ZERO * widths)))[-2:]
 
 
 def orbit_at(point: Point[ConnectionCurve]) -> Connection:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....curves.connections.curve import ConnectionCurve, orbit_at
+from ....curves.connections.curve import ConnectionCurve, coarse_steps, orbit_at
 from ....dynamics.system import System, describe_place
 from ....numerics.arrays import NEVER_ZERO, Array, length
 from ....numerics.curve import Arc, Point
@@ -20,9 +20,9 @@ CLOSED_END = End("closed loop", "the curve is a closed loop")
 WINDING = "winding"
 
 # Lengths are in steps.
-_SMALL_LOOP = 0.03  # about a hundredth of each variable; such a loop's curve is all but a parabola
-_VANISHED_LOOP = 1e-3  # the equations of a smaller loop have too few digits left
-_NEAR_ITS_POINT = 0.1  # in the parameters; the parabola is good over so short a piece
+_NEAR_ITS_POINT = 0.02  # in the parameters; so short a piece of the curve is all but a parabola
+_OFF_ITS_POINT = 4  # times the way left that the loop's size predicts, which may fall as its square root or its square
+_VANISHED = 1e-4  # of its largest size; the equations of a smaller loop have too few digits left
 _SAME_PLACE = 1e-5  # well above the error of a point, and well below the gap to a neighbouring curve
 _AWAY = 1e-2  # a smaller closed curve would not show on a map
 _MOVING = 1e-5  # in the parameters; the direction of a shorter chord may be noise
@@ -59,34 +59,38 @@ def where(point: Point[ConnectionCurve]) -> str:
     return describe_place(orbit.flow.system, orbit.equilibria[0])
 
 
-def shrunk(arc: Arc[ConnectionCurve], points: Sequence[PlanePoint]) -> Ending | None:
-    """The loop shrinks to a point, which should be one of these."""
-    extent = _extent(arc.end)
-    if extent > min(_SMALL_LOOP, _extent(arc.start)):
-        return None
+def shrunk(arcs: Sequence[Arc[ConnectionCurve]], points: Sequence[PlanePoint]) -> Ending | None:
+    """The loop shrinks to a point, which should be one of these. That is told by how fast its size falls."""
+    arc = arcs[-1]
     orbit = orbit_at(arc.end)
-    for point in points:
-        gaps = np.abs(point.u - orbit.equilibria[0]) / _steps_at(arc.end)
-        if gaps[:-2].max() < 2 * _SMALL_LOOP and gaps[-2:].max() < _NEAR_ITS_POINT:
-            return at_point(point, len(orbit.equilibria))
-    if extent < _VANISHED_LOOP:
+    variable = orbit.flow.inner[np.argmax(orbit.swings)]
+    before, size = (_extents(end)[variable] for end in (arc.start, arc.end))
+    if not size < before:
+        return None
+    metric = arc.end.curve.setting.metric
+    u = orbit.equilibria[0]
+    steps = coarse_steps(metric, u)
+    way_left = arc.chord[-2:] / steps * size / (before - size)
+    if length(way_left) > _OFF_ITS_POINT * _NEAR_ITS_POINT:
+        return None
+
+    def is_ahead(point: PlanePoint) -> bool:
+        gap = (point.parameters - orbit.parameters) / steps
+        is_as_far = 1 / _OFF_ITS_POINT < gap @ way_left / (way_left @ way_left + NEVER_ZERO) < _OFF_ITS_POINT
+        return is_as_far and length(gap) < _NEAR_ITS_POINT
+
+    ahead = [point for point in points if is_ahead(point)]
+    if ahead:
+        nearest = min(ahead, key=lambda point: length((point.u - u) / metric(u)))
+        return at_point(nearest, len(orbit.equilibria))
+    if size < _VANISHED * max(_extents(earlier.start)[variable] for earlier in arcs):
         return Ending(End("shrunk", f"the loop shrank to a point at {where(arc.end)}"))
     return None
 
 
-def _extent(point: Point[ConnectionCurve]) -> float:
-    """The size of the orbit, in steps of its first equilibrium."""
+def _extents(point: Point[ConnectionCurve]) -> Array:
     low, high = orbit_at(point).extremes
-    return float(((high - low) / _steps_at(point)[:-2]).max())
-
-
-def _steps_at(point: Point[ConnectionCurve]) -> Array:
-    """Those of its first equilibrium. A variable that is absent there, or of either sign, counts as of typical size."""
-    metric = point.curve.setting.metric
-    orbit = orbit_at(point)
-    u = orbit.equilibria[0]
-    has_own_size = np.append(orbit.flow.system.is_population & (u[:-2] > 0), [True, True])
-    return metric(np.where(has_own_size, u, metric.typical))
+    return high - low
 
 
 def back_at_start(arcs: Sequence[Arc[ConnectionCurve]]) -> Point[ConnectionCurve] | None:

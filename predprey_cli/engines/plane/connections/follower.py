@@ -31,6 +31,8 @@ from .neutral import neutral_points
 from .obstacles import Obstacles
 from .rows import as_curve, rows_beyond, rows_of, sample_of
 
+_COARSEST = 100  # times a loop's size; a typical size beyond that is due to a distant part of the map
+
 
 class ConnectionFollower:
     """`points` are those of the equilibria. `spend` is told of all work, and returns whether more may be done.
@@ -89,8 +91,16 @@ class ConnectionFollower:
 
     # Starting a curve
 
-    def _setting(self, face: Face, route: Route) -> Setting:
-        space = PlaneSpace(face, self.metric)
+    def _metric_near(self, sizes: Array, parameters: Array) -> Metric:
+        """The map's own, unless a branch that runs off to infinity has made it far too coarse for these sizes."""
+        typical = self.metric.typical[: self.system.size]
+        is_too_coarse = (typical > _COARSEST * sizes) & (sizes > 0)
+        if not is_too_coarse.any():
+            return self.metric
+        return Metric(self.system, np.append(np.where(is_too_coarse, sizes, typical), parameters)[None])
+
+    def _setting(self, metric: Metric, face: Face, route: Route) -> Setting:
+        space = PlaneSpace(face, metric)
         space.on_work = self._charge
         return Setting(space, route)
 
@@ -108,7 +118,8 @@ class ConnectionFollower:
         face = Face(self.system, Face.holding(self.system, point.u).present)
         found = point.details.get("coefficients")
         a, b = (found["a"], found["b"]) if isinstance(found, dict) and found else (0.0, 0.0)
-        start = beside_bogdanov_takens(face, point.u, a, b, self.metric, self._setting)
+        metric = self._metric_near(np.maximum(np.abs(point.state), self.system.magnitudes), point.parameters)
+        start = beside_bogdanov_takens(face, point.u, a, b, metric, partial(self._setting, metric))
         if start is None:
             self._unstarted[self._fail_to_start(HOMOCLINIC, point.u, ", a point of type BT")] = point.u
         else:
@@ -116,13 +127,15 @@ class ConnectionFollower:
 
     def _from_cycle(self, special: SpecialPoint, orbit: Orbit, parameters: Array) -> None:
         kind = special.details["kind"]
-        space = PlaneSpace(Face(self.system, orbit.face.present), self.metric)
+        metric = self._metric_near(np.abs(orbit.extremes).max(axis=0), parameters)
+        space = PlaneSpace(Face(self.system, orbit.face.present), metric)
         cycle = Orbit(space.face, space.flow, orbit.mesh, space.profile_of(orbit), orbit.period, parameters)
         held = 1 - self.system.free.index(orbit.flow.system.free[0])
         equilibria = np.array([np.append(state, parameters) for state in special.details["equilibria"]])
         across = starts.holding(held)
-        start = starts.from_long_cycle(cycle, equilibria, kind == SADDLE_NODE, across, self.metric, self._setting)
-        balanced = None if start else balanced_start(space.face, equilibria, held, self.metric)
+        setting_on = partial(self._setting, metric)
+        start = starts.from_long_cycle(cycle, equilibria, kind == SADDLE_NODE, across, metric, setting_on)
+        balanced = None if start else balanced_start(space.face, equilibria, held, metric)
         found = start or balanced
         if found is None:
             self._fail_to_start(kind, np.append(special.state, parameters))
@@ -136,7 +149,7 @@ class ConnectionFollower:
     def _junction(self, last: Point[ConnectionCurve], sequel: Sequel) -> PlanePoint:
         """Queues the curve that goes on. Its start gives the point, since its tails are fitted to the very place."""
         route, limit = sequel
-        setting = self._setting(last.curve.setting.space.face, route)
+        setting = Setting(last.curve.setting.space, route)
         start = starts.on_other_route(last, setting, setting.limits.own.index(limit))
         orbit = orbit_at(start or last)
         junction = self._found.added(PlanePoint(AT_A_FOLD, orbit.parameters, orbit.saddles[0].state, {}))
@@ -151,13 +164,14 @@ class ConnectionFollower:
         else:
             self._record(junction.u[None], at_point(junction).end, [Leg(start, self._surroundings)])
 
-    def _from_saddles(self, orbit: Connection, others: Sequence[Array]) -> None:
+    def _from_saddles(self, orbit: Connection, others: Sequence[Array], metric: Metric) -> None:
         """Where a loop in a plane runs into other saddles, another curve begins, whose loops miss the first."""
         places = [np.append(state, orbit.parameters) for state in others]
         if any(self._found.ends_at(u) for u in places):
             return
         across = starts.holding_the_wait_at(orbit.saddles[0].state)
-        start = starts.from_long_cycle(orbit.closed, np.array(places), False, across, self.metric, self._setting)
+        setting_on = partial(self._setting, metric)
+        start = starts.from_long_cycle(orbit.closed, np.array(places), False, across, metric, setting_on)
         if start:
             self._through(start)
         elif len(others) == 1 and (others[0][self.system.is_population] > 0).all():
@@ -196,7 +210,7 @@ class ConnectionFollower:
             rows[-1] = junction.u
             return at_point(junction).end, rows
         if others and last.route.kind == HOMOCLINIC and last.flow.size == 2:
-            self._pending.append(partial(self._from_saddles, last, others))
+            self._pending.append(partial(self._from_saddles, last, others, leg.last.curve.setting.metric))
         return end, rows
 
     def _keep(self, curve: PlaneCurve) -> None:

@@ -57,7 +57,9 @@ class Leg:
             progress.report(f"tracing a curve of type HOM: {where(arc.end)}")
             if trace.stop:
                 break
-            ending = shrunk(arc, around.points) or self._closed() or around.obstacles.met(arc) or winding.after(arc)
+            ending = (
+                shrunk(self.arcs, around.points) or self._closed() or around.obstacles.met(arc) or winding.after(arc)
+            )
             if ending:
                 return ending
             if not around.may_go_on():
