@@ -20,9 +20,9 @@ CLOSED_END = End("closed loop", "the curve is a closed loop")
 WINDING = "winding"
 
 # Lengths are in steps.
-_NEAR_ITS_POINT = 0.02  # in the parameters; so short a piece of the curve is all but a parabola
+_NEAR_ITS_POINT = 0.05  # in the parameters; so short a piece of the curve is all but a parabola
 _OFF_ITS_POINT = 4  # times the way left that the loop's size predicts, which may fall as its square root or its square
-_VANISHED = 1e-4  # of its largest size; the equations of a smaller loop have too few digits left
+_VANISHED = 1e-3  # both the way left, and the loop's share of its largest size, where no point is known
 _SAME_PLACE = 1e-5  # well above the error of a point, and well below the gap to a neighbouring curve
 _AWAY = 1e-2  # a smaller closed curve would not show on a map
 _MOVING = 1e-5  # in the parameters; the direction of a shorter chord may be noise
@@ -83,7 +83,8 @@ def shrunk(arcs: Sequence[Arc[ConnectionCurve]], points: Sequence[PlanePoint]) -
     if ahead:
         nearest = min(ahead, key=lambda point: length((point.u - u) / metric(u)))
         return at_point(nearest, len(orbit.equilibria))
-    if size < _VANISHED * max(_extents(earlier.start)[variable] for earlier in arcs):
+    largest = max(_extents(earlier.start)[variable] for earlier in arcs)
+    if max(length(way_left), size / largest) < _VANISHED:
         return Ending(End("shrunk", f"the loop shrank to a point at {where(arc.end)}"))
     return None
 
