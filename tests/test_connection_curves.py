@@ -97,15 +97,13 @@ def root_near(function, guess):
 
 @cache
 def bazykin():
-    return predprey.continuation(
-        "bazykin", param="alpha", range=(0.3, 0.5), param2="delta", range2=(0.1, 0.25), cycles=True
-    )
+    return followed(predprey.load_model("bazykin"), {"alpha": (0.3, 0.5), "delta": (0.1, 0.25)})
 
 
 def test_bazykins_homoclinic_curve_passes_through_the_reference_points():
     (case,) = [case for case in reference("cycle-curves") if case["type"] == "HOM"]
     (curve,) = [curve for curve in loops_of(bazykin()) if curve.kind == "homoclinic"]
-    assert bazykin().complete and reasons(curve) == ["BT", "NCH"]
+    assert not bazykin().failures and reasons(curve) == ["BT", "NCH"]
     for point in case["points"]:
         assert approx(point["alpha"], rel=1e-6) in read_off(curve, point["delta"])
 
@@ -137,8 +135,11 @@ def test_beyond_the_junction_the_cycle_ends_on_the_fold_curve():
         assert np.linalg.det(bazykin_jacobian(*state, *parameters)) == approx(0, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_curve_comes_with_its_saddle_and_its_orbit():
-    (entry,) = [curve for curve in as_json(bazykin())["curves"] if curve.get("kind") == "homoclinic"]
+    window = {"range": (0.3, 0.5), "range2": (0.1, 0.25)}
+    result = predprey.continuation("bazykin", param="alpha", param2="delta", cycles=True, **window)
+    (entry,) = [curve for curve in as_json(result)["curves"] if curve.get("kind") == "homoclinic"]
     evidence = entry["connection"]
     saddle = list(evidence["equilibria"][0].values())
     roots = np.linalg.eigvals(bazykin_jacobian(*saddle, **evidence["parameters"]))
@@ -191,6 +192,7 @@ def test_the_allee_map_has_oscillation_only_between_its_hopf_and_heteroclinic_cu
         assert any(attractor.kind == "cycle" for attractor in result.area_at((m, 0.5)).attractors) == oscillates
 
 
+@pytest.mark.slow
 def test_a_loop_through_a_singular_origin_agrees_with_shooting():
     equations = {"x": "x*(1 - x) - s*x*y/(x + y)", "y": "0.5*y*(x/(x + y) - r)"}
     found = followed(make(equations, s=1.5, r=0.5), {"s": (1.1, 2), "r": (0.3, 0.6)}, slice_at=0.5)
@@ -227,6 +229,7 @@ def exact_loop():
     return followed(of_any_sign(EXACT_LOOP, p=0.0, q=0.0), {"q": (-0.3, 0.5), "p": (-0.4, 0.45)}, slice_at=-0.2)
 
 
+@pytest.mark.slow
 def test_lines_between_the_rows_stay_on_an_exact_curve():
     (curve,) = exact_loop().curves
     q, p = with_midpoints(curve)
@@ -236,6 +239,7 @@ def test_lines_between_the_rows_stay_on_an_exact_curve():
     assert y**2 == approx(x**2 * (1 - x), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_neutral_saddle_is_located():
     (point,) = exact_loop().points
     assert point.type == "NSS" and point.parameters == approx([0, 0], abs=1e-8)
@@ -282,6 +286,7 @@ def test_a_spent_budget_is_said():
     assert curve.ends[1].failed and "limit of work" in next(iter(found.failures))
 
 
+@pytest.mark.slow
 def test_a_degenerate_bt_point_fails_until_a_curve_reaches_it():
     model = of_any_sign({"x": "y", "y": "p*y + q*x - x^3 - x^2*y"}, p=0.0, q=0.0)
     ranges = {"p": (-0.3, 0.5), "q": (-0.3, 0.4)}
@@ -292,6 +297,7 @@ def test_a_degenerate_bt_point_fails_until_a_curve_reaches_it():
     assert read_off(curve, 0.01) == [approx(4 / 5 * 0.01, rel=2e-3)]
 
 
+@pytest.mark.slow
 def test_a_pitchfork_has_no_fold_curve_and_no_cusps():
     model = of_any_sign({"x": "y", "y": "p*x + q*y - x^3 - x^2*y"}, p=(-1, 1), q=(-1, 1))
     result = predprey.continuation(model, param="p", param2="q")
@@ -324,6 +330,7 @@ def test_a_saddle_node_on_a_cycle_ends_where_a_second_one_blocks_it():
     assert corners == [(1, 1), (1, 1), (1, 2), (2, 1)]
 
 
+@pytest.mark.slow
 def test_a_conserved_total_gives_the_curve_of_the_reduced_model():
     ranges = {"b": (5, 20), "g": (0.3, 1)}
     whole = {"S": "g*R - b*I^2*S", "I": "b*I^2*S - I", "R": "I - g*R"}
