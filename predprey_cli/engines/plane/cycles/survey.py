@@ -1,6 +1,6 @@
 """Adds cycles to a map of equilibria: follows them on slices, traces their curves, and counts them in each piece."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from .... import progress
@@ -88,7 +88,14 @@ class CycleSurveyor:
         """Those of the slices that hold for the whole map, which are the ones that name no place."""
         own = [(one, text) for one in self._slices for text in one.explorer.warnings]
         general = [text for one, text in own if text not in one.explorer.failures and " = " not in text]
-        return [*dict.fromkeys(general), *self._connections.warnings]
+        return [*dict.fromkeys(general), *self._connections.warnings, *self._untraced_folds()]
+
+    def _untraced_folds(self) -> Iterator[str]:
+        tips = [curve.parameters[end] for curve in self._local.curves for end in (0, -1)]
+        for point in self._connections.points:
+            if point.type == "NSS" and not any((tip == point.parameters).all() for tip in tips):
+                place = describe_parameters(self.system, point.parameters, digits=6)
+                yield f"An LPC curve runs from the NSS at {place}, close beside the HOM curve, and is not drawn."
 
     def run(self, through_current: Sequence[Slice], others: Sequence[Slice]) -> tuple[Partition, list[Slice]]:
         """The pieces with their cycles, and the slices through the current values with theirs.

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from .... import progress
-from ....curves.cycle import orbit_of
-from ....curves.cycle_limits import LEAST_ASYMMETRY
+from ....curves.cycle import asymmetry_of, orbit_of
+from ....curves.cycle_limits import LEAST_ASYMMETRY, Asymmetry
 from ....curves.cycle_locus import CycleLocus
 from ....curves.cycle_torus import TorusCurve
 from ....dynamics.system import describe_parameters
@@ -26,6 +26,8 @@ INFINITE_PERIOD = "infinite period"
 RESONANCE = "resonance"
 
 _SHARE_FOR_A_TRACE = 0.2  # of the work that is left, so that one endless curve does not starve the others
+
+_ALL_BUT_MERGED = 8  # times the least asymmetry; the system is nearly singular there, and may fail that much early
 
 # Closing a loop, in the distances of the gauge
 _FEWEST_ARCS_IN_A_LOOP = 4  # the first few arcs are near the start without having come back to it
@@ -119,6 +121,8 @@ class LocusTrace(Trace[CycleLocus]):
         if self.stop is None:
             message = f"stopped at {self._place()} at the limit of work, which --effort raises"
             return End("budget", message, failed=True), None
+        if asymmetry_of(self.last) < _ALL_BUT_MERGED * LEAST_ASYMMETRY:
+            return self._merged()
         return End("failed", f"stopped at {self._place()} because {self.why_it_gave_up}", failed=True), None
 
     def _at_limit(self, limit: int) -> tuple[End, Tip | None]:
@@ -136,8 +140,13 @@ class LocusTrace(Trace[CycleLocus]):
         bound = limits.bound(shared)
         if bound:
             return bound_reached(self._system, bound.quantity, bound.upper), None
-        slope = float(curve.limit_gradient(self.last.u, limit) @ self.last.tangent)
-        tip = self._vertex(LEAST_ASYMMETRY, slope)
+        return self._merged()
+
+    def _merged(self) -> tuple[End, Tip]:
+        orbit = orbit_of(self.last)
+        asymmetry = Asymmetry(orbit.mesh, orbit.profile)
+        slope = float(asymmetry.form.ravel() @ self.last.curve.unknowns.profile(self.last.tangent).ravel())
+        tip = self._vertex(asymmetry.of_reference, slope)
         return End(MERGED, "the cycle merged with one of half its period, or with an equilibrium"), tip
 
     def _vertex(self, size: float, slope: float) -> Tip:
