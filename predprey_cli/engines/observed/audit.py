@@ -25,7 +25,7 @@ _SHARE = 0.27  # of the whole budget: about 15 s
 _RUN_SHARE = 0.04  # of that, for one run
 _BROAD_SHARE = 0.35  # of it, for looking where something is known to attract
 _ROUNDS = 3  # of looking and following; each family that is followed leaves new edges to look at
-_FOR_WINDOWS = 0.45  # of the whole budget; once so much is spent, cycles amid chaos are only named
+_FOR_WINDOWS = 0.38  # of the whole budget; once so much is spent, cycles amid chaos are only named
 
 # Scattered starts at one value
 _WHERE_ASKED = 24
@@ -133,7 +133,8 @@ class Audit:
 
     def _spread(self) -> None:
         """Carries tori and chaos to each side for as long as they last, also where something else attracts."""
-        stops = sorted({*self._values, *self._places.fine, *map(self._places.middle, self._regions)})
+        visible = [one for one in self._regions if self._places.are_apart(one.low, one.high)]
+        stops = sorted({*self._values, *self._places.fine, *map(self._places.middle, visible)})
         for values in (stops, stops[::-1]):
             for source, target in pairwise(values):
                 if self._irregular(source) and self._survey(target):

@@ -81,6 +81,7 @@ def sweep_block(block: Block) -> list[Sample]:
             values.append(station.value)
         for source, target in pairwise(reversed(values)):
             scan.carry(source, target)
+        scan.drop_transients(values, at_the_ends=False)
     found = {value: tuple(scan.at(value).found) for value in values}
     return [Sample(one.value, found.get(one.value, ()), failures.get(one.value, "")) for one in block.stations]
 
@@ -121,10 +122,6 @@ class Joined:
     def finished(self) -> list[Sample]:
         """Without the chaos that turns out to be a transient."""
         scan = self._scan
-        for values in (self._values, self._values[::-1]):
-            has_chaos = [any(seen.kind == "chaos" for seen in scan.found(value)) for value in values]
-            for i, (before, here) in enumerate(pairwise([False, *has_chaos])):
-                if here and not before:
-                    progress.report("orbits: testing whether chaos lasts")
-                    scan.drop_transients(values[i:])
+        progress.report("orbits: testing whether chaos lasts")
+        scan.drop_transients(self._values, at_the_ends=True)
         return [sample._replace(found=tuple(scan.found(sample.parameter))) for sample in self._samples]

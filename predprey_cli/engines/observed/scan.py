@@ -56,11 +56,17 @@ class Scan:
             if not self.carry(source, target):
                 return
 
-    def drop_transients(self, values: Sequence[float]) -> None:
-        """Tests chaos for long at the first value, and at the next ones for as long as it fails.
+    def drop_transients(self, values: Sequence[float], at_the_ends: bool) -> None:
+        """Tests chaos for long where it begins or ends, and further in for as long as it fails.
 
         A chaotic transient is shortest far from the crisis in which it becomes an attractor.
         """
-        for value in values:
-            if not self.at(value).drop_transients():
-                return
+        for way in (values, values[::-1]):
+            is_at_an_edge = at_the_ends
+            for value in way:
+                if is_at_an_edge and self._has_chaos(value):
+                    self.at(value).drop_transients()
+                is_at_an_edge = not self._has_chaos(value)
+
+    def _has_chaos(self, value: float) -> bool:
+        return any(seen.kind == "chaos" for seen in self.found(value))

@@ -26,8 +26,9 @@ _TURNED = 0.3  # of the gap before the smallest; peaks that have drifted so far 
 _SHEAR = 6.0  # the logarithm of a tangent's growth; on a torus it grows at most in proportion to the time
 _SAMPLES_PER_STEP = 0.5
 
-_NO_VOLUME_CHANGE = 1e-3  # of the mean size of the Jacobian's entries
-_VOLUME_SAMPLES = 1000
+_NO_VOLUME_CHANGE = 1e-3  # of the mean size of the largest eigenvalue
+_VOLUME_SAMPLES = 400
+_SPECTRUM_STRIDE = 10  # the eigenvalues only set a scale, and are costly
 
 
 def has_room(returns: Returns) -> bool:
@@ -72,7 +73,7 @@ def keeps_volume(returns: Returns) -> bool:
     jacobians = jacobians[:, returns.living][:, :, returns.living]
     pull = path.system.surface.rate * (path.system.size - path.system.dimension) if path.system.surface else 0.0
     divergence = _smooth_mean(np.trace(jacobians, axis1=1, axis2=2)) + pull
-    return bool(abs(divergence) < _NO_VOLUME_CHANGE * np.abs(np.linalg.eigvals(jacobians)).max(axis=1).mean())
+    return bool(abs(divergence) < _NO_VOLUME_CHANGE * np.abs(np.linalg.eigvals(jacobians[::_SPECTRUM_STRIDE])).max(axis=1).mean())
 
 
 def _smooth_mean(values: Array) -> Array:

@@ -41,6 +41,7 @@ class Observation:
     sliding: bool = False  # an equilibrium that rests on a switch
     neutral: bool = False  # one of a continuum, which neither attracts nor repels
     heteroclinic: Array | None = None  # the saddles that an unsettled run visits in turn, as rows
+    has_lasted: bool = False  # chaos that has been followed for very long
     failed: bool = False  # the integration could not go on
     note: str = ""
 

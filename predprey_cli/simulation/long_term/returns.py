@@ -16,6 +16,7 @@ _LEAST_SHARE = 0.05  # of the widest swing; in a coordinate that hardly moves, e
 _LEAST_SWING = 1e-5  # a smaller one may be the integrator's error about an equilibrium
 
 _COMPARED_PEAKS = 8  # so many in a row seldom return by chance
+_SHRINKING_PARTS = 3  # runs of peaks, each of which must miss by less than the one before
 _CLOSED = 1e-3  # of the swings; a lap that misses by less is worth solving for, however slowly it closes
 
 
@@ -66,16 +67,22 @@ class Returns:
         lags = [lag for lag in record_lags(self.gaps).tolist() if self.gaps[lag - 1] < tolerance]
         return [lag for lag in lags if self._still_to_go(lag) < tolerance]
 
+    def _misses(self, lag: int, count: int) -> Array:
+        """How far each of the last so many peaks is from the one a lag before it."""
+        return np.asarray(np.abs(self.section[-count:] - self.section[-count - lag : -lag]).max(axis=1))
+
     def _still_to_go(self, lag: int) -> float:
-        """The sum of all further gaps, if they shrink as the last did. A slow drift has far to go."""
-        section = self.section
-        compared = min(max(_COMPARED_PEAKS, lag), (len(section) - lag) // 2)
-        if self.gaps[lag - 1] < _CLOSED or not compared:
-            return float(self.gaps[lag - 1])
-        differences = section[-2 * compared :] - section[-2 * compared - lag : -lag]
-        earlier, later = np.abs(differences).reshape(2, -1).max(axis=1)
-        shrinking = (later / earlier) ** (lag / compared)
-        return float(later / (1 - shrinking)) if shrinking < 1 else np.inf
+        """The sum of all further gaps, if they shrink as the last did. A slow drift has far to go, and so has chaos."""
+        available = len(self.section) - lag
+        lap = self._misses(lag, min(max(_COMPARED_PEAKS, lag), available))
+        if lap.max() < _CLOSED:
+            return float(lap.max())
+        compared = min(len(lap), available // _SHRINKING_PARTS)
+        if compared < lag:
+            return np.inf
+        gaps = self._misses(lag, _SHRINKING_PARTS * compared).reshape(_SHRINKING_PARTS, -1).max(axis=1)
+        shrinking = (gaps[1:] / gaps[:-1]).max() ** (lag / compared)
+        return float(gaps[-1] / (1 - shrinking)) if shrinking < 1 else np.inf
 
     def duration(self, lag: int) -> float:
         times, _ = self.peaks

@@ -9,7 +9,7 @@ from ...numerics.integrator.interface import Integrator
 from ...numerics.integrator.problem import Accuracy, Ending
 from .returns import Returns, scales_of
 
-LAP_ERROR = 1e-9  # in a step; a multiplier is then good to about 1e-6
+LAP_ERROR = 1e-8  # in a step; a multiplier is then good to a few millionths
 NEUTRAL = 2e-5  # a multiplier's logarithm that is nearer to zero cannot be told from that of a continuum
 
 _TIMES_THE_STEPS = 20  # that the run took for a lap; one with a tangent needs two to five, unless it is stuck

@@ -1,6 +1,7 @@
 """The distinct attractors that runs from some starts reach, at fixed parameter values."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -24,8 +25,8 @@ _AFTER_ONE_UNSETTLED = 0.15  # of the usual effort; the other runs are likely to
 _NUDGE = 1e-3  # of each variable; takes a start off any equilibrium or line of symmetry
 _TRACE = 1e-5  # of its magnitude: an absent species is brought in, since an attractor must withstand it
 
-# Whether chaos lasts: thirty times as long as it is first followed, in stretches that bound the memory
-_ENDURANCE_STRETCHES = 16
+# Whether chaos lasts: twenty times as long as it is first followed, in stretches that bound the memory
+_ENDURANCE_STRETCHES = 10
 _ENDURANCE_STEPS = 25_000
 
 
@@ -49,7 +50,6 @@ class Survey:
         self._spend = spend
         self._settler = Settler(system)
         self._flow = Flow(system, np.ones(system.size, dtype=bool))
-        self._lasting: list[Observation] = []
 
     def run_from(self, start: Array, time: float = 0.0) -> Reached:
         """The `time` of the start matters only under a forcing."""
@@ -68,10 +68,10 @@ class Survey:
         if not has_rival and sum(not one.is_undecided for one in self.found) < 2:
             return False
         count = 0
-        for chaos in [one for one in self.found if one.kind == "chaos" and one not in self._lasting]:
+        for chaos in [one for one in self.found if one.kind == "chaos" and not one.has_lasted]:
             end = self._end_of(chaos)
             if end is None:
-                self._lasting.append(chaos)
+                self.found[self.found.index(chaos)] = replace(chaos, has_lasted=True)
             else:
                 self.found.remove(chaos)
                 self._added(end)

@@ -25,12 +25,12 @@ from .returns import Returns
 STEP_ERROR = 1e-7  # peaks are then good to five digits, and equilibria and cycles are solved for
 
 # Steps so far
-FIRST_LOOK = 400  # a look costs about as much as so many
+FIRST_LOOK = 800  # a look costs about as much as so many
 _SLOW = 3000  # a run that has not settled by now is examined for slow spirals, and its exponent is measured
 _ENOUGH_FOR_CHAOS = 12_000  # the exponent is then good to about a tenth
 MOST_STEPS = 100_000
 
-_FIRST_HORIZON = 1e4  # time scales; the steps of a run at rest grow without end
+_TIME_PER_STEP = 100  # time scales, at most, until the first look; the steps of a run at rest grow without end
 _HORIZON_GROWTH = 30.0
 _ENDLESS = 1e50  # a time
 _LOOK_WORK = 1.5e6  # Python's share of a look, in the integrator's operations
@@ -49,7 +49,7 @@ class Watch:
         self._on_trial = on_trial
         self._start = path.last
         self._start_time = path.time
-        self._horizon = path.time + max(_FIRST_HORIZON * time_scale(path.system, path.last), least_time)
+        self._horizon = path.time + max(_TIME_PER_STEP * first_look * time_scale(path.system, path.last), least_time)
         self._stretching = Stretching(path)
 
     def result(self, known: Sequence[Observation], most_steps: int, most_work: float) -> Observation:
