@@ -35,6 +35,7 @@ OPTIONS = [
     "sweep --param mu --grid k=1:2:100000000000",
     "sweep --param mu --grid k=1:2:5000 --grid v=80:90:5000",
     "sweep --param mu --grid k=1:2:2 --jobs 100000",
+    "orbits --param mu --points 1e9",
     "timeseries --points 1e9",
     "timeseries --set k=10 --t-end 1e12",
     "timeseries --vary k=1,2,3,4,5,6,7,8,9 --vary mu=1,2,3,4,5,6,7,8,9",

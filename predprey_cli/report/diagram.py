@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 _EQUILIBRIUM_POINTS = ("LP", "BP", "H")
 _CYCLE_POINTS = {"LPC": "fold of cycles", "PD": "period doubling", "NS": "torus", "BPC": "branch point of cycles"}
 _BOUNDARY_EQUILIBRIA = {"persistence": "the state comes to rest on", "non-smooth fold": "two states vanish at"}
+_CROWD = 40  # points on cycles; more would push the rest of the tables off the screen
+_SHOWN_OF_A_CROWD = 24
 _MOST_TROUGHS = 3  # of a family's variables, those nearest to extinction are named
 
 # A special point lies on each branch through it, but each may have computed it anew.
@@ -135,11 +137,23 @@ def tables(result: Diagram) -> Iterator[Table]:
 def _points_table(result: Diagram, title: str, points: Sequence[SpecialPoint]) -> Table:
     model = result.model
     columns = ["type", result.parameter, *state_columns(model), "meaning"]
+    shown = _most_telling(points)
     rows = [
         [point.type, f"{point.parameter:.10g}", *state_cells(model, point.state), _meaning(model, point)]
-        for point in points
+        for point in shown
     ]
-    return Table(title, columns, rows, empty="None in this range.", digits=6)
+    left_out = len(points) - len(shown)
+    note = f"{left_out} more points, on longer cycles, are in the JSON and the CSV." if left_out else ""
+    return Table(title, columns, rows, empty="None in this range.", note=note, digits=6)
+
+
+def _most_telling(points: Sequence[SpecialPoint]) -> Sequence[SpecialPoint]:
+    """Of a crowd of points on cycles, those with the shortest periods."""
+    periods = sorted(point.details["period"] for point in points if point.type in _CYCLE_POINTS)
+    if len(periods) <= _CROWD:
+        return points
+    longest = periods[_SHOWN_OF_A_CROWD - 1]
+    return [point for point in points if point.type not in _CYCLE_POINTS or point.details["period"] <= longest]
 
 
 def _meaning(model: Model, point: SpecialPoint) -> str:
@@ -167,11 +181,16 @@ def _bifurcation(model: Model, point: SpecialPoint) -> str:
     if point.type == "BP":
         return f"{details['kind']} branch point"
     if point.type == "HOM":
-        return f"infinite period: {details['kind']}"
+        return f"infinite period: {details['kind']}{_how_far(point)}"
     if point.type in _CYCLE_POINTS:
         invasion = f": {_invasion(model, point)}" if "invader" in details else ""
         return f"{_CYCLE_POINTS[point.type]}, period {details['period']:.6g}{invasion}"
     return "fold"
+
+
+def _how_far(point: SpecialPoint) -> str:
+    listed = point.details.get("listed_to_period")
+    return f"; points are listed up to the period {listed:.4g}" if listed else ""
 
 
 def _invasion(model: Model, point: SpecialPoint) -> str:

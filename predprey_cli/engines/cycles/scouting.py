@@ -50,6 +50,7 @@ _ROUGHLY_REPEATING = 0.05  # of the swing; near enough for Newton's method to fi
 _CLOSELY_REPEATING = 1e-3  # two unlike peaks in one period can pass for two laps at the rough tolerance
 _CLEARLY_STABLE = 2e-3  # a family that started on one of its own bifurcations would miss it
 _LIKE_A_KNOWN_ORBIT = 0.03  # of the period and the swings; allows for a rough lap and for interpolation between rows
+_BENT = 0.3  # of a peak's change between two rows; a square root strays a quarter of it from the straight line
 _LEAST_SWING = 1e-3  # of the largest variable; one that hardly moves must not spoil the likeness
 
 
@@ -214,7 +215,8 @@ def is_traced(families: Sequence[CycleBranch], value: float, period: float, trou
         for segment in segments_at(family.parameter, value):
             known_period, known_peaks = _period_and_peaks(family, segment, value)
             is_as_long = abs(known_period / period - 1) < _LIKE_A_KNOWN_ORBIT
-            is_as_high = (abs(known_peaks - peaks) < _LIKE_A_KNOWN_ORBIT * swings).all()
+            along_the_segment = np.ptp(family.max[segment : segment + 2], axis=0)
+            is_as_high = (abs(known_peaks - peaks) < _LIKE_A_KNOWN_ORBIT * swings + _BENT * along_the_segment).all()
             if family.stable[segment : segment + 2].any() and is_as_long and is_as_high:
                 return True
     return False

@@ -29,7 +29,7 @@ _FOR_WINDOWS = 0.38  # of the whole budget; once so much is spent, cycles amid c
 
 # Scattered starts at one value
 _WHERE_ASKED = 24
-_ELSEWHERE = 4
+_ELSEWHERE = 3
 
 
 class Audit:
@@ -47,6 +47,7 @@ class Audit:
         self._accounts = Accounts(explorer)
         self._regions = regions_so_far(traced, explorer)
         self._visited: set[float] = set()
+        self._beyond_losses: set[float] = set()
         self._starts_used = 0
 
     def run(self) -> list[Sighting]:
@@ -81,6 +82,7 @@ class Audit:
             for value in self._at:
                 self._visit(value, _WHERE_ASKED)
             for value, state in places.beyond_losses(self._regions, self._explorer.points):
+                self._beyond_losses.add(value)
                 self._run_at(value, [] if self._scan.found(value) else [state])
             for value in places.broad(self._explorer.system.model.values[self._explorer.window.name]):
                 if self._budget.spent < _BROAD_SHARE * self._budget.work:
@@ -125,11 +127,17 @@ class Audit:
             return
         values = self._values
         position = int(np.searchsorted(values, value))
-        for neighbour in values[max(position - 1, 0) : position + 1]:
+        neighbours = values[max(position - 1, 0) : position + 1]
+        if not self._places.is_broad(value) and all(map(self._all_runs_end, neighbours)):
+            return
+        for neighbour in neighbours:
             if self._survey(value):
                 self._scan.carry(neighbour, value)
         if not any(seen.attracts for seen in self._scan.found(value)):
             self._visit(value, scattered=1)
+
+    def _all_runs_end(self, value: float) -> bool:
+        return not any(seen.goes_on for seen in self._scan.found(value))
 
     def _spread(self) -> None:
         """Carries tori and chaos to each side for as long as they last, also where something else attracts."""
@@ -194,11 +202,7 @@ class Audit:
     def _follow_cycles(self) -> bool:
         """The shortest first. True if that has changed the regions."""
         explorer = self._explorer
-        cycles = sorted(
-            self._unfollowed(),
-            key=lambda own: (self._is_in_a_window(own[0]), own[1].period),
-        )
-        for value, seen in cycles:
+        for value, seen in sorted(self._unfollowed(), key=self._urgency):
             can_wait = self._is_in_a_window(value) and explorer.budget.spent > _FOR_WINDOWS * explorer.budget.work
             if not (explorer.budget.is_spent or can_wait) and self._accounts.is_worth_following(value, seen):
                 self._follow(value, seen)
@@ -206,6 +210,11 @@ class Audit:
         before = self._regions
         self._regions = regions_so_far(self._traced, explorer)
         return self._regions != before
+
+    def _urgency(self, sighting: tuple[float, Observation]) -> tuple[bool, bool, float | None]:
+        """Amid chaos, the heirs of known cycles come before other windows, and short periods before long ones."""
+        value, seen = sighting
+        return self._is_in_a_window(value), value not in self._beyond_losses, seen.period
 
     def _follow(self, value: float, seen: Observation) -> None:
         progress.report(f"following a cycle that runs reach at {self._explorer.window.name} = {value:.6g}")

@@ -31,6 +31,8 @@ class Places:
         self._width = window.high - window.low
         self.fine = self._coarse_to_fine(_FINE_IN_THE_PLANE if is_planar else _FINE)
         self._spacing = self._width / len(self.fine)
+        stride = len(self.fine) // _BROAD
+        self._broad = set(sorted(self.fine)[stride // 2 :: stride])
 
     def _coarse_to_fine(self, parts: int) -> list[float]:
         """A value in each part, in an order of which any beginning is spread over the range."""
@@ -39,10 +41,11 @@ class Places:
 
     def broad(self, own_value: float) -> list[float]:
         """The model's own value, and some of the fine ones."""
-        ascending = sorted(self.fine)
-        chosen = set(ascending[len(ascending) // _BROAD // 2 :: len(ascending) // _BROAD])
         own = [own_value] if self._window.holds(own_value) else []
-        return own + [value for value in self.fine if value in chosen]
+        return own + [value for value in self.fine if self.is_broad(value)]
+
+    def is_broad(self, value: float) -> bool:
+        return value in self._broad
 
     def fine_within(self, regions: Sequence[Region]) -> list[float]:
         return [value for value in self.fine if any(one.low < value < one.high for one in regions)]

@@ -7,11 +7,12 @@ from ...numerics.integrator.interface import Integrator
 from ...numerics.integrator.problem import Accuracy, Ending
 from ..lyapunov import first_tangent
 from ..path import Path
+from .means import smooth_mean
 
 _GONE = 200.0  # the logarithms of vanishing species are lowered by this, so that they stay rare in the trial
 _ERROR = 1e-8  # in a step
 _MOST_STEPS = 20_000  # for one part of the trial
-_PARTS = 200  # of the trial; a line through so many is not led astray by the seasons
+_PARTS = 200  # of the trial; a smooth mean over so many is not led astray by the seasons
 
 
 def mean_growth(path: Path, alive: Mask, duration: float) -> float:
@@ -36,11 +37,10 @@ def mean_growth(path: Path, alive: Mask, duration: float) -> float:
         if (z[dying] > last.z[0][dying]).any():
             return np.inf
         run.start(time, z, tangent * ~dying / (size or 1.0), stretch.steps.modes[0])
-    return _steepest(times, np.array(logarithms))
+    return _steepest(np.array(logarithms)) * _PARTS / duration
 
 
-def _steepest(times: Array, logarithms: Array) -> float:
-    """Of the columns' trends in their later half. A disturbance that a total leaves no room for has none."""
-    later = slice(_PARTS // 2, None)
-    columns = logarithms[later, np.isfinite(logarithms).all(axis=0)]
-    return float(np.polyfit(times[later] - times[0], columns, 1)[0].max()) if columns.size else -np.inf
+def _steepest(logarithms: Array) -> float:
+    """The largest mean rise of a column from row to row. A disturbance that a total leaves no room for has none."""
+    columns = logarithms[:, np.isfinite(logarithms).all(axis=0)]
+    return float(smooth_mean(np.diff(columns, axis=0)).max(initial=-np.inf))

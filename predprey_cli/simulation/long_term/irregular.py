@@ -4,6 +4,7 @@ import numpy as np
 
 from ...numerics.arrays import Array
 from ..lyapunov import Exponent
+from .means import smooth_mean
 from .returns import LONGEST_LAG, Returns, record_lags
 
 _FREE_DIMENSIONS = 3  # with fewer, counting a forcing as one, a flow has neither chaos nor an attracting torus
@@ -21,7 +22,8 @@ _FEWEST_TORUS_PEAKS = 120  # the smooth means below need dozens of peaks in each
 _PEAKS_PER_LAG = 8  # in the section, for the longest lag that is compared
 _SAME_MEAN_GAP = 0.01  # relative, in the two halves; a spiral towards a cycle shrinks its gaps
 _SAME_MOMENTS = 1e-3  # of a swing; smooth means over a torus agree far better, and those over chaos seldom do
-_ABOVE_THE_ERROR = 1e-4  # a smaller gap may be the integrator's error on a cycle
+_ABOVE_THE_ERROR = 3e-6  # a smaller gap may be the integrator's error on a cycle
+_ADDING_UP = 0.75  # of the sum of the misses; chords of a bent curve fall short of it
 _TURNED = 0.3  # of the gap before the smallest; peaks that have drifted so far without a change of gaps go round
 _SHEAR = 6.0  # the logarithm of a tangent's growth; on a torus it grows at most in proportion to the time
 _SAMPLES_PER_STEP = 0.5
@@ -60,7 +62,7 @@ def is_torus(returns: Returns, exponent: Exponent) -> bool:
     """Nearby runs do not part, the peaks go round without closing in on a cycle, and means over time stay the same."""
     if exponent.value * exponent.duration > _SHEAR or len(returns.section) < _FEWEST_TORUS_PEAKS:
         return False
-    return is_stationary(returns) and _peaks_go_round(returns.section) and _has_steady_moments(returns)
+    return is_stationary(returns) and peaks_go_round(returns.section) and _has_steady_moments(returns)
 
 
 def keeps_volume(returns: Returns) -> bool:
@@ -72,30 +74,27 @@ def keeps_volume(returns: Returns) -> bool:
     _, jacobians, _ = path.flow.linear(path.leg.sampled(times).z, times)
     jacobians = jacobians[:, returns.living][:, :, returns.living]
     pull = path.system.surface.rate * (path.system.size - path.system.dimension) if path.system.surface else 0.0
-    divergence = _smooth_mean(np.trace(jacobians, axis1=1, axis2=2)) + pull
-    return bool(abs(divergence) < _NO_VOLUME_CHANGE * np.abs(np.linalg.eigvals(jacobians[::_SPECTRUM_STRIDE])).max(axis=1).mean())
-
-
-def _smooth_mean(values: Array) -> Array:
-    """Along the first axis, with weights that fade to zero at both ends: a weighted Birkhoff average.
-
-    Over a torus it converges faster than any power of the length.
-    """
-    shares = (np.arange(len(values)) + 0.5) / len(values)
-    weights = np.exp(-1 / (shares * (1 - shares)))
-    return np.asarray(weights @ values / weights.sum())
+    divergence = smooth_mean(np.trace(jacobians, axis1=1, axis2=2)) + pull
+    return bool(
+        abs(divergence)
+        < _NO_VOLUME_CHANGE * np.abs(np.linalg.eigvals(jacobians[::_SPECTRUM_STRIDE])).max(axis=1).mean()
+    )
 
 
 def _mean_gaps(section: Array, lags: range) -> Array:
-    return np.array([_smooth_mean(np.linalg.norm(section[lag:] - section[:-lag], axis=1)) for lag in lags])
+    return np.array([smooth_mean(np.linalg.norm(section[lag:] - section[:-lag], axis=1)) for lag in lags])
 
 
-def _peaks_go_round(section: Array) -> bool:
+def peaks_go_round(section: Array) -> bool:
     lags = range(1, min(len(section) // _PEAKS_PER_LAG, LONGEST_LAG) + 1)
     earlier, later = (_mean_gaps(half, lags) for half in np.array_split(section, 2))
     records = record_lags(later)
     gaps = later[records - 1]
     if gaps[-1] < _ABOVE_THE_ERROR or (np.abs(earlier[records - 1] / gaps - 1) > _SAME_MEAN_GAP).any():
+        return False
+    # Along a closed curve the misses of the best lag add up. At the end of a cascade they do not.
+    twice, thrice = _mean_gaps(section, range(2 * records[-1], 3 * records[-1] + 1, records[-1]))
+    if twice < _ADDING_UP * 2 * gaps[-1] or thrice < _ADDING_UP * 3 * gaps[-1]:
         return False
     # Beside a doubling, too, the gaps can change very slowly. But then the peaks hardly move.
     drift = gaps[-1] * len(section) / records[-1]
@@ -107,5 +106,5 @@ def _has_steady_moments(returns: Returns) -> bool:
     times = np.linspace(steps.times[0], steps.times[-1], int(_SAMPLES_PER_STEP * len(steps.times)))
     z = returns.path.leg.sampled(times).z[:, returns.living]
     shares = (z - z.mean(axis=0)) / np.maximum(returns.swings, _STILL * returns.swings.max())
-    earlier, later = (_smooth_mean(half) for half in np.array_split(np.hstack([shares, shares**2]), 2))
+    earlier, later = (smooth_mean(half) for half in np.array_split(np.hstack([shares, shares**2]), 2))
     return bool(np.abs(later - earlier).max() < _SAME_MOMENTS)

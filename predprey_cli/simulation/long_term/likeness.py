@@ -8,11 +8,13 @@ from .observation import Observation
 from .returns import Returns, scales_of
 
 _SAME_STATE = 1e-5  # relative; equilibria are solved for, but a forced run's rest is only where it stopped
+_SAME_PERIOD = 1e-3  # relative; that of a forced lap is no sharper
+_COMPARED_STATES = 16  # of one cycle's outline
 _SAME_EXTENT = 0.02  # of each swing; near a resonance, two runs may each have covered only parts of one torus
 
 # Distances between peaks, in units of the swings
 _ON_THE_CYCLE = 2e-3  # a run this near to a stable cycle is all but certain to stay
-_SAME_CYCLE = 1e-3  # above the error of a lap
+_SAME_OUTLINE = 5e-3  # above the error of straight lines between an outline's states
 _SPACINGS = 2.0  # times the distance within which nearly all points of a section have a neighbour
 _NEARLY_ALL = 0.95
 _PEAKS_IN_A_ROW = 12  # a run that only passes by does not stay beside a section for so many
@@ -47,14 +49,14 @@ def are_alike(flow: Flow, one: Observation, other: Observation) -> bool:
     if one.kind == "equilibrium":
         sizes = np.where(flow.system.is_population, np.abs(one.state), np.abs(one.state) + flow.system.magnitudes)
         return bool((np.abs(one.state - other.state) <= _SAME_STATE * sizes).all())
-    if one.kind != "cycle" and one.resembles(other, _SAME_EXTENT):
+    if one.kind == "cycle":
+        return _are_one_cycle(flow, one, other)
+    if one.resembles(other, _SAME_EXTENT):
         return True
     if one.lead != other.lead:
-        return _have_alike_peaks(flow, one, other)
+        return _have_alike_peaks(one, other)
     assert one.section is not None
     assert other.section is not None
-    if one.kind == "cycle":
-        return bool(_Section(flow, one).distances(other.section).max() < _SAME_CYCLE)
     # Either may have seen only a part of the attractor.
     return _mostly_within(_Section(flow, one), other.section) or _mostly_within(_Section(flow, other), one.section)
 
@@ -63,14 +65,30 @@ def _mostly_within(section: "_Section", states: Array) -> bool:
     return bool(np.median(section.distances(states)) < section.reach())
 
 
-def _have_alike_peaks(flow: Flow, one: Observation, other: Observation) -> bool:
+def _are_one_cycle(flow: Flow, one: Observation, other: Observation) -> bool:
+    """By their whole outlines, since the place of a flat peak is chance."""
+    assert one.period is not None
+    assert other.period is not None
+    assert one.outline is not None
+    assert other.outline is not None
+    if abs(one.period / other.period - 1) > _SAME_PERIOD:
+        return False
+    scaled = _Section(flow, one).scaled
+    corners = scaled(one.outline)
+    edges = np.diff(corners, axis=0)
+    offsets = scaled(other.outline[:: 1 + len(other.outline) // _COMPARED_STATES])[:, None] - corners[:-1]
+    shares = np.clip(np.nan_to_num((offsets * edges).sum(axis=2) / (edges**2).sum(axis=1)), 0, 1)
+    return bool(np.abs(offsets - shares[..., None] * edges).max(axis=2).min(axis=1).max() < _SAME_OUTLINE)
+
+
+def _have_alike_peaks(one: Observation, other: Observation) -> bool:
     """Two variables may swing equally far, and the sections are then not comparable."""
     assert one.min is not None
     assert one.max is not None
     for own, others, swing in zip(one.peaks, other.peaks, one.max - one.min, strict=True):
-        spacing = 0.0 if one.kind == "cycle" else _SPACINGS * np.ptp(own) / np.sqrt(len(own))
+        spacing = _SPACINGS * np.ptp(own) / np.sqrt(len(own))
         distances = np.abs(others[:, None] - own).min(axis=1)
-        if np.median(distances) > spacing + _SAME_CYCLE * swing + _SAME_STATE * np.abs(own).max():
+        if np.median(distances) > spacing + _ON_THE_CYCLE * swing + _SAME_STATE * np.abs(own).max():
             return False
     return True
 
@@ -84,14 +102,14 @@ class _Section:
         self._living = known.alive[flow.inner]
         lowest, highest = flow.coordinates(np.array([known.min, known.max]))[:, self._living]
         self._scales = scales_of(highest - lowest)
-        self._points = self._scaled(known.section)
+        self._points = self.scaled(known.section)
 
-    def _scaled(self, states: Array) -> Array:
+    def scaled(self, states: Array) -> Array:
         return np.asarray(self._flow.coordinates(states)[:, self._living] / self._scales)
 
     def distances(self, states: Array) -> Array:
         """From each state to the nearest point."""
-        return _nearest(self._scaled(states), self._points)
+        return _nearest(self.scaled(states), self._points)
 
     def reach(self) -> float:
         """How far from the points a state of the same attractor may be."""

@@ -38,6 +38,7 @@ class Observation:
     period: float | None = None
     lead: int = 0  # the variable at whose peaks the `section` holds the state, as rows
     section: Array | None = None
+    outline: Array | None = None  # of a cycle: states all round it, as rows
     sliding: bool = False  # an equilibrium that rests on a switch
     neutral: bool = False  # one of a continuum, which neither attracts nor repels
     heteroclinic: Array | None = None  # the saddles that an unsettled run visits in turn, as rows

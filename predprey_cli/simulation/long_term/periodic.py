@@ -7,6 +7,7 @@ import numpy as np
 from ...numerics.integrator.interface import Integrator
 from ...numerics.integrator.problem import Accuracy, joined
 from ..observed_cycle import Lap, is_made_by_rounding
+from ..path import SMOOTH_PARTS, subdivided
 from ..peaks import Record
 from .observation import Observation
 from .portrait import portrait
@@ -18,6 +19,9 @@ _NEARLY_CLOSED = 0.05  # near enough for Newton's method
 _CLOSED = 2e-5  # a forced lap is taken as it is; this is a few times the integrator's error in it
 _SAME_STATE = 1e-4  # a lap whose parts differ by less goes round a shorter cycle several times
 
+_FAR_BETTER = 1e3  # times smaller than the gap of any shorter lap
+_WEAKLY_LOCKED = 0.05  # a forced lap is not solved for, so the logarithm of its multiplier may be this far off
+_FORCED_NEUTRAL = 1e-3  # and one that has closed is still so far off; a run would not settle on a weaker cycle
 _TIMED_LAPS = 8
 _SAME_PERIOD = 1e-3  # relative
 _STILL_GONE = -30.0  # a logarithm, relative to the species' peak; it starts the lap far lower still
@@ -37,9 +41,16 @@ def cycle_reached(returns: Returns) -> Observation | None:
     # Past a doubling the shortest lap is nearly closed, but repels; the best closed one is then the cycle.
     for lag in dict.fromkeys([lags[0], lags[-1]]):
         circuit = shooting.repeated(lag) if is_forced else shooting.solved(lag)
-        if circuit:
+        if circuit and not (
+            circuit.growth > (-_WEAKLY_LOCKED if is_forced else -NEUTRAL) and _closes_by_chance(returns, lag)
+        ):
             return _observation(returns, circuit)
     return None
+
+
+def _closes_by_chance(returns: Returns, lag: int) -> bool:
+    """On a thin torus some long lap nearly closes, but not much better than a shorter one."""
+    return bool(returns.gaps[: lag - 1].min(initial=np.inf) < _FAR_BETTER * returns.gaps[lag - 1])
 
 
 def _keeps_time(returns: Returns, lag: int) -> bool:
@@ -64,7 +75,9 @@ def _observation(returns: Returns, circuit: Circuit) -> Observation | None:
         return None
     # A shift along a cycle neither grows nor shrinks, unless a forcing sets the phase.
     exponent = circuit.growth / circuit.period if path.system.model.uses_time else 0.0
-    is_neutral = circuit.growth > -NEUTRAL
+    is_neutral = circuit.growth > (-_FORCED_NEUTRAL if path.system.model.uses_time else -NEUTRAL)
+    outline = path.leg.replay.sampled(record.steps, subdivided(record.steps.times, SMOOTH_PARTS))
+    seen = replace(seen, outline=path.flow.state(outline.z))
     return replace(seen, period=period, exponent=0.0 if is_neutral else exponent, neutral=is_neutral)
 
 

@@ -27,9 +27,12 @@ def scales_of(swings: Array) -> Array:
 
 
 class Returns:
-    """Describes the path as it stands. `alive` marks the variables that take part, and `living` their coordinates."""
+    """Describes the path as it stands. `alive` marks the variables that take part, and `living` their coordinates.
 
-    def __init__(self, path: Path, alive: Mask) -> None:
+    The `lead` is the coordinate that swings most, apart from one that is `passed_over`.
+    """
+
+    def __init__(self, path: Path, alive: Mask, passed_over: int | None = None) -> None:
         self.path = path
         self.alive = alive
         self.living = alive[path.flow.inner]
@@ -37,7 +40,7 @@ class Returns:
         self.steps = whole.rows(slice(len(whole.times) // 2, None))
         self.record = Record(path.leg, self.steps)
         self.swings = self.record.swings[self.living]
-        lead = self.record.lead(self.living)
+        lead = self.record.lead(self.living & (np.arange(path.flow.size) != passed_over))
         self.oscillates = lead is not None and self.swings.max() > _LEAST_SWING
         self.lead = lead or 0
 

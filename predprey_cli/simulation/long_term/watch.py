@@ -116,7 +116,7 @@ class Watch:
 
     def _irregular(self, returns: Returns, is_last: bool) -> Observation | None:
         if not irregular.has_room(returns):
-            return None
+            return _cycle_by_other_peaks(returns)
         exponent = self._stretching.exponent()
         if not self._stretching.has_begun and irregular.is_stationary(returns):
             self._stretching.begin()
@@ -124,6 +124,10 @@ class Watch:
             return None
         if (is_last or self.path.steps >= _ENOUGH_FOR_CHAOS) and irregular.is_chaos(returns, exponent):
             return self._measured("chaos", returns, exponent)
+        if exponent.shows_chaos:
+            return None
+        if cycle := _cycle_by_other_peaks(returns):
+            return cycle
         return self._measured("torus", returns, exponent) if irregular.is_torus(returns, exponent) else None
 
     def _measured(self, kind: Kind, returns: Returns, exponent: Exponent) -> Observation:
@@ -158,3 +162,9 @@ class Watch:
         if exponent is None or not math.isfinite(exponent.value):
             return seen
         return replace(seen, exponent=exponent.value, exponent_error=exponent.error)
+
+
+def _cycle_by_other_peaks(returns: Returns) -> Observation | None:
+    """Where a variable levels off, the place of its peak is chance, and the state there does not repeat."""
+    others = Returns(returns.path, returns.alive, passed_over=returns.lead)
+    return cycle_reached(others) if others.oscillates else None
