@@ -14,7 +14,8 @@ Task = Callable[[Budget], None]  # is given the budget of one turn
 
 _SOLVES_IN_A_FAMILY = 400  # about what one takes, with its special points
 _UNSTABLE = 4  # an unstable family is worth a stable one that costs this many times as much
-_PER_ABSENT_GROUP = 2  # and likewise for each group of species that is missing from it
+_PER_DOUBLING = 4  # each doubled family is stable over about a fifth of the stretch of the last
+_PER_ABSENT_GROUP = 2  # for each group of species that is missing from it
 _MOST_ABSENT_GROUPS = 3  # more make a face no less telling
 _PER_WIDTH_OUTSIDE = 20  # a family that is further from the range is less likely to come back
 _FROM_EQUILIBRIA = 0.2  # less than any other family is expected to cost
@@ -44,7 +45,7 @@ class Agenda:
         """For a family that is born of equilibria at this value. Beyond the range, it waits for nearer ones."""
         self._add(task, _FROM_EQUILIBRIA * self._remoteness(value))
 
-    def add(self, task: Task, near: Point[CycleCurve], laps: float = 1, work: float = 0.0) -> None:
+    def add(self, task: Task, near: Point[CycleCurve], doublings: int, laps: float = 1, work: float = 0.0) -> None:
         """For a family with orbits like this one, or like so many laps of it, on which `work` is spent already.
 
         The work counts too, so that an endless family gives way to the others.
@@ -53,7 +54,8 @@ class Agenda:
         expected = _SOLVES_IN_A_FAMILY * near.curve.space.work_of_a_solve(round(laps * len(orbit.profile)))
         for_stability = 1 if borders_stability(orbit) else _UNSTABLE
         for_species = _PER_ABSENT_GROUP ** min(len(orbit.absent_blocks), _MOST_ABSENT_GROUPS)
-        self._add(task, (work + expected) * for_stability * for_species * self._remoteness(parameter_of(near)))
+        for_place = _PER_DOUBLING**doublings * self._remoteness(parameter_of(near))
+        self._add(task, (work + expected) * for_stability * for_species * for_place)
 
     def _add(self, task: Task, rank: float) -> None:
         heapq.heappush(self._tasks, (rank, next(self._numbers), task))

@@ -9,12 +9,11 @@ from ...curves.cycle import orbit_of, parameter_of, parameter_step, parameter_un
 from ...dynamics.face import Face
 from ..equilibria.special_points import point_vector
 from ..traced import SpecialPoint
-from .course import RESOLUTION
 from .family import Family
 from .leg import Leg
 from .rows import Row, rows_of
 from .saddles import focus_beside
-from .search import LEAST_SWING_TO_HALVE, FamilySearch
+from .search import LEAST_SWING_TO_HALVE, TOO_NARROW, FamilySearch
 
 _BEYOND_THE_RANGE = 0.1  # steps; a family that merges this near an end may do so at a point just outside
 _MOST_NAMED = 3  # places in one warning
@@ -108,7 +107,7 @@ def _on_births(search: FamilySearch) -> Iterator[Remark]:
         ends = [(family.origin, family.start), *((point, leg.last) for leg, point in family.meetings.items())]
         for point, nearest in ends:
             offset = parameter_of(nearest) - point.parameter if point else 0.0
-            if not point or abs(offset) < RESOLUTION * parameter_unit(nearest) or orbit_of(nearest).growth < 0:
+            if not point or abs(offset) < TOO_NARROW * parameter_unit(nearest) or orbit_of(nearest).growth < 0:
                 continue
             if _implies_a_stable_cycle(search, point, np.sign(offset)) and not Row.of(nearest).is_neutral:
                 yield Remark(f"The stable cycles that are born at {search.window.place(point)} are missing.", True)

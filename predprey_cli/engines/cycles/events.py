@@ -1,6 +1,7 @@
 """Finds and names the special points on a family of cycles."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, Unpack
 
 import numpy as np
@@ -28,6 +29,7 @@ LEVEL = 1e-4  # a smaller tilt may be the tangent's error
 _STATIONARY = 1e-3  # of the tilt at the arc's ends; the most that is left of it at a located fold
 _ON_A_VERTEX = 1e-4  # a joint whose test is smaller may be so near a pitchfork that the test's sign is noise
 _CONFIRMED = 0.3  # of a quantity's change along the arc; the most by which a finer mesh may change it at either end
+_VANISHED = 0.1  # of a test's size nearby; one that is no smaller where its sign changes has jumped
 _BESIDE_A_FOLD = (1e-2, 1e-3, 1e-4, 1e-5)  # of the arc; where a branch point that goes with it is looked for
 
 
@@ -71,9 +73,7 @@ def find_events(arcs: list[Arc[CycleCurve]], course: Course, numbers: range) -> 
         if number in turning and not has_its_fold and search.is_turn_resolved(course):
             events += search.at_the_turn()
         elif number not in with_folds:
-            corners += [
-                zero.point for zero in zeros[number] if zero.kind in ("touch", "corner") and zero.test == FOLD_TEST
-            ]
+            corners += [zero.point for zero in zeros[number] if _is_corner(zero)]
     for number in numbers:
         is_explained = any(abs(event.position - number - 0.5) < _WITHIN_THE_ARC for event in events)
         if not is_explained and _changes_stability(arcs[number]) and not is_level(arcs[number]):
@@ -102,6 +102,15 @@ def is_of_one_kind(point: SpecialPoint, other: SpecialPoint) -> bool:
 def is_level(arc: Arc[CycleCurve]) -> bool:
     """Whether the parameter stands still along the arc, as on a canard or near a HOM point."""
     return max(abs(tilt(arc.start)), abs(tilt(arc.end))) < LEVEL
+
+
+def _is_corner(zero: Zero[CycleCurve]) -> bool:
+    """A multiplier that is 1 all along, or whose noise is all that changes, marks no place."""
+    if zero.test != FOLD_TEST or zero.kind == "crossing":
+        return False
+    return zero.kind != "jump" or (
+        zero.arc.start.tests[FOLD_TEST] * zero.arc.end.tests[FOLD_TEST] < 0 and not is_level(zero.arc)
+    )
 
 
 def _vertex(arc: Arc[CycleCurve], number: int) -> Meeting | None:
@@ -135,7 +144,8 @@ class _ArcSearch:
     def _is_crossing(self, zero: Zero[CycleCurve]) -> bool:
         """A multiplier may pass too steeply to be caught on the circle, or seem to jump where there are kinks."""
         changes_sign = self._arc.start.tests[zero.test] * self._arc.end.tests[zero.test] < 0
-        return zero.kind == "crossing" or (zero.kind == "jump" and changes_sign)
+        is_credible = changes_sign and (zero.test != FOLD_TEST or self._turns or is_level(self._arc))
+        return zero.kind == "crossing" or (zero.kind == "jump" and is_credible)
 
     def _is_confirmed(self, zero: Zero[CycleCurve]) -> bool:
         """Where the parameter stands still, the multipliers may be the mesh's noise."""
@@ -206,6 +216,7 @@ class _ArcSearch:
         usual = arc.start.tests[FOLD_TEST]
         if usual * arc.end.tests[FOLD_TEST] <= 0:
             return [fold]
+        fold_test = partial(arc.start.curve.straightened, test=FOLD_TEST, at_ends=(usual, -usual))
         for beside in (position + side * distance for distance in _BESIDE_A_FOLD for side in (-1, 1)):
             point = arc.at(beside - self._number) if self._number < beside < self._number + 1 else None
             if point and point.tests[FOLD_TEST] * usual < 0:
@@ -213,8 +224,10 @@ class _ArcSearch:
                     outer = Piece(Arc(arc.start, point), self._number, beside)
                 else:
                     outer = Piece(Arc(point, arc.end), beside, self._number + 1)
-                crossing = locate_root(outer, lambda own: float(own.tests[FOLD_TEST]), _LOCATED_TO)
-                return [fold, self._branch_point(*crossing)]
+                position, crossing = locate_root(outer, fold_test, _LOCATED_TO)
+                # If the test only jumps, the orbit beside the fold was one of another family that passes close by.
+                vanishes = abs(fold_test(crossing)) < _VANISHED * abs(fold_test(point))
+                return [fold, self._branch_point(position, crossing)] if vanishes else [fold]
         return [fold]
 
 

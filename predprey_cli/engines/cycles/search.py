@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 _OFF_A_CROSSING = (0.05, -0.05, 0.005, -0.005)  # steps; clear of the singular point, and on a side that is in the range
 LEAST_SWING_TO_HALVE = 0.05  # an orbit that merges with a smaller swing has shrunk onto an equilibrium
 _VANISHED = 1e-4  # of its usual size; far below any that a species persists at, yet above the family's limit
-_TOO_NARROW = 1e-6  # of the parameter's unit; the regions tell no nearer edges apart
+TOO_NARROW = 1e-6  # of the parameter's unit; the regions tell no nearer edges apart
 _WINDS = 0.2  # of its swing; an orbit that is nearer to a saddle-focus has passed its family's first few turns
 
 # For each reason for which a family may end on another, the types of point at which it can do so.
@@ -162,7 +162,7 @@ class FamilySearch:
         """An orbit that was come upon by chance has images under the model's symmetries, which may not have been."""
         if self.through(start, doublings, turn):
             for symmetry in self._symmetries:
-                self._agenda.add(partial(self._from_image, orbit_of(start), symmetry, doublings), start)
+                self._agenda.add(partial(self._from_image, orbit_of(start), symmetry, doublings), start, doublings)
 
     @cached_property
     def _symmetries(self) -> list[Symmetry]:
@@ -177,7 +177,7 @@ class FamilySearch:
 
     def enter(self, point: Point[CycleCurve], doublings: int) -> None:
         """Takes over a family that the search in a neighbouring range has followed to their common end."""
-        self._agenda.add(partial(self._from_neighbour, point, doublings), point)
+        self._agenda.add(partial(self._from_neighbour, point, doublings), point, doublings)
 
     def _from_neighbour(self, point: Point[CycleCurve], doublings: int, turn: Budget) -> None:
         on_the_end = starts.in_space(point, point.curve.space, self.window.clipped(parameter_of(point)))
@@ -221,7 +221,7 @@ class FamilySearch:
         self._drop_a_copy_of(family)
         if family.unfinished:
             most_stable = min((leg.last for leg in family.unfinished), key=lambda tip: orbit_of(tip).growth)
-            self._agenda.add(partial(self._advance, family), most_stable, work=family.work)
+            self._agenda.add(partial(self._advance, family), most_stable, family.doublings, work=family.work)
 
     def _record(self, family: Family, leg: Leg, findings: Findings) -> None:
         is_loop = leg.end.reason == "closed loop" if leg.end else _has_met_the_other(leg, family)
@@ -240,7 +240,7 @@ class FamilySearch:
                 # Both families then have the point at the very same value, with no gap between their regions.
                 leg.events = [own._replace(special=known) if own is event else own for own in leg.events]
         for corner in findings.corners:
-            self._agenda.add(partial(self._from_corner, corner, family.doublings), corner)
+            self._agenda.add(partial(self._from_corner, corner, family.doublings), corner, family.doublings)
 
     def _find_meetings(self) -> None:
         """A family may have ended at a point before that was known."""
@@ -270,10 +270,10 @@ class FamilySearch:
         elif label == "PD" and doublings >= self._shared.doublings:
             self.omissions.too_deep.append(event.special)
         elif label == "PD":
-            self._agenda.add(partial(self._from_doubling, event, doublings + 1), event.point, laps=2)
+            self._agenda.add(partial(self._from_doubling, event, doublings + 1), event.point, doublings + 1, laps=2)
         else:
             start = self._from_crossing if event.invaders is None else self._from_invasion
-            self._agenda.add(partial(start, event, doublings), event.point)
+            self._agenda.add(partial(start, event, doublings), event.point, doublings)
 
     def _go_beyond(self, family: Family, leg: Leg) -> None:
         """From a leg's end to the limit, the next range, or the family on which it has ended."""
@@ -285,7 +285,7 @@ class FamilySearch:
         elif leg.end.reason == "range":
             self._shared.on_leaving(self, last, family.doublings)
         elif leg.end.reason == "merged" and orbit_of(last).largest_swing > LEAST_SWING_TO_HALVE:
-            self._agenda.add(partial(self._from_half, family, leg), last, laps=0.5)
+            self._agenda.add(partial(self._from_half, family, leg), last, 0, laps=0.5)
         elif leg.end.reason == "boundary" and not self.known.met_by(last, _ENDS_ON["boundary"]):
             self._lead_on_to_survivors(last, family.doublings)
 
@@ -296,7 +296,7 @@ class FamilySearch:
         usual = orbit.flow.state(last.curve.space.metric.usual)
         present = closure(self.system, orbit.face.present & ((peaks > _VANISHED * usual) | self.system.can_leave))
         if 2 <= present.sum() < orbit.flow.size:
-            self._agenda.add(partial(self._from_survivors, orbit, present, doublings), last)
+            self._agenda.add(partial(self._from_survivors, orbit, present, doublings), last, doublings)
 
 
 def _is_one_of_many(event: Event, leg: Leg, doublings: int) -> bool:
@@ -311,7 +311,7 @@ def _is_one_of_many(event: Event, leg: Leg, doublings: int) -> bool:
     if event.invaders is not None:
         return False
     gaps = [abs(other.special.parameter - event.special.parameter) for other in leg.events if other is not event]
-    return not borders_stability(orbit) or min(gaps, default=math.inf) < _TOO_NARROW * parameter_unit(event.point)
+    return not borders_stability(orbit) or min(gaps, default=math.inf) < TOO_NARROW * parameter_unit(event.point)
 
 
 def _has_met_the_other(leg: Leg, family: Family) -> bool:
