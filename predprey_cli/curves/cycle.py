@@ -86,6 +86,7 @@ class CycleCurve(Curve):
     max_steps = 1500
     recovery = 1.1  # where Newton's method limits the steps, it does so for long, and each failure costs several solves
     tolerance = 1e-9  # well below the mesh's own error
+    converged = 1e-5  # the error left is near its square
     scalars: tuple[str, ...] = (LOG_PERIOD, PARAMETER)  # the unknowns that follow the profile
 
     def __init__(self, space: CycleSpace, mesh: Mesh, reference: Array, mesh_tolerance: float = MESH_TOLERANCE) -> None:

@@ -9,6 +9,7 @@ from ...curves.orbit import Cycle
 from ...dynamics.system import System
 from ...numerics.arrays import Mask
 from ...numerics.curve import Point
+from ..equilibria.jumps import state_jumps
 from ..traced import SpecialPoint, Traced
 from ..traced_cycles import CycleBranch
 from .agenda import Agenda, Task
@@ -48,6 +49,7 @@ class CycleExplorer:
         self._for_families = self.budget.part(_FOR_FAMILIES)
         self._for_outside = Budget(_OUTSIDE_THE_RANGE * self.budget.left, self._for_families)
         self._paying = self._for_families
+        self._lacks_runs_at_ends = system.size == system.dimension == 2 and not state_jumps(system)
         self.window = ParameterRange.of(system)
         self._agenda = Agenda(self.window)
         self._agenda_outside = Agenda(self.window)
@@ -119,9 +121,19 @@ class CycleExplorer:
     def finish(self) -> None:
         """Spends what is left of the families' share of the budget. Call it after the last `from_orbit`."""
         self._work_off(self._for_families)
+        if self._lacks_runs_at_ends and not self._for_families.is_spent:
+            self._from_runs_at_ends()
         while not self._for_outside.is_spent and self._outside and self._agenda_outside:
             self._take_turn(self._agenda_outside.pop(), self._for_outside, _TURN_OUTSIDE)
             self._work_off(self._for_families)
+
+    def _from_runs_at_ends(self) -> None:
+        from .runs_at_ends import cycles_at_ends
+
+        self._lacks_runs_at_ends = False
+        for start in cycles_at_ends(self._inside, self._traced, self._for_families):
+            self.from_orbit(start)
+        self._work_off(self._for_families)
 
     def _work_off(self, budget: Budget) -> None:
         while self._agenda and not budget.is_spent:

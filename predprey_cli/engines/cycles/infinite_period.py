@@ -22,6 +22,8 @@ from .course import NOISY, RESOLUTION, Course
 from .parameter_range import ParameterRange
 from .saddles import Saddles, focus_beside, passage, spans
 
+_SADDLE_NODE = "saddle-node on a cycle"
+
 # Growth of the period's logarithm
 _TO_SHOW_SETTLING = 0.2  # nearly a longest step
 _TO_SHOW_NOISE = 0.5  # several steps, over which a true trend would be steady
@@ -34,7 +36,7 @@ _LONGEST = 3e3  # beyond this, a rough extrapolation must do
 # The parameter, in its units
 _EXTRAPOLATED = 2e-6  # two estimates of a limit that agree so well end the trace
 _ROUGH = 0.05  # of the distance left; the agreement that must do for the longest orbits
-_NEAR_THE_BALANCE = 0.3  # of the distance left; the invasion rates then give the limit that the fit only estimates
+_NEAR_THE_EXACT = 0.3  # of the distance left; the equilibria then give the limit that the fit only estimates
 _LEAST_EXPONENT = 0.3  # of the period, at which the distance must fall for its limit to be trusted
 _PREDICTED_FOLD = 0.02  # of the slope; how closely the law of a saddle-node must predict the fold's parameter
 _AT_AN_END = 1e-6  # of the range; a limit is no more accurate than that, so one this near an end is on it
@@ -64,12 +66,13 @@ class Limit(NamedTuple):
 
 
 class InfinitePeriod:
-    """`folds` are those of the equilibria, at which a cycle can end too."""
+    """A cycle can end at a fold or a branch point `of_equilibria` too, where the equilibrium is a saddle-node."""
 
-    def __init__(self, system: System, folds: Sequence[SpecialPoint]) -> None:
+    def __init__(self, system: System, of_equilibria: Sequence[SpecialPoint]) -> None:
         self._window = ParameterRange.of(system)
         self._saddles = Saddles(system)
-        self._folds = folds
+        self._folds = [point for point in of_equilibria if point.type == "LP"]
+        self._branch_points = [point for point in of_equilibria if point.type == "BP"]
 
     def reached(self, course: Course, is_stuck: bool = False) -> Limit | None:
         """The limit that a family has all but reached, if any. One that `is_stuck` is allowed a rougher estimate."""
@@ -86,7 +89,7 @@ class InfinitePeriod:
         for fold in self._folds:
             is_predicted = abs(fold.parameter - course.parameters[-1] - slope / 2) < _PREDICTED_FOLD * abs(slope)
             if is_predicted and passage(orbit, [fold.state]).distance < _THROUGH_THE_FOLD:
-                return self._limit(course, fold.parameter, 0.0, "saddle-node on a cycle", [fold.state], course.last)
+                return self._limit(course, fold.parameter, 0.0, _SADDLE_NODE, [fold.state], course.last)
         return None
 
     def _settled(self, course: Course, earlier: int, is_stuck: bool) -> Limit | None:
@@ -125,14 +128,24 @@ class InfinitePeriod:
         is_final = is_the_best or change < _EXTRAPOLATED * parameter_unit(course.joints[-1])
         # The search for saddles is costly, so a rough estimate is looked into only now and then.
         is_due = course.log_periods[-1] // _TO_SHOW_NOISE > course.log_periods[-2] // _TO_SHOW_NOISE
-        if is_final or (is_due and change < _NEAR_THE_BALANCE * distance):
-            balanced = self._balanced(course, law.limit)
-            if balanced or not is_final:
-                return balanced
+        if is_final or (is_due and change < _NEAR_THE_EXACT * distance):
+            exact = self._at_a_branch_point(course, earlier, law.limit) or self._balanced(course, law.limit)
+            if exact or not is_final:
+                return exact
             saddles = self._connected(course, earlier, is_stuck)
             if saddles:
                 return self._connection(course, law.limit, change, saddles, course.last)
         return self._without_a_saddle(course, law.limit) if is_the_best else None
+
+    def _at_a_branch_point(self, course: Course, earlier: int, estimate: float) -> Limit | None:
+        """The orbit waits ever longer at an equilibrium that is about to become stable, and nowhere else."""
+        shorter = orbit_of(course.joints[earlier])
+        longer = orbit_of(course.joints[-1])
+        for point in self._branch_points:
+            is_predicted = abs(point.parameter - estimate) < _NEAR_THE_EXACT * abs(estimate - course.parameters[-1])
+            if is_predicted and _closes_in(shorter, longer, [point.state], _THROUGH_THE_FOLD):
+                return self._limit(course, point.parameter, 0.0, _SADDLE_NODE, [point.state], course.last)
+        return None
 
     def _balanced(self, course: Course, estimate: float) -> Limit | None:
         """A loop within invariant faces is there all along, and the cycle meets it where it starts to attract.
@@ -144,7 +157,7 @@ class InfinitePeriod:
         if not saddles or not self._saddles.can_be_joined(saddles, orbit):
             return None
         balance = self._saddles.balanced_at(saddles, orbit, estimate)
-        if balance is None or abs(balance - estimate) > _NEAR_THE_BALANCE * abs(estimate - course.parameters[-1]):
+        if balance is None or abs(balance - estimate) > _NEAR_THE_EXACT * abs(estimate - course.parameters[-1]):
             return None
         return self._connection(course, balance, 0.0, saddles, course.last)
 
@@ -161,13 +174,7 @@ class InfinitePeriod:
         saddles = list(compress(passed, added > _ADDED_TIME * (longer.period - shorter.period)))
         if not saddles or not self._saddles.can_be_joined(saddles, longer):
             return []
-        now = passage(longer, saddles)
-        allowed_away = passage(shorter, saddles).time_away * (longer.period / shorter.period) ** _TIME_AWAY
-        return (
-            saddles
-            if now.distance < (_BY_THE_SADDLE if is_stuck else _AT_THE_SADDLE) and now.time_away < allowed_away
-            else []
-        )
+        return saddles if _closes_in(shorter, longer, saddles, _BY_THE_SADDLE if is_stuck else _AT_THE_SADDLE) else []
 
     def _connection(
         self, course: Course, parameter: float, uncertainty: float, saddles: list[Array], resolved: int
@@ -216,6 +223,13 @@ class InfinitePeriod:
 
 def is_overlong(course: Course) -> bool:
     return course.lengthening > _OVERLONG
+
+
+def _closes_in(shorter: Orbit, longer: Orbit, equilibria: list[Array], reach: float) -> bool:
+    """Whether the longer orbit passes within reach of the equilibria, and spends its added time beside them."""
+    now = passage(longer, equilibria)
+    allowed_away = passage(shorter, equilibria).time_away * (longer.period / shorter.period) ** _TIME_AWAY
+    return now.distance < reach and now.time_away < allowed_away
 
 
 def _outline(orbit: Orbit, equilibria: list[Array]) -> Details:
