@@ -18,6 +18,7 @@ from ...numerics.curve import Arc, Point, correct
 _FLANKS = np.array([-2.0, -1.0, 1.0, 2.0])  # in spacings; the cubic through them errs by the fourth power of one
 _SPACING = 0.01  # steps; the mesh's error blurs a pitchfork over about a thousandth
 _LEAST_SPACING = 2e-3  # steps
+_ON_A_FINER_MESH = 0.2  # of the spacing
 _SHARE_OF_THE_ARC = 0.1  # a short arc shows that the family bends sharply
 _CENTRINGS = 3  # the first guess is seldom off by more than a spacing
 _TOUCHES_ZERO = 0.2  # of its size at the inner flanks; a test that is smaller at the turn vanishes there
@@ -35,10 +36,10 @@ class Meeting(NamedTuple):
 class _Flanks:
     """Four orbits round a fraction of an arc. Offsets from it are in spacings."""
 
-    def __init__(self, arc: Arc[CycleCurve], fraction: float) -> None:
+    def __init__(self, arc: Arc[CycleCurve], fraction: float, narrowing: float) -> None:
         self._curve = arc.start.curve
         self.fraction = fraction
-        self.spacing = np.clip(_SHARE_OF_THE_ARC * arc.length, _LEAST_SPACING, _SPACING) / arc.length
+        self.spacing = narrowing * np.clip(_SHARE_OF_THE_ARC * arc.length, _LEAST_SPACING, _SPACING) / arc.length
         guesses = (arc.estimate(fraction + offset * self.spacing)[0] for offset in _FLANKS)
         attempts = (correct(self._curve, guess, arc.chord, arc.start.scale) for guess in guesses)
         self.points = [point for point in attempts if point]
@@ -81,15 +82,26 @@ def vertex_on(arc: Arc[CycleCurve]) -> Meeting | None:
     keeps_its_sign = (tests > 0).all() or (tests < 0).all()
     is_near_one = all(orbit_of(point).gap_to_one < _NEAR_ONE for point in flanks.points[1:-1])
     touches = abs(at_the_turn) < _TOUCHES_ZERO * np.abs(tests).min()
-    return flanks.meeting(offset) if keeps_its_sign and is_near_one and touches else None
+    if not (keeps_its_sign and is_near_one and touches):
+        return None
+    # The parameter's fourth-order term counts at a turn. Nearer flanks need a mesh that blurs the pitchfork less.
+    finer = _centred(_on_finer_mesh(arc), flanks.fraction + offset * flanks.spacing, parameter_slope, _ON_A_FINER_MESH)
+    return finer[0].meeting(finer[1])._replace(reach=flanks.spacing) if finer else flanks.meeting(offset)
+
+
+def _on_finer_mesh(arc: Arc[CycleCurve]) -> Arc[CycleCurve]:
+    curve = arc.start.curve
+    mesh = curve.mesh.subdivided(np.full(len(curve.mesh.widths), 2))
+    start, end = (curve.moved(point, mesh) for point in (arc.start, arc.end))
+    return Arc(start, Point.on(start.curve, end.u, end.tangent))
 
 
 def _centred(
-    arc: Arc[CycleCurve], fraction: float, value_of: Callable[[Point[CycleCurve]], float]
+    arc: Arc[CycleCurve], fraction: float, value_of: Callable[[Point[CycleCurve]], float], narrowing: float = 1.0
 ) -> tuple[_Flanks, float] | None:
     """Flanks that have the quantity's zero near their middle, and its offset."""
     for _ in range(_CENTRINGS):
-        flanks = _Flanks(arc, fraction)
+        flanks = _Flanks(arc, fraction, narrowing)
         offset = flanks.root(value_of)
         if offset is None:
             return None

@@ -115,7 +115,9 @@ def _is_corner(zero: Zero[CycleCurve]) -> bool:
 
 def _vertex(arc: Arc[CycleCurve], number: int) -> Meeting | None:
     """That of a pitchfork, with its position in place of the fraction."""
-    if not turns_on(arc) or is_level(arc):
+    if not turns_on(arc):
+        return None
+    if is_level(arc) and max(orbit_of(arc.start).gap_to_one, orbit_of(arc.end).gap_to_one) > _NEARLY_CRITICAL:
         return None
     before = arc.start.tests[FOLD_TEST]
     after = arc.end.tests[FOLD_TEST]

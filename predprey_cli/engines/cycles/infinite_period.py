@@ -6,7 +6,7 @@ a saddle or a saddle-node, the added time is spent there, and the rest of the or
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import compress
 from typing import NamedTuple
 
@@ -68,9 +68,9 @@ class Limit(NamedTuple):
 class InfinitePeriod:
     """A cycle can end at a fold or a branch point `of_equilibria` too, where the equilibrium is a saddle-node."""
 
-    def __init__(self, system: System, of_equilibria: Sequence[SpecialPoint]) -> None:
+    def __init__(self, system: System, of_equilibria: Sequence[SpecialPoint], on_work: Callable[[float], None]) -> None:
         self._window = ParameterRange.of(system)
-        self._saddles = Saddles(system)
+        self._saddles = Saddles(system, on_work)
         self._folds = [point for point in of_equilibria if point.type == "LP"]
         self._branch_points = [point for point in of_equilibria if point.type == "BP"]
 

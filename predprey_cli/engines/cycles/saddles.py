@@ -1,5 +1,6 @@
 """Finds the equilibria at which a long orbit lingers, and measures how it passes them."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from ...curves.orbit import Orbit
 from ...dynamics.face import Face, closure
 from ...dynamics.settling import Settler
 from ...dynamics.system import System
-from ...numerics.arrays import NEVER_ZERO, Array, Indices
+from ...numerics.arrays import NEVER_ZERO, Array, Indices, Mask, first_of_each
 from ...numerics.collocation import nodal_extremes
 
 # Distances, as shares of the orbit's span in each variable
@@ -18,6 +19,7 @@ _NEIGHBOURHOOD = 0.05  # the time spent further than this from every saddle is t
 _SAME_EQUILIBRIUM = 1e-4  # far above the error of a settled equilibrium
 _ABSENT_BELOW = (1e-5, 1e-2)  # the saddle may lie on a face; a strict and a lax guess at which species are absent
 
+_WORK_OF_SETTLING = 0.01  # in the units of a budget; a batch takes little longer than one start
 _LINGERING = 0.05  # of the greatest speed; a slow place that is faster than this is only a bend
 _MOST_SLOW_PLACES = 30  # near one saddle, noise in the speed makes many minima
 _UNDECIDED_GROWTH = 1.0  # in a lap; a species with a smaller rate at a saddle may be invading it or dying out
@@ -85,8 +87,9 @@ def focus_beside(orbit: Orbit) -> Focus | None:
 
 
 class Saddles:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, on_work: Callable[[float], None] | None = None) -> None:
         self._system = system
+        self._on_work = on_work
         self._settler = Settler(system)
 
     def passed_by(self, orbit: Orbit, reach: float = _BESIDE_AN_EQUILIBRIUM) -> list[Array]:
@@ -98,20 +101,17 @@ class Saddles:
         places = np.column_stack([states, np.tile(orbit.parameters, (len(states), 1))])
         speeds = (np.abs(system.rates.value(places)) / sizes).max(axis=1)
         saddles: list[Array] = []
-        for place in places[_slowest(speeds)]:
-            if any(_is_within(place[: system.size], known, _SAME_EQUILIBRIUM * sizes) for known in saddles):
-                continue
-            for equilibrium in self._equilibria_beside(place, orbit, reach):
-                state = equilibrium[: system.size]
-                is_known = any(_is_within(state, other, _SAME_EQUILIBRIUM * sizes) for other in saddles)
-                if not is_known and self._can_be_returned_to(equilibrium):
-                    saddles.append(state)
+        for equilibrium in self._equilibria_beside(places[_slowest(speeds)], orbit, reach):
+            state = equilibrium[: system.size]
+            is_known = any(_is_within(state, other, _SAME_EQUILIBRIUM * sizes) for other in saddles)
+            if not is_known and self._can_be_returned_to(equilibrium):
+                saddles.append(state)
         return saddles
 
     def at(self, state: Array, parameter: float) -> Array:
         """The equilibrium, followed to a nearby value of the parameter."""
         present = closure(self._system, state != 0)
-        roots, _ = self._settler.settle(np.append(state, parameter)[None], present[None])
+        roots, _ = self._settle(np.append(state, parameter)[None], present[None])
         return roots[0, :-1] if len(roots) else state
 
     def eigenvalues(self, state: Array, parameter: float) -> Array:
@@ -176,18 +176,28 @@ class Saddles:
             imbalances.append(imbalance(values[-1]))
         return None
 
-    def _equilibria_beside(self, place: Array, orbit: Orbit, reach: float) -> list[Array]:
-        """Those near a place of the orbit: on its own face, and on the faces without the species that are rare."""
+    def _equilibria_beside(self, places: Array, orbit: Orbit, reach: float) -> Array:
+        """Those near places of the orbit: on its own face, and on the faces without the species that are rare."""
         n = self._system.size
         sizes = spans(orbit)
-        smaller = [closure(self._system, place[:n] > share * sizes) for share in _ABSENT_BELOW]
-        found = []
-        for present in (orbit.face.present, *smaller):
-            guess = place * np.append(present, np.ones(len(self._system.free)))
-            roots = self._settler.settle(guess[None], present[None])[0]
-            if len(roots) and _is_within(roots[0, :n], place[:n], reach * sizes):
-                found.append(roots[0])
-        return found
+        trials = []
+        for place in places:
+            smaller = [self._settler.closure(place[:n] > share * sizes) for share in _ABSENT_BELOW]
+            faces = np.array([orbit.face.present, *smaller])
+            trials += [(place, present) for present in faces[first_of_each(faces)]]
+        if not trials:
+            return places
+        origins, present = map(np.array, zip(*trials, strict=True))
+        guesses = origins.copy()
+        guesses[:, :n] *= present
+        roots, numbers = self._settle(guesses, present)
+        is_beside = (np.abs(roots - origins[numbers])[:, :n] < reach * sizes).all(axis=1)
+        return roots[is_beside][np.argsort(numbers[is_beside], kind="stable")]
+
+    def _settle(self, guesses: Array, present: Mask) -> tuple[Array, Indices]:
+        if self._on_work:
+            self._on_work(_WORK_OF_SETTLING)
+        return self._settler.settle(guesses, present)
 
     def _can_be_returned_to(self, equilibrium: Array) -> bool:
         """A canard lingers near a focus or a node too, but no orbit can both reach and leave one."""

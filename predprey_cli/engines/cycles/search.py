@@ -78,7 +78,7 @@ class FamilySearch:
         self._metric = metric
         self._shared = shared
         self._agenda = agenda
-        self._infinite_period = InfinitePeriod(system, of_equilibria)
+        self._infinite_period = InfinitePeriod(system, of_equilibria, shared.on_work)
 
     def space(self, present: Mask, value: float) -> CycleSpace:
         """For a family that starts near this value of the parameter."""
