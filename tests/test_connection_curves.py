@@ -255,7 +255,7 @@ def test_a_saddle_focus_in_four_variables_with_the_same_loop():
 
 def distance_between(curve, other):
     line = shapely.LineString(other.parameters)
-    return shapely.distance(line, shapely.points(curve.parameters[::10])).max()
+    return shapely.distance(line, shapely.points(curve.parameters)).max()
 
 
 @cache
@@ -278,6 +278,12 @@ def test_the_curve_depends_on_neither_the_window_nor_the_arrow_of_time(equations
     ranges = {"p": (-0.2 * window, 0.2 * window), "q": (-0.5 * window, 0.5 * window)}
     (other,) = followed(of_any_sign(equations, p=0.0, q=0.0), ranges).curves
     assert distance_between(takens().curves[0], other) < 2e-7 and reasons(other) == ["BT", "range"]
+
+
+def test_a_window_that_holds_little_but_the_bt_point_shows_the_same_curve():
+    (curve,) = followed(predprey.load_model("bazykin"), {"alpha": (0.4536, 0.45365), "delta": (0.1751, 0.17515)}).curves
+    assert reasons(curve) == ["BT", "range"] and curve.parameters[-1, 1] == 0.17515
+    assert distance_between(curve, bazykin().curves[0]) < 1e-7
 
 
 def test_a_spent_budget_is_said():

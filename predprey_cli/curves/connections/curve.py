@@ -30,6 +30,8 @@ from .tail import AIMED, LEAST, LONG, SHORT
 
 _STEP = 0.35  # the most that one step changes the profile, as a mean share of its swing
 _FASTER_PER_DEPTH = 0.7  # a logarithm far below its peak has no effect, so it moves by a share of its depth
+_LEAST_STEP = 1e-3  # of a parameter, however narrow the window; Newton's method could not meet a finer scale
+_LEAST_COARSE_STEP = 0.02  # of a parameter
 _NEAR_ZERO = 0.02  # of a parameter's range
 
 # Errors are multiples of the mesh's tolerance.
@@ -93,7 +95,8 @@ class ConnectionCurve(Curve):
         depths = (profile.max(axis=(0, 1)) - profile) * orbit.flow.logged
         steps = _STEP * math.sqrt(profile.size) * orbit.swings * (1 + _FASTER_PER_DEPTH * depths)
         of_places = self.setting.metric(orbit.equilibria)
-        scale = self.layout.of(steps, np.append(of_places[:, :-2], of_places[0, -2:]))
+        of_parameters = np.maximum(of_places[0, -2:], _LEAST_STEP * np.abs(orbit.parameters))
+        scale = self.layout.of(steps, np.append(of_places[:, :-2], of_parameters))
         scale[self.layout.slack] = 1.0
         return scale
 
@@ -154,9 +157,10 @@ class ConnectionCurve(Curve):
 
 
 def coarse_steps(metric: Metric, u: Array) -> Array:
-    """The two parameters' steps at u, without the map's very short ones around zero."""
-    widths = metric.typical[-2:]
-    return metric(np.append(u[:-2], np.maximum(np.abs(u[-2:]), _NEAR_ZERO * widths)))[-2:]
+    """The two parameters' steps at u, without the map's very short ones around zero or in a narrow window."""
+    sizes = np.abs(u[-2:])
+    steps = metric(np.append(u[:-2], np.maximum(sizes, _NEAR_ZERO * metric.typical[-2:])))[-2:]
+    return np.maximum(steps, _LEAST_COARSE_STEP * sizes)
 
 
 def orbit_at(point: Point[ConnectionCurve]) -> Connection:

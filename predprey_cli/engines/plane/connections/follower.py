@@ -29,7 +29,7 @@ from .junctions import AT_A_FOLD, Sequel, sequel_of
 from .leg import Leg, Surroundings
 from .neutral import neutral_points
 from .obstacles import Obstacles
-from .rows import as_curve, rows_beyond, rows_of, sample_of
+from .rows import as_curve, cut_at_the_frame, rows_beyond, rows_of, sample_at, sample_of
 
 _COARSEST = 100  # times a loop's size; a typical size beyond that is due to a distant part of the map
 
@@ -122,8 +122,14 @@ class ConnectionFollower:
         start = beside_bogdanov_takens(face, point.u, a, b, metric, partial(self._setting, metric))
         if start is None:
             self._unstarted[self._fail_to_start(HOMOCLINIC, point.u, ", a point of type BT")] = point.u
+            return
+        rows = rows_beyond(start, point.u)[::-1]
+        first_end = at_point(point).end
+        if cut := cut_at_the_frame(rows, self.system):
+            rows, last_end = cut
+            self._keep(as_curve(self.system, HOMOCLINIC, rows, (first_end, last_end), sample_at(start)))
         else:
-            self._record(rows_beyond(start, point.u)[::-1], at_point(point).end, [Leg(start, self._surroundings)])
+            self._record(rows, first_end, [Leg(start, self._surroundings)])
 
     def _from_cycle(self, special: SpecialPoint, orbit: Orbit, parameters: Array) -> None:
         kind = special.details["kind"]

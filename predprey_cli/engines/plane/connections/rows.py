@@ -7,8 +7,9 @@ import numpy as np
 from ....curves.connections.curve import ConnectionCurve, orbit_at
 from ....dynamics.face import Face
 from ....dynamics.system import System
-from ....numerics.arrays import Array, length
+from ....numerics.arrays import NEVER_ZERO, Array, length
 from ....numerics.curve import Arc, C, Point
+from ...endings import bound_reached
 from ...traced import End
 from ..connection_sample import ConnectionSample
 from ..plane_curve import PlaneCurve
@@ -36,7 +37,11 @@ def sample_of_saddles(stops: Sequence[Face], saddles: Array) -> ConnectionSample
 def sample_of(legs: Sequence[Leg]) -> ConnectionSample:
     """The orbit from the middle of the longest leg."""
     longest = max(legs, key=lambda leg: len(leg.arcs))
-    orbit = orbit_at(longest.arcs[len(longest.arcs) // 2].start if longest.arcs else longest.start)
+    return sample_at(longest.arcs[len(longest.arcs) // 2].start if longest.arcs else longest.start)
+
+
+def sample_at(point: Point[ConnectionCurve]) -> ConnectionSample:
+    orbit = orbit_at(point)
     times, z = orbit.path
     distances = np.array([tail.distances[-1] for tail in orbit.tails])
     of_saddles = sample_of_saddles(orbit.route.stops, orbit.equilibria)
@@ -70,3 +75,18 @@ def rows_beyond(point: Point[ConnectionCurve], place: Array) -> Array:
     rows = Spacing(orbit_at(point).flow.system).rows(np.array([start, place, slope, 2 * chord - slope]), _PARAMETERS)
     rows[-1] = place
     return rows
+
+
+def cut_at_the_frame(rows: Array, system: System) -> tuple[Array, End] | None:
+    """Rows that start within the window, as far as its frame, and that end. None if they never leave."""
+    parameters = rows[:, _PARAMETERS]
+    rooms = np.hstack([parameters - system.free_low, system.free_high - parameters])
+    outside = np.flatnonzero(rooms[1:].min(axis=1) < 0)
+    if not len(outside):
+        return None
+    last = outside[0]
+    before, after = rooms[last : last + 2]
+    shares = np.where(after < 0, before / (before - after + NEVER_ZERO), np.inf)
+    upper, parameter = divmod(int(shares.argmin()), 2)
+    on_it = [rows[last] + shares.min() * (rows[last + 1] - rows[last])] if shares.min() > 0 else []
+    return np.vstack([rows[: last + 1], *on_it]), bound_reached(system, system.size + parameter, bool(upper))
