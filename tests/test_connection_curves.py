@@ -286,6 +286,16 @@ def test_a_window_that_holds_little_but_the_bt_point_shows_the_same_curve():
     assert distance_between(curve, bazykin().curves[0]) < 1e-7
 
 
+@pytest.mark.slow
+def test_a_curve_reaches_the_edge_at_which_a_rate_is_zero():
+    equations = {"x": "x*(1 - x) - x*y - h", "y": "s*y*(1 - y/x)"}
+    found = followed(make(equations, {"x": 0.5, "y": 0.5}, h=0.1, s=0.2), {"h": (0, 0.2), "s": (0, 1)})
+    (curve,) = found.curves
+    assert not found.failures and reasons(curve) == ["BT", "range"]
+    # With slow predators, the loop is born where an equilibrium lies at the top of the prey's isocline.
+    assert curve.parameters[-1] == approx([1 / 9, 0], abs=1e-7)
+
+
 def test_a_spent_budget_is_said():
     found = followed(of_any_sign(TAKENS, p=0.0, q=0.0), {"p": (-0.2, 0.2), "q": (-0.5, 0.5)}, work=0.05)
     (curve,) = found.curves

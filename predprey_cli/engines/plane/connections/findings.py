@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ....curves.connections.curve import coarse_steps
 from ....curves.metric import Metric
 from ....numerics.arrays import Array, length
 from ..plane_curve import PlaneCurve
@@ -15,6 +16,8 @@ _SAME_CURVE = 1e-4  # well above the error of the rows, and as near as two curve
 _SAME_POINT = 2e-3  # a point is located less well than usual where its curve ends
 _ON_AN_OUTLINE = 0.02  # that of a curve of equilibria is only a polygon
 
+_PLACES_COMPARED = np.linspace(0.02, 0.98, 9)  # as shares of a curve's rows, which leave out its very ends
+
 
 class Findings:
     """`folds` are the map's fold curves."""
@@ -25,9 +28,14 @@ class Findings:
         self.curves: list[PlaneCurve] = []
         self.points: list[PlanePoint] = []
 
-    def passes(self, kind: str, parameters: Array) -> bool:
+    def passes(self, kind: str | None, parameters: Array) -> bool:
         """Whether a curve of this kind does. Two loops that mirror each other have one curve."""
         return any(self._distance(curve, parameters) < _SAME_CURVE for curve in self.curves if curve.kind == kind)
+
+    def has(self, curve: PlaneCurve) -> bool:
+        """Whether it was traced before, as it can be from a seed on a piece that was only extrapolated."""
+        rows = (_PLACES_COMPARED * len(curve.parameters)).astype(int)
+        return all(self.passes(curve.kind, parameters) for parameters in curve.parameters[rows])
 
     def runs_near(self, kind: str, parameters: Array) -> bool:
         """The same, for a place on an outline."""
@@ -37,7 +45,7 @@ class Findings:
         return any(self._distance(fold, parameters) < _ON_AN_OUTLINE for fold in self.folds)
 
     def _distance(self, curve: PlaneCurve, parameters: Array) -> float:
-        steps = self._metric(np.append(curve.state[0], parameters))[-2:]
+        steps = coarse_steps(self._metric, np.append(curve.state[0], parameters))
         places = curve.outline / steps
         return float(distances_to_segments(parameters / steps, places[:-1], places[1:]).min())
 

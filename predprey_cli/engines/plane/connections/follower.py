@@ -94,7 +94,8 @@ class ConnectionFollower:
     def _metric_near(self, sizes: Array, parameters: Array) -> Metric:
         """The map's own, unless a branch that runs off to infinity has made it far too coarse for these sizes."""
         typical = self.metric.typical[: self.system.size]
-        is_too_coarse = (typical > _COARSEST * sizes) & (sizes > 0)
+        sizes = np.maximum(sizes, self.system.magnitudes)
+        is_too_coarse = typical > _COARSEST * sizes
         if not is_too_coarse.any():
             return self.metric
         return Metric(self.system, np.append(np.where(is_too_coarse, sizes, typical), parameters)[None])
@@ -118,7 +119,7 @@ class ConnectionFollower:
         face = Face(self.system, Face.holding(self.system, point.u).present)
         found = point.details.get("coefficients")
         a, b = (found["a"], found["b"]) if isinstance(found, dict) and found else (0.0, 0.0)
-        metric = self._metric_near(np.maximum(np.abs(point.state), self.system.magnitudes), point.parameters)
+        metric = self._metric_near(np.abs(point.state), point.parameters)
         start = beside_bogdanov_takens(face, point.u, a, b, metric, partial(self._setting, metric))
         if start is None:
             self._unstarted[self._fail_to_start(HOMOCLINIC, point.u, ", a point of type BT")] = point.u
@@ -222,6 +223,8 @@ class ConnectionFollower:
     def _keep(self, curve: PlaneCurve) -> None:
         """A curve of one row only touches the window, or has failed at once."""
         if len(curve.parameters) > 1:
+            if self._found.has(curve):
+                return
             self.curves.append(curve)
         for end in curve.ends:
             message = f"A curve of type HOM ({curve.kind}) {end.message}."

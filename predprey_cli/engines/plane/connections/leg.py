@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .... import progress
-from ....curves.connections.curve import ConnectionCurve, orbit_at
+from ....curves.connections.curve import ConnectionCurve, coarse_steps, orbit_at
 from ....curves.connections.limits import RootLimit, SideLimit
 from ....curves.connections.ray import RayTail
 from ....dynamics.system import describe_place
@@ -21,7 +21,7 @@ from .obstacles import Obstacles
 
 # Lengths are in steps.
 _FIRST_STEP = 0.3  # nothing is known of the curve's bends yet
-_A_HAIR = 1e-3  # a straight line is good to 1e-7 over so little
+_A_HAIR = 0.03  # a straight line is good to about 1e-6 of the window over so little
 _NEAR_THE_HOPF_CURVE = 2.0  # a straight line is no guide any further
 
 
@@ -72,14 +72,16 @@ class Leg:
         """A trace that stalls a hair short of the window's frame has reached it: models tend to degenerate there."""
         system = self._system
         own = self.last.curve.layout.place
-        place, slopes, scale = self.last.u[own], self.last.tangent[own], self.last.scale[own]
+        place, slopes = self.last.u[own], self.last.tangent[own]
         bounds = np.where(slopes[-2:] > 0, system.free_high, system.free_low)
         steps = np.abs((bounds - place[-2:]) / slopes[-2:])
         first = int(np.argmin(np.nan_to_num(steps, nan=np.inf)))
         change = steps[first] * slopes
-        if not length(change / scale) < _A_HAIR:
+        if not length(change[-2:] / coarse_steps(self._setting.metric, orbit_at(self.last).equilibria[0])) < _A_HAIR:
             return None
-        return Ending(bound_reached(system, system.size + first, bool(slopes[first - 2] > 0)), place + change)
+        end = bound_reached(system, system.size + first, bool(slopes[first - 2] > 0))
+        message = f"{end.message}; the last piece, from {where(self.last)}, is extrapolated"
+        return Ending(End(end.reason, message), place + change)
 
     def _at_a_lost_ray(self) -> Ending | None:
         if not any(isinstance(tail, RayTail) and tail.is_vanishing for tail in orbit_at(self.last).tails):
@@ -109,7 +111,10 @@ class Leg:
             return Ending(inequality_reached(self._system, inequality))
         bound = limits.of_cycles.bound(limit)
         assert bound
-        return Ending(bound_reached(self._system, bound.quantity, bound.upper))
+        reached = Ending(bound_reached(self._system, bound.quantity, bound.upper))
+        # A species with an invariant axis only tends to zero, and a floor stands for that.
+        fades = not bound.upper and bound.quantity < self._system.size and self._system.factored[bound.quantity]
+        return (fades and self._at_the_frame()) or reached
 
     def _at_own_limit(self, limit: RootLimit | SideLimit) -> Ending:
         """The follower renames an end that lies on a fold curve."""
