@@ -36,18 +36,19 @@ _SAME_LAPS = 0.02  # they are counted at the nodes, and tails are cut in differe
 class Ending(NamedTuple):
     """If a trace stops short of its true end, where the equations are singular, `beyond` is the place of that end.
 
-    `others` are the states of further equilibria that the loop has run into.
+    The way there is straight, unless it `is_bent`. `others` are the states of saddles that the loop has run into.
     """
 
     end: End
     beyond: Array | None = None
     others: Sequence[Array] = ()
+    is_bent: bool = False
 
 
 def at_point(point: PlanePoint, stops: int = 1) -> Ending:
     """All the equilibria of the loop have merged in this point."""
     end = End(point.type, f"it ends at a point of type {point.type}")
-    return Ending(end, np.append(np.tile(point.state, stops), point.parameters))
+    return Ending(end, np.append(np.tile(point.state, stops), point.parameters), is_bent=True)
 
 
 def bifurcation_at(system: System, u: Array) -> End:

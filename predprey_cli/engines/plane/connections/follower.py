@@ -210,7 +210,7 @@ class ConnectionFollower:
         """The leg's end and its rows. Any curve that begins at that end is queued."""
         rows = rows_of(leg)
         last = orbit_at(leg.last)
-        end, _, others = leg.ending
+        end, others = leg.ending.end, leg.ending.others
         sequel = sequel_of(leg)
         if sequel and self._found.is_on_a_fold(last.parameters):
             junction = self._junction(leg.last, sequel)

@@ -71,17 +71,22 @@ class Leg:
     def _at_the_frame(self) -> Ending | None:
         """A trace that stalls a hair short of the window's frame has reached it: models tend to degenerate there."""
         system = self._system
-        own = self.last.curve.layout.place
-        place, slopes = self.last.u[own], self.last.tangent[own]
-        bounds = np.where(slopes[-2:] > 0, system.free_high, system.free_low)
-        steps = np.abs((bounds - place[-2:]) / slopes[-2:])
-        first = int(np.argmin(np.nan_to_num(steps, nan=np.inf)))
-        change = steps[first] * slopes
-        if not length(change[-2:] / coarse_steps(self._setting.metric, orbit_at(self.last).equilibria[0])) < _A_HAIR:
+        orbit = orbit_at(self.last)
+        steps = coarse_steps(self._setting.metric, orbit.equilibria[0])
+        rooms = np.abs([orbit.parameters - system.free_low, system.free_high - orbit.parameters]) / steps
+        upper, parameter = divmod(int(rooms.argmin()), 2)
+        # The tangent of a trace that stalls is noise, so the direction is taken from twice as far off.
+        chords = [orbit.place - orbit_at(arc.start).place for arc in self.arcs]
+        advances = [(1 if upper else -1) * chord[parameter - 2] / steps[parameter] for chord in chords]
+        earlier = [number for number, advance in enumerate(advances) if advance > rooms.min()]
+        if not earlier:
             return None
-        end = bound_reached(system, system.size + first, bool(slopes[first - 2] > 0))
+        change = chords[earlier[-1]] * rooms.min() / advances[earlier[-1]]
+        if not length(change[-2:] / steps) < _A_HAIR:
+            return None
+        end = bound_reached(system, system.size + parameter, bool(upper))
         message = f"{end.message}; the last piece, from {where(self.last)}, is extrapolated"
-        return Ending(End(end.reason, message), place + change)
+        return Ending(End(end.reason, message), orbit.place + change)
 
     def _at_a_lost_ray(self) -> Ending | None:
         if not any(isinstance(tail, RayTail) and tail.is_vanishing for tail in orbit_at(self.last).tails):

@@ -61,7 +61,9 @@ def rows_of(leg: Leg) -> Array:
     last = orbit_at(leg.last)
     traced = [rows_along(leg.arcs, last.flow.system, lambda curve: curve.layout.place)] if leg.arcs else []
     beyond = leg.ending.beyond
-    return joined([*traced, last.place[None] if beyond is None else rows_beyond(leg.last, beyond)])
+    if beyond is None:
+        return joined([*traced, last.place[None]])
+    return joined([*traced, rows_beyond(leg.last, beyond) if leg.ending.is_bent else np.array([last.place, beyond])])
 
 
 def rows_beyond(point: Point[ConnectionCurve], place: Array) -> Array:
