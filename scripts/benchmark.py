@@ -20,6 +20,7 @@ import large_models
 import numpy as np
 from cycle_curve_benchmarks import cycle_maps, fold_curve
 from measure import PREDPREY, Measured, Row, best_in_turn, call, command, compared, predprey_json, require, with_memory
+from orbit_benchmarks import orbit_diagram
 from peers import auto
 from simulation_benchmarks import basins, first_run, long_series, looking_ahead, stiff_series
 
@@ -179,7 +180,7 @@ def limits() -> Iterator[Row]:
 COMPARISON = ("work", "ours", "beside", "theirs", "theirs / ours", "target", "")
 SECTIONS = {
     section.__name__: (section, COMPARISON)
-    for section in (diagrams, cycles, fold_curve, long_series, stiff_series, basins, start_up, two_cores)
+    for section in (diagrams, cycles, fold_curve, long_series, stiff_series, basins, orbit_diagram, start_up, two_cores)
 }
 SECTIONS |= {
     "commands": (commands, ("command", "usual", "cold")),

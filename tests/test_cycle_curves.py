@@ -87,6 +87,7 @@ def test_the_nearest_boundaries_include_those_of_cycles():
     )
 
 
+@pytest.mark.slow
 def test_reversing_time_keeps_the_curves():
     backwards = {name: f"-({rate})" for name, rate in CIRCLE.items()}
     result = map_of(backwards, BAUTIN, p=(-1, 0.6), q=(-0.4, 1.5))
@@ -97,6 +98,7 @@ def test_reversing_time_keeps_the_curves():
     assert result.area_at((-0.8, 0.5)).description == "unbounded growth"
 
 
+@pytest.mark.slow
 def test_a_cusp_of_cycles():
     result = map_of(CIRCLE, {"s": "x^2 + y^2", "g": "p + q*(s - 2) - (s - 2)^3"}, p=(-1, 1.1), q=(-0.5, 1))
     (curve,) = curves_of(result, "LPC")
@@ -107,6 +109,7 @@ def test_a_cusp_of_cycles():
     assert kinds_at(result, 0.5, 0) == ["cycle"]
 
 
+@pytest.mark.slow
 def test_an_island_of_cycles_that_no_hopf_point_leads_to():
     growth = "0.09 - (p - 0.1)^2 - (q + 0.2)^2 - (s - 1)^2"
     result = map_of(CIRCLE, {"s": "x^2 + y^2", "g": growth}, p=(-1, 1), q=(-1, 1))
@@ -118,6 +121,7 @@ def test_an_island_of_cycles_that_no_hopf_point_leads_to():
     assert kinds_at(result, 0.1, -0.2) == ["cycle", "equilibrium"]
 
 
+@pytest.mark.slow
 def test_a_fold_of_cycles_in_three_dimensions():
     equations = CIRCLE | {"z": "s - z"}
     result = map_of(equations, {"s": "x^2 + y^2", "g": "p + q*z - s^2"}, p=(-0.5, 0.2), q=(0.2, 1))
@@ -127,6 +131,7 @@ def test_a_fold_of_cycles_in_three_dimensions():
     assert result.complete
 
 
+@pytest.mark.slow
 def test_a_fold_of_cycles_on_a_conserved_total():
     equations = CIRCLE | {"z": "y - x*g"}
     result = map_of(equations, BAUTIN, p=(-0.5, 0.2), q=(0.2, 1))
@@ -146,6 +151,11 @@ def test_a_period_doubling():
     p, q = with_midpoints(curve)
     assert p == approx(-np.sqrt(q), abs=1e-6)
     assert kinds_at(result, -0.4, 1) == kinds_at(result, -1.4, 0.5) == ["cycle"]
+    nearest = {one.parameter: (one.type, one.value, one.beyond) for one in result.boundaries}
+    assert nearest == {
+        "p": ("PD", approx(-np.sqrt(0.75)), "oscillation; the period doubles"),
+        "q": ("PD", approx(0.81), "oscillation; the period doubles"),
+    }
     assert result.complete
 
 
@@ -180,6 +190,7 @@ def test_two_torus_curves_leave_a_double_hopf_point():
     assert sorted(slopes) == approx([1 / 3, 2])
 
 
+@pytest.mark.slow
 def test_a_pitchfork_of_cycles():
     equations = CIRCLE | {"z": "z*(p - q^2*s + x/3) - z^3"}
     result = map_of(equations, UNIT_CIRCLE, p=(-0.3, 0.8), q=(0.2, 1))
@@ -191,13 +202,27 @@ def test_a_pitchfork_of_cycles():
     assert result.complete
 
 
+@pytest.mark.slow
+def test_a_fold_ends_where_a_pitchfork_turns_subcritical():
+    """With w = z^2, the asymmetric cycles have p + q w - w^2 = 0."""
+    result = map_of(CIRCLE | {"z": "z*(p + q*z^2 - z^4)"}, UNIT_CIRCLE, p=(-0.4, 0.2), q=(-0.5, 1))
+    (curve,) = curves_of(result, "LPC")
+    p, q = curve.parameters.T
+    assert p == approx(-(q**2) / 4, abs=1e-6)
+    assert reasons(curve) == ["BPC", "range"]
+    assert not places(result, "CPC")
+    assert kinds_at(result, -0.1, 0.9) == ["cycle"] * 3
+    assert result.complete
+
+
 INVADERS = {
     "one species": ({"z": "z*(p - q^2 + x - z)"}, lambda q: q**2),
-    # Both stages share the seasons' factor, whose mean is zero; the rest has the leading rate sqrt(p) - q.
+    # Both stages share the factor x, whose mean is zero; the rest has the leading rate sqrt(p) - q.
     "two stages": ({"j": "p*a + (x - q)*j", "a": "j + (x - q - a)*a"}, lambda q: q**2),
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", INVADERS)
 def test_the_invasion_of_a_cycle(case):
     invaders, threshold = INVADERS[case]
@@ -212,7 +237,7 @@ def test_the_invasion_of_a_cycle(case):
 @cache
 def reference_map(model, param, range1, param2, range2):
     options = {"param": param, "range": range1, "param2": param2, "range2": range2}
-    return predprey.continuation(reference_model(model), cycles=True, doublings=0, **options)
+    return predprey.continuation(reference_model(model), cycles=True, doublings=0, effort=0.4, **options)
 
 
 @pytest.mark.slow
@@ -261,6 +286,7 @@ def test_the_json_and_the_csv_have_the_period():
     assert [float(row["period"]) for row in rows] == entry["period"]
 
 
+@pytest.mark.slow
 def test_the_table_and_the_figure(bautin_file, tmp_path):
     figure = tmp_path / "map.svg"
     result = invoke("continue", bautin_file, "--param", "p", "--param2", "q", "--cycles", "--plot", figure)
