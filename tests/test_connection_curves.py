@@ -17,6 +17,7 @@ from predprey_cli.dynamics.system import System
 from predprey_cli.engines.cycles.budget import Budget
 from predprey_cli.engines.cycles.explorer import CycleExplorer
 from predprey_cli.engines.plane.connections.follower import ConnectionFollower
+from predprey_cli.engines.plane.cycles.seeds import CycleSeeder
 from predprey_cli.engines.plane.survey import survey_plane
 from predprey_cli.engines.slices import trace_slice
 
@@ -243,6 +244,18 @@ def test_lines_between_the_rows_stay_on_an_exact_curve():
 def test_a_neutral_saddle_is_located():
     (point,) = exact_loop().points
     assert point.type == "NSS" and point.parameters == approx([0, 0], abs=1e-8)
+
+
+@pytest.mark.slow
+def test_a_neutral_saddle_leads_to_a_fold_of_cycles():
+    # The added term vanishes on the loop, and makes it attract where the saddle is neutral.
+    equations = EXACT_LOOP | {"y": EXACT_LOOP["y"] + " - 0.5*y*(y^2 - x^2 + x^3)"}
+    found = followed(of_any_sign(equations, p=0.0, q=0.0), {"q": (-0.05, 0.1), "p": (-0.2, 0.2)}, slice_at=-0.1)
+    (seed,) = found.fold_seeds
+    fold = orbit_of(CycleSeeder(found.system, found.metric, Budget()).beside_neutral_saddle(seed).start())
+    q, p = fold.parameters
+    assert fold.multipliers[0] == approx(1, abs=1e-5)
+    assert p > 0 and q == approx(p**2, abs=1e-3)
 
 
 def test_a_saddle_focus_in_four_variables_with_the_same_loop():
