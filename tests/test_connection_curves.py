@@ -250,7 +250,8 @@ def test_a_neutral_saddle_is_located():
 def test_a_neutral_saddle_leads_to_a_fold_of_cycles():
     # The added term vanishes on the loop, and makes it attract where the saddle is neutral.
     equations = EXACT_LOOP | {"y": EXACT_LOOP["y"] + " - 0.5*y*(y^2 - x^2 + x^3)"}
-    found = followed(of_any_sign(equations, p=0.0, q=0.0), {"q": (-0.05, 0.1), "p": (-0.2, 0.2)}, slice_at=-0.1)
+    model = make(equations, dict.fromkeys(equations, {"initial": 0.5, "range": [-1, 1.2]}), p=0.0, q=0.0)
+    found = followed(model, {"q": (-0.05, 0.1), "p": (-0.2, 0.2)}, slice_at=-0.1)
     (seed,) = found.fold_seeds
     fold = orbit_of(CycleSeeder(found.system, found.metric, Budget()).beside_neutral_saddle(seed).start())
     q, p = fold.parameters
