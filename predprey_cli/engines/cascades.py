@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..model.model import Model
 from ..simulation.regimes import IRREGULAR, Attractor, describe, in_order
-from .regions import UNSETTLED, Region, roman
+from .regions import NOT_EXAMINED, UNSETTLED, Region, roman
 
 _NARROW = 0.03  # of the range; a figure has no room to name a narrower region
 _FEWEST_CYCLE_REGIONS = 4  # without chaos or a torus, fewer are worth reading one by one
@@ -73,7 +73,7 @@ def describe_cascade(model: Model, stretches: Sequence[Stretch]) -> str:
 
 def numbered(model: Model, regions: Sequence[Region]) -> tuple[tuple[Region, ...], tuple[Region, ...]]:
     """All regions, and those that a reader is shown. The parts of the cascade IV are named IV.1, IV.2 and so on."""
-    stretches = [Stretch(one.high - one.low, one.attractors, UNSETTLED in one.description) for one in regions]
+    stretches = [Stretch(one.high - one.low, one.attractors, _is_undecided(one)) for one in regions]
     runs = {run.start: run for run in cascades(stretches)}
     every: list[Region] = []
     shown: list[Region] = []
@@ -90,9 +90,15 @@ def numbered(model: Model, regions: Sequence[Region]) -> tuple[tuple[Region, ...
     return tuple(every), tuple(shown)
 
 
+def _is_undecided(region: Region) -> bool:
+    return UNSETTLED in region.description or NOT_EXAMINED in region.description
+
+
 def _as_one(name: str, parts: Sequence[Region], description: str) -> Region:
     attractors = in_order({one for part in parts for one in part.attractors})
     note = f"The JSON lists its {len(parts)} parts."
     if any(one.kind in IRREGULAR for one in attractors):
         note = f"As observed in runs; more windows lie between those found. {note}"
+    if undecided := [part.name for part in parts if _is_undecided(part)]:
+        note += f" No attractor is known in {', '.join(undecided)}."
     return Region(name, parts[0].low, parts[-1].high, attractors, description, note)

@@ -9,6 +9,7 @@ from ... import progress
 from ...curves.cycle_starts import from_lap
 from ...errors import InputError
 from ...numerics.arrays import Array
+from ...processes.interrupts import stop_is_requested
 from ...simulation.long_term.observation import Observation
 from ...simulation.long_term.survey import Survey
 from ..cycles.budget import Budget
@@ -22,8 +23,9 @@ from .places import Places
 from .scan import Scan
 
 _SHARE = 0.27  # of the whole budget: about 15 s
-_RUN_SHARE = 0.04  # of that, for one run
+_RUN_SHARE = 0.17  # of that, for one run
 _BROAD_SHARE = 0.35  # of it, for looking where something is known to attract
+_FOR_GAPS = 0.2  # of it is kept for regions without attractors that appear late
 _ROUNDS = 3  # of looking and following; each family that is followed leaves new edges to look at
 _FOR_WINDOWS = 0.38  # of the whole budget; once so much is spent, cycles amid chaos are only named
 
@@ -49,6 +51,8 @@ class Audit:
         self._visited: set[float] = set()
         self._beyond_losses: set[float] = set()
         self._starts_used = 0
+        self._reserve = 0.0  # work that the present task must leave
+        self._is_cut_short = False
 
     def run(self) -> list[Sighting]:
         for _ in range(_ROUNDS):
@@ -93,13 +97,16 @@ class Audit:
 
     def _visit_gaps(self) -> None:
         """Each that has no run yet, the widest first."""
+        self._reserve = 0.0
         for gap in sorted(self._gaps, key=lambda gap: gap.low - gap.high):
             if not any(gap.low < value < gap.high for value in self._values):
-                self._visit(self._places.middle(gap), scattered=0)
+                self._fill_in(self._places.middle(gap), is_needed=True)
+        self._reserve = _FOR_GAPS * self._budget.work
 
     def _survey(self, value: float) -> Survey | None:
         """None once the budget is spent, or where the equations have no value."""
-        if self._budget.is_spent:
+        if self._budget.is_spent or self._budget.left <= self._reserve:
+            self._is_cut_short = True
             return None
         progress.report(f"running the model at {self._explorer.window.name} = {value:.6g}")
         try:
@@ -121,14 +128,14 @@ class Audit:
         self._starts_used += scattered
         self._run_at(value, [*seeds.telling_starts(survey.system), *seeds.scattered_starts(survey.system, numbers)])
 
-    def _fill_in(self, value: float) -> None:
+    def _fill_in(self, value: float, is_needed: bool = False) -> None:
         """From the attractors of the nearest value on each side, and afresh if that leads to none."""
         if self._scan.found(value):
             return
         values = self._values
         position = int(np.searchsorted(values, value))
         neighbours = values[max(position - 1, 0) : position + 1]
-        if not self._places.is_broad(value) and all(map(self._all_runs_end, neighbours)):
+        if not (is_needed or self._places.is_broad(value)) and all(map(self._all_runs_end, neighbours)):
             return
         for neighbour in neighbours:
             if self._survey(value):
@@ -231,9 +238,9 @@ class Audit:
         explorer = self._explorer
         name = explorer.window.name
         is_unexamined = any(not any(gap.low <= one.value <= gap.high for one in sightings) for gap in self._gaps)
-        if self._budget.is_spent and (is_unexamined or self._budget.left):
+        if stop_is_requested() or (self._is_cut_short and is_unexamined):
             explorer.fail(Budget.cut_short("The search for other attractors", "some may be missing"))
-        elif self._budget.is_spent:
+        elif self._is_cut_short:
             explorer.warn(Budget.cut_short("The search for other attractors", "their edges are rough"))
         missed = [value for value, _ in self._unfollowed() if not self._is_in_a_window(value)]
         if missed and explorer.complete:

@@ -85,7 +85,7 @@ def _with_endings(model: Model, region: Region, inside: Sequence[Sighting]) -> R
         return replace(region, description=HETEROCLINIC)
     details = "; ".join(dict.fromkeys(seen.note for seen in decided if seen.note))
     words = describe_others(model, decided)
-    note = f"{region.note} As observed in runs: {details or words}.".strip()
+    note = f"{region.note} As observed in runs{f': {details}' if details else ''}.".strip()
     if region.description == NO_EQUILIBRIUM:
         return replace(region, note=note)
     return replace(region, description=f"no attractor found: {words}", note=note)

@@ -57,16 +57,19 @@ class Scan:
                 return
 
     def drop_transients(self, values: Sequence[float], at_the_ends: bool) -> None:
-        """Tests chaos for long where it begins or ends, and further in for as long as it fails.
+        """Tests chaos for long where it or a rival begins or ends, and further in for as long as it fails.
 
         A chaotic transient is shortest far from the crisis in which it becomes an attractor.
         """
         for way in (values, values[::-1]):
-            is_at_an_edge = at_the_ends
+            before = self._company(way[0]) if way and not at_the_ends else None
             for value in way:
-                if is_at_an_edge and self._has_chaos(value):
+                here = self._company(value)
+                if here is not None and (before is None or here > before):
                     self.at(value).drop_transients()
-                is_at_an_edge = not self._has_chaos(value)
+                before = self._company(value)
 
-    def _has_chaos(self, value: float) -> bool:
-        return any(seen.kind == "chaos" for seen in self.found(value))
+    def _company(self, value: float) -> int | None:
+        """How many other attractors there are beside chaos. None if there is no chaos."""
+        kinds = [seen.kind for seen in self.found(value) if seen.attracts]
+        return len(kinds) - 1 if "chaos" in kinds else None

@@ -39,6 +39,7 @@ _LARGEST_DOT = 3.0
 _SMALLEST_DOT = 0.6
 _IN_A_CLOUD = 0.6  # times the usual one
 
+_SHORT_LABEL = 18  # characters that fit beside a panel in one line with two more words
 _DEEPEST_EXPONENT = 1.5  # times the highest; an equilibrium's can be so negative that it would flatten the rest
 
 
@@ -92,7 +93,8 @@ def _draw_peaks(axes: Axes, result: Orbits, variable: int) -> None:
     every = np.concatenate(heights)
     if result.log and (every >= 0).all() and every.any():
         axes.set_yscale("log", nonpositive="mask")
-    axes.set_ylabel(f"peaks of\n{axis_label(result.model.variables[variable])}")
+    label = axis_label(result.model.variables[variable])
+    axes.set_ylabel(f"peaks of\n{label}" if len(label) > _SHORT_LABEL else f"peaks of {label}")
     axes.tick_params(labelbottom=False)
 
 

@@ -18,7 +18,7 @@ _SLOWING = 1.5  # from the first third to the last; beside a heteroclinic cycle,
 _FEWEST_CHAOTIC_PEAKS = 30  # fewer may be one passage by a saddle
 
 # A torus
-_FEWEST_TORUS_PEAKS = 120  # the smooth means below need dozens of peaks in each half
+_FEWEST_TORUS_PEAKS = 80  # the smooth means below need dozens of peaks in each half
 _PEAKS_PER_LAG = 8  # in the section, for the longest lag that is compared
 _SAME_MEAN_GAP = 0.01  # relative, in the two halves; a spiral towards a cycle shrinks its gaps
 _SAME_MOMENTS = 1e-3  # of a swing; smooth means over a torus agree far better, and those over chaos seldom do

@@ -1,5 +1,6 @@
 """Recognises a run that has come to a cycle."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,11 +18,14 @@ from .shooting import LAP_ERROR, NEUTRAL, Circuit, Shooting
 # Gaps, in units of the swings
 _NEARLY_CLOSED = 0.05  # near enough for Newton's method
 _CLOSED = 2e-5  # a forced lap is taken as it is; this is a few times the integrator's error in it
+_NOISE = 1e-6  # a smaller one need not shrink
 _SAME_STATE = 1e-4  # a lap whose parts differ by less goes round a shorter cycle several times
 
 _FAR_BETTER = 1e3  # times smaller than the gap of any shorter lap
 _WEAKLY_LOCKED = 0.05  # a forced lap is not solved for, so the logarithm of its multiplier may be this far off
 _FORCED_NEUTRAL = 1e-3  # and one that has closed is still so far off; a run would not settle on a weaker cycle
+_TIMES_THE_RUN = 3  # of the work of its steps; a run on which more has gone into failed attempts must first go on
+_SPARE_WORK = 1e8  # operations
 _TIMED_LAPS = 8
 _SAME_PERIOD = 1e-3  # relative
 _STILL_GONE = -30.0  # a logarithm, relative to the species' peak; it starts the lap far lower still
@@ -35,17 +39,25 @@ def cycle_reached(returns: Returns) -> Observation | None:
     lags = returns.close_lags(_CLOSED if is_forced else _NEARLY_CLOSED)
     if is_forced:
         lags = [lag for lag in lags if _keeps_time(returns, lag)]
-    if not lags:
+    path = returns.path
+    if not lags or path.work > _SPARE_WORK + _TIMES_THE_RUN * path.stepping_work:
         return None
     shooting = Shooting(returns)
     # Past a doubling the shortest lap is nearly closed, but repels; the best closed one is then the cycle.
     for lag in dict.fromkeys([lags[0], lags[-1]]):
         circuit = shooting.repeated(lag) if is_forced else shooting.solved(lag)
+        if circuit and is_forced and not _has_arrived(returns.gaps[lag - 1], circuit.growth):
+            continue
         if circuit and not (
             circuit.growth > (-_WEAKLY_LOCKED if is_forced else -NEUTRAL) and _closes_by_chance(returns, lag)
         ):
             return _observation(returns, circuit)
     return None
+
+
+def _has_arrived(gap: float, growth: float) -> bool:
+    """Beside a doubling, two laps nearly close long before the run is near its cycle."""
+    return gap < max(_CLOSED * -math.expm1(growth), _NOISE)
 
 
 def _closes_by_chance(returns: Returns, lag: int) -> bool:

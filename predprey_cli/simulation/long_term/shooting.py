@@ -12,11 +12,13 @@ from .returns import Returns, scales_of
 LAP_ERROR = 1e-8  # in a step; a multiplier is then good to a few millionths
 NEUTRAL = 2e-5  # a multiplier's logarithm that is nearer to zero cannot be told from that of a continuum
 
+_STIFF_LAP_ERROR = 1e-7  # a tangent makes stiff steps several times shorter, and more so at tight tolerances
 _TIMES_THE_STEPS = 20  # that the run took for a lap; one with a tangent needs two to five, unless it is stuck
 _SPARE_STEPS = 500
 _MOST_DIRECTIONS = 8  # Newton's method takes so many, those that shrink least; the others die away by themselves
 _NEW_DIRECTION = 1e-6  # of a vector; if less of it lies outside the directions so far, that is only error
 _ITERATIONS = 7  # from a lap that nearly closes, Newton's method needs two to four
+_SHRINKING = 0.6  # of Newton's step before; if it shrinks less, no cycle is near
 _CLEARLY_REPELLING = 0.3  # a multiplier's logarithm; the exact orbit's will not be negative either
 _INSTANT = 1e-3  # of a step; a difference of second order over it is good to about 1e-6
 _GONE = 100.0  # a logarithm is lowered by this, so that its species no longer affects the others
@@ -73,11 +75,14 @@ class Shooting:
         self._living = returns.living
         self._scales = scales_of(returns.swings)
         self._is_forced = path.system.model.uses_time
+        self._is_stiff = bool(returns.steps.is_stiff.any())
+        self._accuracy = Accuracy(_STIFF_LAP_ERROR if self._is_stiff else LAP_ERROR)
         self._run = Integrator(path.leg.motion, path.time, path.last_coordinates, np.ones(path.flow.size))
 
     def solved(self, lag: int) -> Circuit | None:
         """The cycle with about this many peaks, if it does not repel. The equations must not depend on time."""
         first = circuit = self._observed(lag)
+        last_step = np.inf
         for _ in range(_ITERATIONS):
             lap = self._lap(circuit)
             if lap is None:
@@ -92,8 +97,12 @@ class Shooting:
             circuit = self._corrected(circuit, lap, miss)
             if not self._size((circuit.z - first.z)[self._living]) < _FURTHEST or circuit.period < first.period / 2:
                 return None
-            if self._size((circuit.z - before.z)[self._living]) < _CONVERGED * np.clip(-circuit.growth, _WEAK, 1):
+            step = self._size((circuit.z - before.z)[self._living])
+            if step < _CONVERGED * np.clip(-circuit.growth, _WEAK, 1):
                 return circuit if circuit.growth < -NEUTRAL else None
+            if step > _SHRINKING * last_step:
+                return None
+            last_step = step
         return None
 
     def _observed(self, lag: int) -> Circuit:
@@ -146,7 +155,7 @@ class Shooting:
     def _lap(self, circuit: Circuit) -> _Lap | None:
         """By Arnoldi's method: each new direction comes from the image of the one before."""
         count = int(self._living.sum())
-        known = [] if self._is_forced else [circuit.normal]
+        known = self._directions_left_out(circuit)
         directions: list[Array] = []
         images: list[Array] = []
         lap = None
@@ -161,11 +170,22 @@ class Shooting:
             lap = _Lap(end, rate, circuit.normal, np.column_stack(directions), np.column_stack(images))
         return lap if lap and np.isfinite(lap.transfer).all() else None
 
+    def _directions_left_out(self, circuit: Circuit) -> list[Array]:
+        """Orthonormal ones across the section, and across the planes that hold the run."""
+        flow = self._path.flow
+        by_coordinate = np.where(flow.logged, flow.state(circuit.z)[flow.inner], flow.units)
+        across_planes = (self._path.leg.motion.normals * by_coordinate)[:, self._living]
+        left_out: list[Array] = []
+        for normal in (circuit.normal, *across_planes):
+            if (direction := _new_direction([normal], left_out)) is not None:
+                left_out.append(direction)
+        return left_out
+
     def _end_and_rate(self, circuit: Circuit) -> tuple[Array, Array]:
         """In stiff equations a fast variable's rate is mostly error, so it is then taken from the run itself."""
         here = self._run.here()
         end = here.z[0, : len(circuit.z)]
-        if not self._returns.steps.is_stiff.any():
+        if not self._is_stiff:
             return end, self._run.rate[self._living]
         times = here.times[0] + circuit.instant * np.array([1, 2])
         soon, later = (self._run.run_to(t, _SPARE_STEPS, Accuracy(LAP_ERROR)).steps.z[0, : len(end)] for t in times)
@@ -181,7 +201,7 @@ class Shooting:
         tangent[self._living] = direction
         self._run.start(circuit.time, circuit.z, tangent, circuit.mode)
         end = circuit.time + circuit.period
-        stretch = self._run.run_to(end, self._most_steps(circuit), Accuracy(LAP_ERROR))
+        stretch = self._run.run_to(end, self._most_steps(circuit), self._accuracy)
         self._path.work += stretch.work
         return bool(stretch.ending is Ending.ORDINARY and stretch.steps.times[0] >= end)
 

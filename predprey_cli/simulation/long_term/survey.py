@@ -18,10 +18,10 @@ from .likeness import are_alike
 from .observation import Observation
 from .watch import FIRST_LOOK, MOST_STEPS, Watch
 
-RUN_WORK = 1.0  # about so many seconds at most for one run, which only large or stiff models reach
+RUN_WORK = 2.0  # about so many seconds at most for one run, which only large or stiff models reach
 
 MOST_ATTRACTORS = 12  # a model with more is likely to have a continuum of them
-_AFTER_ONE_UNSETTLED = 0.15  # of the usual effort; the other runs are likely to be as slow, and to the same end
+_AFTER_ONE_UNSETTLED = 0.08  # of the usual effort; the other runs are likely to be as slow, and to the same end
 _NUDGE = 1e-3  # of each variable; takes a start off any equilibrium or line of symmetry
 _TRACE = 1e-5  # of its magnitude: an absent species is brought in, since an attractor must withstand it
 

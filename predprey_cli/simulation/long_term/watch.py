@@ -28,7 +28,7 @@ STEP_ERROR = 1e-7  # peaks are then good to five digits, and equilibria and cycl
 FIRST_LOOK = 800  # a look costs about as much as so many
 _SLOW = 3000  # a run that has not settled by now is examined for slow spirals, and its exponent is measured
 _ENOUGH_FOR_CHAOS = 12_000  # the exponent is then good to about a tenth
-MOST_STEPS = 100_000
+MOST_STEPS = 200_000
 
 _TIME_PER_STEP = 100  # time scales, at most, until the first look; the steps of a run at rest grow without end
 _HORIZON_GROWTH = 30.0
