@@ -46,7 +46,7 @@ _AT_A_DEGENERATE_VALUE = 0.1  # of the distance left; a limit without a saddle t
 _THROUGH_THE_FOLD = 0.02  # an orbit passes a saddle-node's place closely, though not through it
 _AT_THE_SADDLE = 1e-4  # an orbit gets there within a few steps once its parameter has settled
 _BY_THE_SADDLE = 1e-3  # must do for one that can be followed no further
-_HEADING_FOR_A_SADDLE = 0.2  # one of a loop within faces, which the orbit may come to only at a vast period
+_HEADING_FOR_A_SADDLE = 0.2  # one in an invariant face, which the orbit may come to only at a vast period
 _SAME_CONNECTION = 0.02  # the extremes change far more when a canard lengthens by a step
 _ADDED_TIME = 0.005  # a saddle that gets a smaller share of it is only passed, however closely
 _TIME_AWAY = 0.25  # the most that it may grow by, as a power of the period's growth
@@ -143,7 +143,7 @@ class InfinitePeriod:
         longer = orbit_of(course.joints[-1])
         for point in self._branch_points:
             is_predicted = abs(point.parameter - estimate) < _NEAR_THE_EXACT * abs(estimate - course.parameters[-1])
-            if is_predicted and _closes_in(shorter, longer, [point.state], _THROUGH_THE_FOLD):
+            if is_predicted and _closes_in(shorter, longer, [point.state], _HEADING_FOR_A_SADDLE):
                 return self._limit(course, point.parameter, 0.0, _SADDLE_NODE, [point.state], course.last)
         return None
 
