@@ -197,6 +197,7 @@ def test_a_pitchfork_is_found_from_its_outer_family():
     """No Hopf point and no run leads to the cycle with z = 0, which is unstable in most of the range."""
     result = predprey.continuation(circle("1 - s", window=(-0.01, 1), z="z*(p - z^2)"), param="p", at=[-0.005, 0.25])
     assert of_cycles(result) == [("BPC", approx(0, abs=1e-8))]
+    assert [len(region.attractors) for region in result.regions] == [1, 2]
     assert [cycle.stable for cycle in result.cycles_at].count(True) == 3 and len(result.cycles_at) == 4
 
 
@@ -204,6 +205,13 @@ def test_a_pitchfork_is_found_from_its_outer_family():
 def test_a_mirror_image_that_no_run_comes_upon():
     result = predprey.continuation(circle("1 - s", window=(1, 2), z="-z*(z^2 - p)"), param="p", cycles=True)
     assert attractors_at(result, 1.5) == ["cycle", "cycle"]
+
+
+@pytest.mark.slow
+def test_a_narrow_range_round_a_pitchfork():
+    result = follow("lorenz", "rho", (312.9, 313), doublings=0, effort=0.1)
+    assert of_cycles(result) == [("BPC", approx(312.973533, rel=1e-6))]
+    assert [len(region.attractors) for region in result.regions] == [2, 1]
 
 
 def test_symmetries_are_found_and_no_others():
@@ -254,6 +262,15 @@ def test_a_family_that_is_joined_on_by_a_fold_beyond_the_range():
 def test_a_planar_unstable_cycle_that_nothing_leads_to():
     (cycle,) = predprey.continuation(circle("s - 1 - p^2"), param="p", at=[0.5]).cycles_at
     assert (cycle.max[0] ** 2, cycle.stable) == (approx(1.25, rel=1e-4), False)
+
+
+@pytest.mark.slow
+def test_a_relaxation_cycle_with_a_plateau_round_an_unstable_one():
+    """SciPy's run at d = 0.1 has peaks of 17.118 predators."""
+    model = make({"x": "x*(1 - x/8) - y*x/(x^2 - x + 1)", "y": "y*(x/(x^2 - x + 1) - d)"}, {"x": 2}, d=(0.1, 1.1))
+    result = predprey.continuation(model, param="d", at=[0.1])
+    assert [cycle.max[1] for cycle in result.cycles_at if cycle.stable] == approx([17.118], rel=1e-3)
+    assert result.complete and of_cycles(result) == [("HOM", approx(8 / 57))]
 
 
 # The audit

@@ -37,6 +37,8 @@ _WORK_OF_AN_ENTRY = 1.5e-6  # of the Jacobian, in one interval
 _SIZE_AT_WHICH_CUBES_COUNT = 40  # variables
 _WORK_OF_MULTIPLIERS = 0.8  # solves on as many intervals as they have pieces
 
+_MOSTLY_THE_PARAMETER = 0.8  # of a step; with less, the tracer's own angle shows a change of family
+_SAME_FAMILY = 0.7  # the cosine of half a right angle
 _SQUEEZED = 1.0  # a larger test is the logarithm of a product of multipliers
 
 
@@ -151,6 +153,17 @@ class CycleCurve(Curve):
         unresolved = _UNRESOLVED if self.is_smooth else _UNRESOLVED_AT_KINKS
         return bool(self.errors(point).max() < unresolved)
 
+    def goes_on(self, start: Point[Self], end: Point[Self]) -> bool:
+        """With short steps in the parameter, families that meet at a right angle seem to run side by side."""
+        if len(self.space.parameters) != 1 or not self.is_smooth:
+            return True
+        if max(abs(parameter_slope(own)) / parameter_step(own) for own in (start, end)) < _MOSTLY_THE_PARAMETER:
+            return True
+        scale = _own_scale(start, end)
+        before = start.tangent / scale
+        after = end.tangent / scale
+        return bool(before @ after > _SAME_FAMILY * length(before) * length(after))
+
     def tests(self, point: Point[Curve]) -> Array:
         return self.orbit(point).tests()
 
@@ -227,6 +240,17 @@ def tilt(point: Point[CycleCurve]) -> float:
     of_the_orbit[point.curve.unknowns.index[PARAMETER]] = 0
     slope = parameter_slope(point) / parameter_unit(point)
     return slope / math.hypot(slope, length(of_the_orbit))
+
+
+def own_length(arc: Arc[CycleCurve]) -> float:
+    """In steps that the range does not shorten."""
+    return length(arc.chord / _own_scale(arc.start, arc.end))
+
+
+def _own_scale(start: Point[CycleCurve], end: Point[CycleCurve]) -> Array:
+    scale = start.scale.copy()
+    scale[start.curve.unknowns.index[PARAMETER]] = max(parameter_step(start), STEP * parameter_unit(end))
+    return scale
 
 
 def shed(arc: Arc[CycleCurve]) -> None:

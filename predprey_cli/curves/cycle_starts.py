@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import islice
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..numerics.collocation import DEGREE, FEWEST_INTERVALS, Mesh
 from ..numerics.curve import Point, correct
 from ..numerics.newton import Failure, Rules, Step, newton
 from ..numerics.periodic import LOG_PERIOD
-from .cycle import MESH_TOLERANCE, PARAMETER, CycleCurve, CycleSpace, orbit_of
+from .cycle import MESH_TOLERANCE, PARAMETER, CycleCurve, CycleSpace, orbit_of, parameter_of, parameter_step
 from .cycle_limits import LEAST_ASYMMETRY
 from .orbit import Orbit
 
@@ -36,7 +37,7 @@ _SAME_LOG_PERIOD = 0.02  # a finer mesh changes the period far less, so beyond t
 _HOPF_AMPLITUDES = (1.0, 0.1, 0.01)  # of the least asymmetry; a smaller orbit is nearer its linear approximation
 _OFF_A_DOUBLING = (1e-2, 2e-3, 4e-4, 8e-5)  # steps; the first is taken at which the orbit is still critical
 STILL_CRITICAL = 0.1  # with a multiplier this near 1, an orbit has no further bifurcation between it and its birth
-_AROUND_A_CORNER = 0.5  # steps; the branch point is only known to be near, so the start must be well clear of it
+_AROUND_A_CORNER = (0.5, 0.05, 0.01)  # steps; well clear of a point that is only known to be near, if the range allows
 _DISTANCES_TO_TRY = (1, 4, 1 / 4)  # too near, the system is still singular; too far, the guess is poor
 _BEFORE_THE_END = 0.998  # a later edge would leave a sliver of an interval at the end of the lap
 _INVADER_BELOW_USUAL = 11  # as a logarithm; too rare to disturb the others, but above the limit of extinction
@@ -137,13 +138,18 @@ def off_branch_point(point: Point[CycleCurve], distance: float) -> Point[CycleCu
 
 
 def around_branch_point(point: Point[CycleCurve]) -> list[Point[CycleCurve]]:
-    """An orbit on each half of each family through a branch point, as far as they can be found."""
+    """An orbit in the range on each half of each family through a branch point, as far as they can be found."""
     across = _null_direction(point)
     if across is None:
         return []
-    directions = (across, -across, point.tangent, -point.tangent)
-    attempts = [_towards(point, direction, _AROUND_A_CORNER) for direction in directions]
-    return [found for found in attempts if found]
+    system = point.curve.space.flow.system
+    onwards = point.curve.unknowns.join(parameter=parameter_step(point))
+    found: list[Point[CycleCurve]] = []
+    for direction in (across, -across, point.tangent, -point.tangent, onwards, -onwards):
+        attempts = (_towards(point, direction, distance) for distance in _AROUND_A_CORNER)
+        within = (own for own in attempts if own and system.free_low[0] <= parameter_of(own) <= system.free_high[0])
+        found += islice(within, 1)
+    return found
 
 
 def _null_direction(point: Point[CycleCurve]) -> Array | None:

@@ -77,6 +77,10 @@ class Curve(ABC):
         """False if a converged point is not accurate enough to step to."""
         return True
 
+    def goes_on(self, start: Point[Self], end: Point[Self]) -> bool:
+        """False if a step has changed onto another curve in a way that its turn does not show."""
+        return True
+
     def renewed(self, point: Point[Self]) -> Point[Self]:
         """The point to step on from: on a new curve, if meshes or borders are to follow the solution."""
         return point

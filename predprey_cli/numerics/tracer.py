@@ -256,7 +256,7 @@ def _accepted_turn(start: Point[C], end: Point[C], step: float, landing: bool = 
     flipped = start.orientation * end.orientation < 0
     if flipped and (landing or step > _CROSSING_STEP):
         return None
-    return turn if start.curve.accepts(end) else None
+    return turn if start.curve.accepts(end) and start.curve.goes_on(start, end) else None
 
 
 def _angle(cosine: float) -> float:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import polynomial
 
-from ...curves.cycle import CycleCurve, orbit_of, parameter_slope
+from ...curves.cycle import CycleCurve, orbit_of, own_length, parameter_slope, tilt
 from ...curves.orbit import FOLD_TEST
 from ...numerics.arrays import Array
 from ...numerics.curve import Arc, Point, correct
@@ -22,6 +22,9 @@ _ON_A_FINER_MESH = 0.2  # of the spacing
 _SHARE_OF_THE_ARC = 0.1  # a short arc shows that the family bends sharply
 _CENTRINGS = 3  # the first guess is seldom off by more than a spacing
 _TOUCHES_ZERO = 0.2  # of its size at the inner flanks; a test that is smaller at the turn vanishes there
+_BLUR = 3e-3  # steps that the range does not shorten; a generous bound on it
+_IN_THE_BLUR = 1e-4  # a multiplier is nearer than this to 1 there
+_CORNER = 0.03  # a change of tilt within the blur; a fold would have to be ten times sharper than a step allows
 _NEAR_ONE = 0.5  # a multiplier that is further from 1 at the inner flanks passes it steeply, as at a fold
 
 
@@ -87,6 +90,24 @@ def vertex_on(arc: Arc[CycleCurve]) -> Meeting | None:
     # The parameter's fourth-order term counts at a turn. Nearer flanks need a mesh that blurs the pitchfork less.
     finer = _centred(_on_finer_mesh(arc), flanks.fraction + offset * flanks.spacing, parameter_slope, _ON_A_FINER_MESH)
     return finer[0].meeting(finer[1])._replace(reach=flanks.spacing) if finer else flanks.meeting(offset)
+
+
+def corner_reached(arcs: list[Arc[CycleCurve]], is_stuck: bool = False) -> int | None:
+    """The number of the last arc before a branch point that the trace has crept into, if it has.
+
+    A narrow range makes steps too short to leap the blur. The trace then turns onto the other family, or gets stuck.
+    """
+    last = arcs[-1].end
+    if orbit_of(last).gap_to_one > _IN_THE_BLUR or not last.curve.is_smooth:
+        return None
+    first = len(arcs)
+    covered = 0.0
+    while first > 0 and (covered := covered + own_length(arcs[first - 1])) < _BLUR:
+        first -= 1
+    recent = range(first, len(arcs))
+    if not recent or not (is_stuck or abs(tilt(last) - tilt(arcs[first].start)) > _CORNER):
+        return None
+    return min(recent, key=lambda number: orbit_of(arcs[number].end).gap_to_one)
 
 
 def _on_finer_mesh(arc: Arc[CycleCurve]) -> Arc[CycleCurve]:

@@ -10,6 +10,7 @@ RESOLUTION = 1e-7  # of the parameter's unit; some tens of times the error that 
 NOISY = 1e-4  # the same; the most that a canard, a kink or a nearly singular system makes it scatter
 _SPACING = 0.7  # in the period's logarithm, between the orbits of a fit; nearer ones would magnify their errors
 _FITTING_ROUNDS = 8  # each corrects the exponent for the unequal spacing, which is slight
+_SAME_MULTIPLE = 0.1  # it drifts, since the depth from which the orbit must recover changes with the parameter
 _STEEPEST_POWER = 4  # a saddle-node has 2; a parameter that settles faster does so exponentially
 
 
@@ -34,9 +35,8 @@ class Course:
         self.parameters.append(float(parameter_of(joint)))
         self.log_periods.append(float(joint.curve.log_period(joint.u)))
 
-    def replace_last(self, joint: Point[CycleCurve]) -> None:
-        del self.joints[-1], self.parameters[-1], self.log_periods[-1]
-        self.add(joint)
+    def cut_after(self, joint: int) -> None:
+        del self.joints[joint + 1 :], self.parameters[joint + 1 :], self.log_periods[joint + 1 :]
 
     @property
     def last(self) -> int:
@@ -82,6 +82,15 @@ class Course:
             return next((height < top for height in onwards if not clearly_lower <= height <= top), False)
 
         return falls(heights[arc::-1]) and falls(heights[arc + 1 :])
+
+    def is_inverse_to(self, limit: float, joints: tuple[int, int, int]) -> bool:
+        """Whether over these joints the period is a constant plus a multiple of 1/|parameter - limit|."""
+        gaps = [self.parameters[joint] - limit for joint in joints]
+        if not (gaps[0] * gaps[2] > 0 and abs(gaps[0]) > abs(gaps[1]) > abs(gaps[2])):
+            return False
+        periods = [math.exp(self.log_periods[joint]) for joint in joints]
+        early, late = ((periods[i + 1] - periods[i]) / (1 / gaps[i + 1] - 1 / gaps[i]) for i in (0, 1))
+        return abs(late / early - 1) < _SAME_MULTIPLE
 
     def power_law(self, joint: int) -> PowerLaw | None:
         """The one through this joint and two earlier ones, if the parameter settles like that."""

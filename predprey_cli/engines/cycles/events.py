@@ -95,6 +95,10 @@ def _zeros_by_arc(arcs: list[Arc[CycleCurve]], numbers: range) -> dict[int, list
     return by_arc
 
 
+def corner_event(position: float, point: Point[CycleCurve]) -> Event:
+    return Event(position, point, _special("BPC", point))
+
+
 def is_of_one_kind(point: SpecialPoint, other: SpecialPoint) -> bool:
     return point.type == other.type and point.details.get("invader") == other.details.get("invader")
 

@@ -46,7 +46,8 @@ _AT_A_DEGENERATE_VALUE = 0.1  # of the distance left; a limit without a saddle t
 _THROUGH_THE_FOLD = 0.02  # an orbit passes a saddle-node's place closely, though not through it
 _AT_THE_SADDLE = 1e-4  # an orbit gets there within a few steps once its parameter has settled
 _BY_THE_SADDLE = 1e-3  # must do for one that can be followed no further
-_HEADING_FOR_A_SADDLE = 0.2  # one in an invariant face, which the orbit may come to only at a vast period
+_HEADING_FOR_A_SADDLE = 0.2  # one of a loop within faces, which the orbit may come to only at a vast period
+_BY_A_BRANCH_POINT = 0.05  # the equilibrium that the orbit waits at is still moving towards it
 _SAME_CONNECTION = 0.02  # the extremes change far more when a canard lengthens by a step
 _ADDED_TIME = 0.005  # a saddle that gets a smaller share of it is only passed, however closely
 _TIME_AWAY = 0.25  # the most that it may grow by, as a power of the period's growth
@@ -80,7 +81,8 @@ class InfinitePeriod:
         if earlier is None:
             return None
         at_a_fold = self._at_a_fold(course) if course.lengthening > _LONG else None
-        return at_a_fold or self._settled(course, earlier, is_stuck) or self._extrapolated(course, earlier, is_stuck)
+        at_a_point = at_a_fold or self._at_a_branch_point(course, earlier)
+        return at_a_point or self._settled(course, earlier, is_stuck) or self._extrapolated(course, earlier, is_stuck)
 
     def _at_a_fold(self, course: Course) -> Limit | None:
         """The distance to a saddle-node falls as the period's inverse square, so it is half of the slope."""
@@ -129,7 +131,7 @@ class InfinitePeriod:
         # The search for saddles is costly, so a rough estimate is looked into only now and then.
         is_due = course.log_periods[-1] // _TO_SHOW_NOISE > course.log_periods[-2] // _TO_SHOW_NOISE
         if is_final or (is_due and change < _NEAR_THE_EXACT * distance):
-            exact = self._at_a_branch_point(course, earlier, law.limit) or self._balanced(course, law.limit)
+            exact = self._balanced(course, law.limit)
             if exact or not is_final:
                 return exact
             saddles = self._connected(course, earlier, is_stuck)
@@ -137,14 +139,27 @@ class InfinitePeriod:
                 return self._connection(course, law.limit, change, saddles, course.last)
         return self._without_a_saddle(course, law.limit) if is_the_best else None
 
-    def _at_a_branch_point(self, course: Course, earlier: int, estimate: float) -> Limit | None:
-        """The orbit waits ever longer at an equilibrium that is about to become stable, and nowhere else."""
+    def _at_a_branch_point(self, course: Course, earlier: int) -> Limit | None:
+        """The orbit waits only at one equilibrium, for a time that is inverse to the growth rate that vanishes.
+
+        Strictly, the loop is one of the saddle that crosses the face there, once that is as far from the face as the
+        orbit's trough. So the trough's depth bounds the error.
+        """
+        first = course.before(earlier, _TO_SHOW_SETTLING)
+        if first is None:
+            return None
         shorter = orbit_of(course.joints[earlier])
         longer = orbit_of(course.joints[-1])
         for point in self._branch_points:
-            is_predicted = abs(point.parameter - estimate) < _NEAR_THE_EXACT * abs(estimate - course.parameters[-1])
-            if is_predicted and _closes_in(shorter, longer, [point.state], _HEADING_FOR_A_SADDLE):
-                return self._limit(course, point.parameter, 0.0, _SADDLE_NODE, [point.state], course.last)
+            if not course.is_inverse_to(point.parameter, (first, earlier, course.last)):
+                continue
+            troughs, peaks = longer.extremes
+            is_rare = (point.state == 0) & (troughs > 0)
+            depth = (troughs[is_rare] / peaks[is_rare]).max(initial=0.0)
+            is_a_loop = depth < NOISY and self._saddles.can_be_joined([point.state], longer, point.parameter)
+            if is_a_loop and _closes_in(shorter, longer, [point.state], _BY_A_BRANCH_POINT):
+                uncertainty = float(depth * parameter_unit(course.joints[-1]))
+                return self._limit(course, point.parameter, uncertainty, _SADDLE_NODE, [point.state], course.last)
         return None
 
     def _balanced(self, course: Course, estimate: float) -> Limit | None:
@@ -154,7 +169,7 @@ class InfinitePeriod:
         """
         orbit = orbit_of(course.joints[-1])
         saddles = self._saddles.passed_by(orbit, _HEADING_FOR_A_SADDLE)
-        if not saddles or not self._saddles.can_be_joined(saddles, orbit):
+        if not saddles or not self._saddles.can_be_joined(saddles, orbit, course.parameters[-1]):
             return None
         balance = self._saddles.balanced_at(saddles, orbit, estimate)
         if balance is None or abs(balance - estimate) > _NEAR_THE_EXACT * abs(estimate - course.parameters[-1]):
@@ -172,7 +187,7 @@ class InfinitePeriod:
             return []
         added = passage(longer, passed).times_beside - passage(shorter, passed).times_beside
         saddles = list(compress(passed, added > _ADDED_TIME * (longer.period - shorter.period)))
-        if not saddles or not self._saddles.can_be_joined(saddles, longer):
+        if not saddles or not self._saddles.can_be_joined(saddles, longer, course.parameters[-1]):
             return []
         return saddles if _closes_in(shorter, longer, saddles, _BY_THE_SADDLE if is_stuck else _AT_THE_SADDLE) else []
 

@@ -11,9 +11,10 @@ from ...numerics.curve import Arc, Point
 from ...numerics.tracer import Stop, Trace
 from ..endings import bound_reached, inequality_reached
 from ..traced import End
+from .branch_points import corner_reached
 from .budget import Budget
 from .course import Course
-from .events import Event, Findings, find_events, is_level, is_of_one_kind
+from .events import Event, Findings, corner_event, find_events, is_level, is_of_one_kind
 from .infinite_period import InfinitePeriod, Limit, is_overlong
 from .lookup import orbit_on
 from .saddles import BEGINS_TO_WIND, focus_beside
@@ -27,6 +28,10 @@ _LEVEL_ARCS = 3  # with no change in the parameter; the windings have then died 
 _NEARER_TO_MERGING = 0.25  # times the least asymmetry so far
 _NEAREST_TO_MERGING = 1e-5  # a smaller asymmetry is lost in the mesh's error
 _SAME_POSITION = 1e-3  # arcs; the last arc of one stretch is searched again with the next
+_BLURRED_ARCS = 3  # before a corner; the tracer shortens its steps as it bends
+_LENGTHENING = 0.5  # of the period's logarithm, without a pause; a trace that only creeps does not gain that
+
+_AT_A_CORNER = End("BPC", "the family met another at a branch point of cycles")
 
 
 class Leg:
@@ -69,10 +74,19 @@ class Leg:
             resolved = self.limit.resolved
         elif not self.end and focus_beside(orbit_of(self.last)):
             resolved = self.course.level_since()
-        if resolved <= self._searched:
+        if resolved <= self._searched and self.end is not _AT_A_CORNER:
             return Findings([], [])
-        numbers = range(max(self._searched - 1, 0), resolved)
+        numbers = range(max(min(self._searched, resolved) - 1, 0), resolved)
         events, corners = find_events(self.arcs, self.course, numbers)
+        if self.end is _AT_A_CORNER:
+            # A fold in the last arcs is the blur's.
+            events = [
+                event
+                for event in events
+                if orbit_of(event.point).gap_to_one > STILL_CRITICAL or event.position < resolved - _BLURRED_ARCS
+            ]
+            events.append(corner_event(resolved, self.last))
+            corners = [self.last]
         new: list[Event] = []
         for event in events:
             if not any(_is_same(event, other) for other in (*self.events, *new)):
@@ -91,7 +105,7 @@ class Leg:
                     return
                 trace.shorten_next_step(self._longest_step())
                 yield
-            if self._goes_nearer_to_merging(trace) or self._is_on_a_long_canard(trace):
+            if self._goes_nearer_to_merging(trace) or self._only_needs_more_steps(trace):
                 trace = Trace(in_space(self.last, self.last.curve.space), _FIRST_STEP)
             else:
                 self.end = self._stuck(trace) if trace.limit is None else self._at_limit(trace.limit)
@@ -106,11 +120,14 @@ class Leg:
         self.limit = self._infinite_period.reached(self.course)
         if self.limit:
             return self.limit.end
+        if self._stops_at_a_corner():
+            return _AT_A_CORNER
         count = len(self.arcs)
         closing = count >= _FEWEST_ARCS_IN_A_LOOP and orbit_on(self.arcs, self.course, self.start, [count - 1])
         if closing:
             self.arcs[-1] = Arc(arc.start, closing)
-            self.course.replace_last(closing)
+            self.course.cut_after(count - 1)
+            self.course.add(closing)
             return End("closed loop", "the family is a closed loop")
         if count == _ARCS_TO_SHOW_NEUTRAL and self._is_neutral():
             place = f"{name} = {parameter_of(self.start):.8g}"
@@ -138,9 +155,10 @@ class Leg:
         space.least_asymmetry = _NEARER_TO_MERGING * min(space.least_asymmetry, asymmetry_of(self.last))
         return True
 
-    def _is_on_a_long_canard(self, trace: Trace[CycleCurve]) -> bool:
-        """A step moves a canard's jump by about its own duration, so the steps needed grow with the stiffness."""
-        return trace.stop is Stop.TOO_MANY_STEPS and is_level(self.arcs[-1])
+    def _only_needs_more_steps(self, trace: Trace[CycleCurve]) -> bool:
+        """A step moves a sharp jump by about its own duration, so a canard or a lengthening plateau needs very many."""
+        is_lengthening = self.course.before(self.course.last, _LENGTHENING) is not None
+        return trace.stop is Stop.TOO_MANY_STEPS and (is_lengthening or is_level(self.arcs[-1]))
 
     def _is_neutral(self) -> bool:
         """Whether all orbits so far have the same parameter and a multiplier of 1, as in Lotka and Volterra's model."""
@@ -149,7 +167,17 @@ class Leg:
         is_unmoved = all(abs(parameter_of(end) - first) < _UNMOVED * parameter_step(end) for end in ends)
         return is_unmoved and all(end.tests[FOLD_TEST] == 0 for end in ends)
 
+    def _stops_at_a_corner(self, is_stuck: bool = False) -> bool:
+        """If so, the arcs beyond it are dropped."""
+        number = corner_reached(self.arcs, is_stuck) if self.arcs else None
+        if number is not None:
+            del self.arcs[number + 1 :]
+            self.course.cut_after(number + 1)
+        return number is not None
+
     def _stuck(self, trace: Trace[CycleCurve]) -> End:
+        if self._stops_at_a_corner(is_stuck=True):
+            return _AT_A_CORNER
         self.limit = self._infinite_period.reached(self.course, is_stuck=True)
         if self.limit:
             return self.limit.end

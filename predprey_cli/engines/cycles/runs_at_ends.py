@@ -15,8 +15,7 @@ from ...dynamics.face import Face
 from ...numerics.arrays import Array
 from ...numerics.curve import Point
 from ...simulation.costs import OPERATIONS_PER_SECOND
-from ...simulation.laps import Laps
-from ...simulation.path import Path, time_scale
+from ...simulation.path import SMOOTH_PARTS, Path, subdivided, time_scale
 from ..traced import Traced
 from .budget import Budget
 from .search import FamilySearch
@@ -26,6 +25,7 @@ _NUDGE = 0.05  # of the size of what a run starts beside; enough to leave it soo
 _STEPS = 500  # some tens of laps
 _TOLERANCE = 1e-5  # the run only supplies a guess
 _HORIZON = 1e6  # times the fastest time scale; so distant that the count of steps is what ends a run
+_LEAST_SWING = 1e-4  # a smaller one may be the integrator's error about an equilibrium
 _ROUGHLY_REPEATING = 0.05  # of the swing; near enough for Newton's method to find the orbit
 _CLEAR_GROWTH = 2e-3  # a family that started on one of its own folds would miss it
 
@@ -48,7 +48,7 @@ def cycles_at_ends(search: FamilySearch, traced: Traced, budget: Budget) -> Iter
             path = Path(fixed, np.clip(peaks + _NUDGE * sizes, fixed.low, fixed.high), direction)
             path.extend(_HORIZON * time_scale(fixed, path.last), _STEPS, _TOLERANCE)
             budget.spend(path.work / OPERATIONS_PER_SECOND)
-            point = None if path.halt else _last_lap(Laps(path), space, end)
+            point = None if path.halt else _last_lap(path, space, end)
             if point and direction * orbit_of(point).own_growth < -_CLEAR_GROWTH:
                 yield point
 
@@ -75,10 +75,25 @@ def _starts_at(end: float, search: FamilySearch, traced: Traced) -> list[_Start]
     return starts
 
 
-def _last_lap(laps: Laps, space: CycleSpace, value: float) -> Point[CycleCurve] | None:
-    """The orbit near the run's last lap, if that nearly closes."""
-    if len(laps.peaks) < 2 or not laps.gap(1) < _ROUGHLY_REPEATING:
+def _last_lap(path: Path, space: CycleSpace, value: float) -> Point[CycleCurve] | None:
+    """The orbit near the run's last lap, if that nearly closes.
+
+    A lap starts where the widest swing rises through its middle. Peaks would not do, since a plateau has many.
+    """
+    times, z, _ = path.leg.steps
+    late = z[len(z) // 2 :]
+    swings = np.ptp(late, axis=0)
+    if path.flow.size < 2 or not swings.max() > _LEAST_SWING:
         return None
-    if laps.path.direction > 0:
-        return laps.orbit(1, space, value)
-    return from_lap(space, -laps.steps(1)[::-1], lambda times: laps.path.sampled(-times[::-1])[::-1], value)
+    widest = swings.argmax()
+    heights = z[:, widest] - late[:, widest].min() - swings[widest] / 2
+    rises = np.flatnonzero((heights[:-1] < 0) & (heights[1:] >= 0))[-2:]
+    if len(rises) < 2:
+        return None
+    ends = [np.interp(0, heights[step : step + 2], times[step : step + 2]) for step in rises]
+    first, last = path.flow.coordinates(path.sampled(np.array(ends)))
+    if (np.abs(last - first) > _ROUGHLY_REPEATING * swings).any():
+        return None
+    steps = subdivided(np.concatenate([ends[:1], times[rises[0] + 1 : rises[1] + 1], ends[1:]]), SMOOTH_PARTS)
+    way = int(path.direction)
+    return from_lap(space, way * steps[::way], lambda at: path.sampled(way * at[::way])[::way], value)

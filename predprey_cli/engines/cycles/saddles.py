@@ -141,12 +141,12 @@ class Saddles:
         own = rates[orbit.flow.inner]
         return own[~np.isnan(own).all(axis=1)]
 
-    def can_be_joined(self, saddles: list[Array], orbit: Orbit) -> bool:
+    def can_be_joined(self, saddles: list[Array], orbit: Orbit, parameter: float) -> bool:
         """Whether a loop through these saddles agrees with the invariant faces that they lie in.
 
         A species that invades a saddle is absent on the way to it, so it must die out at another, and conversely.
         """
-        rates = self.invasion_rates(saddles, orbit, orbit.parameters[0])
+        rates = self.invasion_rates(saddles, orbit, parameter)
         if rates is None:
             return True
         undecided = _UNDECIDED_GROWTH / orbit.period
