@@ -10,7 +10,7 @@ import numpy as np
 
 from ..numerics.arrays import NEVER_ZERO, Array, Indices, length
 from ..numerics.collocation import DEGREE, FEWEST_INTERVALS, Mesh
-from ..numerics.curve import Point, correct
+from ..numerics.curve import C, Point, correct
 from ..numerics.newton import Failure, Rules, Step, newton
 from ..numerics.periodic import LOG_PERIOD
 from .cycle import MESH_TOLERANCE, PARAMETER, CycleCurve, CycleSpace, orbit_of, parameter_of, parameter_step
@@ -38,6 +38,7 @@ _HOPF_AMPLITUDES = (1.0, 0.1, 0.01)  # of the least asymmetry; a smaller orbit i
 _OFF_A_DOUBLING = (1e-2, 2e-3, 4e-4, 8e-5)  # steps; the first is taken at which the orbit is still critical
 STILL_CRITICAL = 0.1  # with a multiplier this near 1, an orbit has no further bifurcation between it and its birth
 _AROUND_A_CORNER = (0.5, 0.05, 0.01)  # steps; well clear of a point that is only known to be near, if the range allows
+_A_HAIR = 1e-6  # steps; enough to make a matrix regular in floats, and too little to turn its null vector
 _DISTANCES_TO_TRY = (1, 4, 1 / 4)  # too near, the system is still singular; too far, the guess is poor
 _BEFORE_THE_END = 0.998  # a later edge would leave a sliver of an interval at the end of the lap
 _INVADER_BELOW_USUAL = 11  # as a logarithm; too rare to disturb the others, but above the limit of extinction
@@ -54,7 +55,7 @@ _MOST_LAP_INTERVALS = 200  # bounds the work on a first guess; the mesh is refin
 def settled(curve: OfCycles, u: Array, heading: Array | None = None) -> Point[OfCycles] | None:
     """The orbit near u, across `heading` or else at u's parameter, on a mesh that meets the curve's tolerance."""
     for _ in range(_MOST_MESHES):
-        point = _converge(curve, u, curve.unknowns.join(parameter=1.0) if heading is None else heading)
+        point = converged(curve, u, curve.unknowns.join(parameter=1.0) if heading is None else heading)
         if not point or orbit_of(point).largest_swing < _LEAST_SWING:
             return None
         errors = curve.errors(point)
@@ -69,7 +70,8 @@ def settled(curve: OfCycles, u: Array, heading: Array | None = None) -> Point[Of
     return point if point and point.curve.accepts(point) else None
 
 
-def _converge(curve: OfCycles, guess: Array, heading: Array) -> Point[OfCycles] | Failure:
+def converged(curve: C, guess: Array, heading: Array) -> Point[C] | Failure:
+    """The point across `heading` from a guess that may be far off."""
     scale = curve.scale(guess)
 
     def step_at(u: Array) -> Step:
@@ -153,14 +155,15 @@ def around_branch_point(point: Point[CycleCurve]) -> list[Point[CycleCurve]]:
 
 
 def _null_direction(point: Point[CycleCurve]) -> Array | None:
-    """A generic push on the singular system excites its null vector."""
-    try:
-        answer = point.curve.pushed(point)
-    except np.linalg.LinAlgError:
-        return None
-    if not np.isfinite(answer).all():
-        return None
-    return answer / length(answer / point.scale)
+    """A generic push on the singular system excites its null vector. It may be singular to the last bit."""
+    for aside in (0.0, _A_HAIR):
+        try:
+            answer = point.curve.pushed(Point.on(point.curve, point.u + aside * point.tangent, point.tangent))
+        except np.linalg.LinAlgError:
+            continue
+        if np.isfinite(answer).all():
+            return answer / length(answer / point.scale)
+    return None
 
 
 def _towards(point: Point[CycleCurve], direction: Array, distance: float) -> Point[CycleCurve] | None:

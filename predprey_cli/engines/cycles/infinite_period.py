@@ -37,6 +37,7 @@ _LONGEST = 3e3  # beyond this, a rough extrapolation must do
 _EXTRAPOLATED = 2e-6  # two estimates of a limit that agree so well end the trace
 _ROUGH = 0.05  # of the distance left; the agreement that must do for the longest orbits
 _NEAR_THE_EXACT = 0.3  # of the distance left; the equilibria then give the limit that the fit only estimates
+_UNEXAMINED = 0.01  # the most that is left to a branch point, if a third variable could bifurcate on the way
 _LEAST_EXPONENT = 0.3  # of the period, at which the distance must fall for its limit to be trusted
 _PREDICTED_FOLD = 0.02  # of the slope; how closely the law of a saddle-node must predict the fold's parameter
 _AT_AN_END = 1e-6  # of the range; a limit is no more accurate than that, so one this near an end is on it
@@ -152,6 +153,9 @@ class InfinitePeriod:
         longer = orbit_of(course.joints[-1])
         for point in self._branch_points:
             if not course.is_inverse_to(point.parameter, (first, earlier, course.last)):
+                continue
+            gap = abs(point.parameter - course.parameters[-1])
+            if len(point.state) > 2 and gap > _UNEXAMINED * self._window.size_at(point.parameter):
                 continue
             troughs, peaks = longer.extremes
             is_rare = (point.state == 0) & (troughs > 0)
