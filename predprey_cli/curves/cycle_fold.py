@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..numerics.arrays import Array
+from ..numerics.collocation import Mesh
 from ..numerics.periodic import LOG_PERIOD, Condition
 from ..numerics.periodic_matrix import PeriodicMatrix
 from .cycle_bordered import BorderedLocus
@@ -38,6 +39,7 @@ class PlanarFoldCurve(CycleLocus):
         return np.asarray(np.trace(jacobians, axis1=-2, axis2=-1) + pull)
 
 
-def fold_curve_for(space: PlaneSpace) -> type[CycleLocus]:
+def fold_curve(space: PlaneSpace, mesh: Mesh, reference: Array) -> CycleLocus:
     across = space.face.roots_across[0] if space.flow.system.surface else 0
-    return PlanarFoldCurve if space.flow.size - across == 2 else CycleFoldCurve
+    kind = PlanarFoldCurve if space.flow.size - across == 2 else CycleFoldCurve
+    return kind(space, mesh, reference)

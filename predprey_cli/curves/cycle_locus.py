@@ -9,6 +9,7 @@ import numpy as np
 
 from ..dynamics.face import Face
 from ..dynamics.flow import Flow
+from ..dynamics.system import System
 from ..numerics.arrays import Array
 from ..numerics.collocation import Mesh
 from ..numerics.curve import Curve, Linearization, Point
@@ -19,10 +20,21 @@ from .metric import Metric
 from .orbit import Orbit
 
 _LONGER_STEPS = 4  # than those of equilibria, whose curves need many points to show a dip in a test function
+_COARSEST = 100  # times a loop's size; a typical size beyond that is due to a distant part of the map
 _NUDGE = 1e-5  # in the flow's coordinates, or in steps; balances a central difference's error against rounding
 
 # From a stack of coordinates, with the two parameters after them, to a number for each.
 Pointwise = Callable[[Array], Array]
+
+
+def metric_near(system: System, metric: Metric, sizes: Array, parameters: Array) -> Metric:
+    """The map's own, unless a branch that runs off to infinity has made it far too coarse for these sizes."""
+    typical = metric.typical[: system.size]
+    sizes = np.maximum(sizes, system.magnitudes)
+    is_too_coarse = typical > _COARSEST * sizes
+    if not is_too_coarse.any():
+        return metric
+    return Metric(system, np.append(np.where(is_too_coarse, sizes, typical), parameters)[None])
 
 
 class PlaneSpace(CycleSpace):

@@ -10,10 +10,10 @@ from ....curves import cycle_starts as starts
 from ....curves.cycle import orbit_of
 from ....curves.cycle_branching import CycleBranchingCurve
 from ....curves.cycle_doubling import DoublingCurve
-from ....curves.cycle_fold import fold_curve_for
+from ....curves.cycle_fold import fold_curve
 from ....curves.cycle_invasion import CycleInvasionCurve
 from ....curves.cycle_limits import LEAST_ASYMMETRY
-from ....curves.cycle_locus import CycleLocus, PlaneSpace
+from ....curves.cycle_locus import CycleLocus, PlaneSpace, metric_near
 from ....curves.cycle_torus import TorusCurve
 from ....curves.metric import Metric
 from ....curves.orbit import Orbit, instability
@@ -52,21 +52,18 @@ class CycleSeeder:
         self._system = system
         self._metric = metric
         self._budget = budget
-        self._spaces: dict[bytes, PlaneSpace] = {}
 
-    def _space(self, present: Mask) -> PlaneSpace:
-        key = present.tobytes()
-        if key not in self._spaces:
-            self._spaces[key] = PlaneSpace(Face(self._system, present), self._metric)
-            self._spaces[key].on_work = self._budget.spend
-        return self._spaces[key]
+    def _space(self, present: Mask, sizes: Array, parameters: Array) -> PlaneSpace:
+        space = PlaneSpace(Face(self._system, present), metric_near(self._system, self._metric, sizes, parameters))
+        space.on_work = self._budget.spend
+        return space
 
     def from_slice(self, located: Located, parameters: Array, held: int) -> Seed:
         """From an LPC, PD, NS or BPC of the slice on which the parameter of the number `held` does not vary."""
         orbit = orbit_of(located.point)
         special = located.special
         makers: dict[str, CurveMaker] = {
-            "LPC": fold_curve_for(self._space(orbit.face.present)),
+            "LPC": fold_curve,
             "PD": DoublingCurve,
             "NS": TorusCurve,
             "BPC": CycleBranchingCurve,
@@ -78,12 +75,12 @@ class CycleSeeder:
 
     def beside_neutral_saddle(self, orbit: Orbit) -> Seed:
         """From a long orbit of the map's own system. Its period is held while the fold is looked for."""
-        return self._from_orbit(fold_curve_for(self._space(orbit.face.present)), orbit, orbit.parameters, None, {})
+        return self._from_orbit(fold_curve, orbit, orbit.parameters, None, {})
 
     def _from_orbit(
         self, maker: CurveMaker, orbit: Orbit, parameters: Array, held: int | None, others: dict[str, float]
     ) -> Seed:
-        space = self._space(orbit.face.present)
+        space = self._space(orbit.face.present, np.abs(orbit.extremes).max(axis=0), parameters)
         profile = space.profile_of(orbit)
         curve = maker(space, orbit.mesh, profile)
         guess = curve.guess(profile, orbit.period, parameters, **others)
@@ -96,11 +93,11 @@ class CycleSeeder:
         if "sliding" in point.details or point.type not in ("GH", "HH", "HBP"):
             return
         face = Face(self._system, Face.holding(self._system, point.u).present)
-        space = self._space(face.present)
+        space = self._space(face.present, np.abs(point.state), point.parameters)
         frequencies = [value for name, value in point.details.items() if name.startswith("omega")]
         omegas = [omega for omega in frequencies if isinstance(omega, float) and _is_own_pair(face, point.u, omega)]
         if point.type == "GH" and omegas:
-            yield self._small(fold_curve_for(space), space, point, point.omega, {})
+            yield self._small(fold_curve, space, point, point.omega, {})
         elif point.type == "HH" and len(omegas) == 2:
             for own, other in (omegas, omegas[::-1]):
                 angle = abs(float(np.angle(np.exp(2j * np.pi * other / own))))
