@@ -6,6 +6,7 @@ from ...curves.cycle import CycleCurve, CycleSpace, parameter_of
 from ...curves.cycle_starts import shortest_lap
 from ...curves.metric import Metric
 from ...curves.orbit import Cycle
+from ...dynamics.face import closure
 from ...dynamics.system import System
 from ...numerics.arrays import Mask
 from ...numerics.curve import Point
@@ -106,8 +107,12 @@ class CycleExplorer:
     # Working
 
     def space(self, present: Mask, value: float | None = None) -> CycleSpace:
-        """For orbits near this value of the parameter, or else near the middle of the range."""
-        return self._inside.space(present, (self.window.low + self.window.high) / 2 if value is None else value)
+        """For orbits near this value of the parameter, or else near the middle of the range.
+
+        A variable of either sign is `present` even where it is zero.
+        """
+        near = (self.window.low + self.window.high) / 2 if value is None else value
+        return self._inside.space(closure(self.system, present), near)
 
     def from_hopf_points(self) -> None:
         self._inside.from_hopf_points()
