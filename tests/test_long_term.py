@@ -152,3 +152,11 @@ def test_the_end_of_a_cascade_is_no_torus():
 def test_a_weak_forcing_makes_a_thin_torus():
     equations = {"x": "x*(1 - x^2 - y^2) - y + 0.002*sin(sqrt(5)*t)", "y": "y*(1 - x^2 - y^2) + x"}
     assert [seen.kind for seen in found_from(make(equations, dict.fromkeys(equations, ANY_SIGN)))] == ["torus"]
+
+
+@pytest.mark.parametrize("peaks_in_a_turn", [1, 3])
+def test_peaks_that_spiral_in_are_no_torus(peaks_in_a_turn):
+    turns, phases = np.divmod(np.arange(300), peaks_in_a_turn)
+    for shrinking, goes_round in ((0, True), (2e-4, False)):
+        places = phases + 0.01 * np.exp((2.4j - shrinking) * turns)
+        assert peaks_go_round(np.column_stack([places.real, places.imag])) == goes_round

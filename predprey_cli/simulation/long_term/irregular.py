@@ -1,5 +1,7 @@
 """Tells chaos and tori from each other, and from runs that have not settled yet."""
 
+import math
+
 import numpy as np
 
 from ...numerics.arrays import Array
@@ -20,7 +22,8 @@ _FEWEST_CHAOTIC_PEAKS = 30  # fewer may be one passage by a saddle
 # A torus
 _FEWEST_TORUS_PEAKS = 80  # the smooth means below need dozens of peaks in each half
 _PEAKS_PER_LAG = 8  # in the section, for the longest lag that is compared
-_SAME_MEAN_GAP = 0.01  # relative, in the two halves; a spiral towards a cycle shrinks its gaps
+_SAME_MEAN_GAP = 0.1  # relative, in the two halves, for one lag
+_SAME_SIZE = 0.004  # and for all together
 _SAME_MOMENTS = 1e-3  # of a swing; smooth means over a torus agree far better, and those over chaos seldom do
 _ABOVE_THE_ERROR = 3e-6  # a smaller gap may be the integrator's error on a cycle
 _ADDING_UP = 0.75  # of the sum of the misses; chords of a bent curve fall short of it
@@ -91,6 +94,10 @@ def peaks_go_round(section: Array) -> bool:
     records = record_lags(later)
     gaps = later[records - 1]
     if gaps[-1] < _ABOVE_THE_ERROR or (np.abs(earlier[records - 1] / gaps - 1) > _SAME_MEAN_GAP).any():
+        return False
+    # A spiral shrinks all gaps between whole turns alike. Near a resonance single ones differ, but not their sum.
+    turn = math.gcd(*records[-2:].tolist())
+    if abs(earlier[turn - 1 :: turn].sum() / later[turn - 1 :: turn].sum() - 1) > _SAME_SIZE:
         return False
     # Along a closed curve the misses of the best lag add up. At the end of a cascade they do not.
     twice, thrice = _mean_gaps(section, range(2 * records[-1], 3 * records[-1] + 1, records[-1]))

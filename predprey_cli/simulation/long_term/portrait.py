@@ -6,7 +6,7 @@ import numpy as np
 
 from ...numerics.arrays import Array, Mask
 from ..path import Path
-from ..peaks import Record
+from ..peaks import Peaks, Record
 from .observation import Kind, Observation
 
 _MOST_PEAKS = 200  # of a variable that never repeats: enough to fill its bands in a figure
@@ -33,7 +33,7 @@ def portrait(kind: Kind, path: Path, alive: Mask, record: Record, lead: int, unt
         found = record.peaks(coordinate, most)
         variable = flow.inner[coordinate]
         if len(found.times):
-            peaks[variable] = states(found.z[found.times <= max(until, found.times[0])])[:, variable]
+            peaks[variable] = states(_up_to(found, until))[:, variable]
             highest[coordinate] = max(highest[coordinate], found.z[:, coordinate].max())
         lowest[coordinate] = record.lowest(coordinate)
     section = record.peaks(lead, max(most, _MOST_SECTION))
@@ -46,5 +46,10 @@ def portrait(kind: Kind, path: Path, alive: Mask, record: Record, lead: int, unt
         min=states(lowest),
         max=states(highest),
         lead=int(flow.inner[lead]),
-        section=states(section.z[section.times <= until]),
+        section=states(_up_to(section, until)),
     )
+
+
+def _up_to(peaks: Peaks, until: float) -> Array:
+    """The first is always kept, since one at the very start of a lap is seen only after its end."""
+    return peaks.z[: max(np.count_nonzero(peaks.times <= until), 1)]
