@@ -267,6 +267,15 @@ def test_a_saddle_focus_in_four_variables_with_the_same_loop():
     assert not found.failures and q == approx(p**2, abs=2e-7) and np.ptp(p) == approx(0.2)
 
 
+@pytest.mark.slow
+def test_a_saddle_focus_is_followed_to_its_hopf_curve():
+    coupled = EXACT_LOOP | {"u": "x^2 + (5*p + 0.5)*u - 2*v", "v": "2*u + (5*p + 0.5)*v"}
+    found = followed(of_any_sign(coupled, p=0.0, q=0.0), {"q": (-0.3, 0.5), "p": (-0.3, 0.1)}, slice_at=-0.2)
+    (curve,) = found.curves
+    assert not found.failures and reasons(curve) == ["Hopf", "range"]
+    assert min(curve.parameters.tolist()) == approx([0.01, -0.1], abs=1e-4)
+
+
 def distance_between(curve, other):
     line = shapely.LineString(other.parameters)
     return shapely.distance(line, shapely.points(curve.parameters)).max()
