@@ -1,6 +1,6 @@
 """The section of benchmark.py that sets the food chain's orbit diagram beside a loop over solve_ivp."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -45,33 +45,37 @@ def rates_with_tangent(t: float, entries: np.ndarray, b1: float) -> list[float]:
     ]
 
 
-def top_predator_peaks(t: float, entries: np.ndarray, b1: float) -> float:
-    return entries[1] - np.log(0.125)
+def peaks_of(variable: int) -> Callable[[float, np.ndarray, float], float]:
+    def rate(t: float, entries: np.ndarray, b1: float) -> float:
+        return rates(t, entries, b1)[variable]
+
+    rate.direction = -1  # type: ignore[attr-defined]
+    return rate
 
 
-top_predator_peaks.direction = -1  # type: ignore[attr-defined]
+PEAKS = [peaks_of(variable) for variable in range(3)]
 
 
 def by_scipy(b1: float, start: np.ndarray, with_exponent: bool) -> Seen:
-    """Only one variable's peaks are located, which favours the loop."""
+    """It locates the peaks of all variables, as we do, and returns the top predator's."""
     from scipy.integrate import solve_ivp
 
     options = {"method": "DOP853", "rtol": 1e-13, "atol": TOLERANCE, "args": (b1,)}
     logs = solve_ivp(rates, (0, TRANSIENT), start, **options).y[:, -1]
     if not with_exponent:
-        run = solve_ivp(rates, (0, FURTHER_MEASURED), logs, events=top_predator_peaks, **options)
-        return Seen(np.nan, np.exp(run.y_events[0].reshape(-1, 3)[:, 2]), run.y[:, -1])
+        run = solve_ivp(rates, (0, FURTHER_MEASURED), logs, events=PEAKS, **options)
+        return Seen(np.nan, np.exp(run.y_events[2].reshape(-1, 3)[:, 2]), run.y[:, -1])
     tangent = np.ones(3) / np.sqrt(3)
     growth = 0.0
     peaks = []
     options["rtol"] = np.repeat([1e-13, TOLERANCE], 3)
     for _ in range(PARTS):
         entries = np.append(logs, tangent)
-        run = solve_ivp(rates_with_tangent, (0, MEASURED / PARTS), entries, events=top_predator_peaks, **options)
+        run = solve_ivp(rates_with_tangent, (0, MEASURED / PARTS), entries, events=PEAKS, **options)
         logs, tangent = np.split(run.y[:, -1], 2)
         growth += np.log(np.linalg.norm(tangent))
         tangent = tangent / np.linalg.norm(tangent)
-        peaks += np.exp(run.y_events[0].reshape(-1, 6)[:, 2]).tolist()
+        peaks += np.exp(run.y_events[2].reshape(-1, 6)[:, 2]).tolist()
     return Seen(growth / MEASURED, np.array(peaks), logs)
 
 

@@ -35,7 +35,7 @@ _ELSEWHERE = 3
 
 
 class Audit:
-    """Adds families to the explorer, and warnings. `sightings` then says what else was seen at each value."""
+    """Adds families to the explorer, and warnings. `run` returns what else was seen at each value."""
 
     def __init__(self, traced: Traced, explorer: CycleExplorer, at: Sequence[float]) -> None:
         self._traced = traced
@@ -160,8 +160,14 @@ class Audit:
 
     def _has_chaos_and_a_rival(self, value: float) -> bool:
         found = self._scan.found(value)
-        rivals = any(one.attractors and one.low <= value <= one.high for one in self._regions)
-        return "chaos" in self._irregular(value) and (rivals or sum(not seen.is_undecided for seen in found) > 1)
+        if "chaos" not in self._irregular(value):
+            return False
+        region = next(one for one in self._regions if one.low <= value <= one.high)
+        nearby = [
+            seen for other in self._values if region.low <= other <= region.high for seen in self._scan.found(other)
+        ]
+        is_alone = sum(not seen.is_undecided for seen in found) == 1
+        return bool(region.attractors) or not is_alone or any(seen.has_ended for seen in nearby)
 
     def _drop_transients(self) -> None:
         for is_contested, group in groupby(self._values, self._has_chaos_and_a_rival):

@@ -63,11 +63,13 @@ class Scan:
         """
         for way in (values, values[::-1]):
             before = self._company(way[0]) if way and not at_the_ends else None
+            leads_to_an_end = False
             for value in way:
                 here = self._company(value)
                 if here is not None and (before is None or here > before):
-                    self.at(value).drop_transients()
+                    self.at(value).drop_transients(has_rival=leads_to_an_end)
                 before = self._company(value)
+                leads_to_an_end = any(seen.has_ended for seen in self.found(value))
 
     def _company(self, value: float) -> int | None:
         """How many other attractors there are beside chaos. None if there is no chaos."""

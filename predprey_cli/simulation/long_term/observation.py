@@ -55,6 +55,10 @@ class Observation:
         return self.attracts and self.kind in IRREGULAR
 
     @property
+    def has_ended(self) -> bool:
+        return self.kind in ("collapse", "unbounded")
+
+    @property
     def is_undecided(self) -> bool:
         return self.kind == "unsettled" and self.heteroclinic is None
 

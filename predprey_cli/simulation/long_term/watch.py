@@ -23,6 +23,7 @@ from .resting import focus_approached, rest_reached
 from .returns import Returns
 
 STEP_ERROR = 1e-7  # peaks are then good to five digits, and equilibria and cycles are solved for
+_APPROACH_ERROR = 1e-6  # at first, while only the way matters; a forced cycle is not solved for, and so gets none
 
 # Steps so far
 FIRST_LOOK = 800  # a look costs about as much as so many
@@ -73,7 +74,10 @@ class Watch:
         if self._stretching.has_begun:
             self._stretching.extend(self._horizon, steps, STEP_ERROR, most_work - path.work)
         else:
-            path.extend(self._horizon, steps, STEP_ERROR, work=most_work - path.work)
+            is_approaching = path.steps < _SLOW / 2 and not path.system.model.uses_time
+            path.extend(
+                self._horizon, steps, _APPROACH_ERROR if is_approaching else STEP_ERROR, work=most_work - path.work
+            )
         path.work += _LOOK_WORK + _LOOK_WORK_PER_NUMBER * path.steps * path.flow.size
 
     def _gone(self, share: float = DYING_OUT) -> Mask:
