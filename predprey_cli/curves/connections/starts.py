@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from ...dynamics.face import Face, closure
-from ...numerics.arrays import NEVER_ZERO, Array, length
+from ...numerics.arrays import NEVER_ZERO, Array
 from ...numerics.curve import Point, correct
-from ...numerics.newton import Failure, Rules, Step, newton
+from ..cycle_starts import converged
 from ..metric import Metric
 from ..orbit import Orbit
 from .curve import ConnectionCurve, Setting, orbit_at, refitted
@@ -16,8 +16,6 @@ from .orbit import part_of
 from .route import Route
 from .saddle import Saddle
 
-# A guess may be far off, so steps are kept short until the corrector's own strict rules can take over.
-_APPROACHING = Rules(iterations=25, converged=1e-2, diverged=1e4, damped_to=0.7)
 _MOST_REFITS = 10  # each can have six times the intervals of the last, or four times its duration
 _LEAST_SWING = 1e-7  # a flatter profile is the equilibrium itself, which solves the equations too
 _LEAST_SPAN = 1e-3  # of its size; a variable that hardly moves must not make every distance large
@@ -30,7 +28,7 @@ def settled(curve: ConnectionCurve, u: Array, heading: Array) -> Point[Connectio
     """The connection near u, across `heading`, with tails and a mesh that suit it."""
     with np.errstate(all="ignore"):
         for _ in range(_MOST_REFITS):
-            point = _converged(curve, u, heading)
+            point = converged(curve, u, heading)
             if not point or orbit_at(point).swings.max() < _LEAST_SWING:
                 return None
             moved = refitted(point, may_shrink=False)
@@ -40,17 +38,6 @@ def settled(curve: ConnectionCurve, u: Array, heading: Array) -> Point[Connectio
             heading = moved.curve.layout.of(0.0, place) if place.any() else moved.tangent
             curve, u = moved.curve, moved.u
         return point if point and point.curve.accepts(point) else None
-
-
-def _converged(curve: ConnectionCurve, guess: Array, heading: Array) -> Point[ConnectionCurve] | Failure:
-    scale = curve.scale(guess)
-
-    def step_at(u: Array) -> Step:
-        change = curve.linearize(u, heading / scale**2, scale).step
-        return change, length(change / scale)
-
-    near = newton(step_at, guess, _APPROACHING)
-    return near if isinstance(near, Failure) else correct(curve, near, heading, scale)
 
 
 def on_other_route(point: Point[ConnectionCurve], setting: Setting, limit: int) -> Point[ConnectionCurve] | None:
