@@ -11,7 +11,7 @@ from ....curves.connections.bogdanov_takens import beside_bogdanov_takens
 from ....curves.connections.curve import ConnectionCurve, Setting, orbit_at
 from ....curves.connections.orbit import Connection
 from ....curves.connections.route import HETEROCLINIC, HOMOCLINIC, SADDLE_NODE, Route
-from ....curves.cycle_locus import PlaneSpace
+from ....curves.cycle_locus import PlaneSpace, metric_near
 from ....curves.metric import Metric
 from ....curves.orbit import Orbit
 from ....dynamics.face import Face
@@ -30,8 +30,6 @@ from .leg import Leg, Surroundings
 from .neutral import neutral_points
 from .obstacles import Obstacles
 from .rows import as_curve, cut_at_the_frame, rows_beyond, rows_of, sample_at, sample_of
-
-_COARSEST = 100  # times a loop's size; a typical size beyond that is due to a distant part of the map
 
 
 class ConnectionFollower:
@@ -91,15 +89,6 @@ class ConnectionFollower:
 
     # Starting a curve
 
-    def _metric_near(self, sizes: Array, parameters: Array) -> Metric:
-        """The map's own, unless a branch that runs off to infinity has made it far too coarse for these sizes."""
-        typical = self.metric.typical[: self.system.size]
-        sizes = np.maximum(sizes, self.system.magnitudes)
-        is_too_coarse = typical > _COARSEST * sizes
-        if not is_too_coarse.any():
-            return self.metric
-        return Metric(self.system, np.append(np.where(is_too_coarse, sizes, typical), parameters)[None])
-
     def _setting(self, metric: Metric, face: Face, route: Route) -> Setting:
         space = PlaneSpace(face, metric)
         space.on_work = self._charge
@@ -119,7 +108,7 @@ class ConnectionFollower:
         face = Face(self.system, Face.holding(self.system, point.u).present)
         found = point.details.get("coefficients")
         a, b = (found["a"], found["b"]) if isinstance(found, dict) and found else (0.0, 0.0)
-        metric = self._metric_near(np.abs(point.state), point.parameters)
+        metric = metric_near(self.system, self.metric, np.abs(point.state), point.parameters)
         start = beside_bogdanov_takens(face, point.u, a, b, metric, partial(self._setting, metric))
         if start is None:
             self._unstarted[self._fail_to_start(HOMOCLINIC, point.u, ", a point of type BT")] = point.u
@@ -134,7 +123,7 @@ class ConnectionFollower:
 
     def _from_cycle(self, special: SpecialPoint, orbit: Orbit, parameters: Array) -> None:
         kind = special.details["kind"]
-        metric = self._metric_near(np.abs(orbit.extremes).max(axis=0), parameters)
+        metric = metric_near(self.system, self.metric, np.abs(orbit.extremes).max(axis=0), parameters)
         space = PlaneSpace(Face(self.system, orbit.face.present), metric)
         cycle = Orbit(space.face, space.flow, orbit.mesh, space.profile_of(orbit), orbit.period, parameters)
         held = 1 - self.system.free.index(orbit.flow.system.free[0])
