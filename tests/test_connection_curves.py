@@ -137,6 +137,12 @@ def test_beyond_the_junction_the_cycle_ends_on_the_fold_curve():
 
 
 @pytest.mark.slow
+def test_bazykins_whole_map_has_no_loop_on_its_transcritical_curve():
+    result = predprey.continuation("bazykin", param="alpha", param2="delta", range2=(0.0005, 0.5), cycles=True)
+    assert len(loops_of(result)) == 5 and all(curve.parameters[:, 0].max() < 0.9 for curve in loops_of(result))
+
+
+@pytest.mark.slow
 def test_a_curve_comes_with_its_saddle_and_its_orbit():
     window = {"range": (0.3, 0.5), "range2": (0.1, 0.25)}
     result = predprey.continuation("bazykin", param="alpha", param2="delta", cycles=True, **window)

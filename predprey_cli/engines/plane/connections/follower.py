@@ -31,6 +31,8 @@ from .neutral import neutral_points
 from .obstacles import Obstacles
 from .rows import as_curve, cut_at_the_frame, rows_beyond, rows_of, sample_at, sample_of
 
+_JUST_INSIDE = 1e-8  # of a species' peak; enough to give the saddle's slow root its sign
+
 
 class ConnectionFollower:
     """`points` are those of the equilibria. `spend` is told of all work, and returns whether more may be done.
@@ -66,8 +68,14 @@ class ConnectionFollower:
 
     def from_slice(self, special: SpecialPoint, orbit: Orbit, parameters: Array) -> None:
         """`orbit` is the longest cycle on the way to a slice's HOM point, at which the map has these `parameters`."""
-        if not self._found.passes(special.details["kind"], parameters):
-            self._pending.append(partial(self._from_cycle, special, orbit, parameters))
+        kind = special.details["kind"]
+        states = special.details["equilibria"]
+        if kind == SADDLE_NODE and not self._found.is_on_a_fold(parameters):
+            # The orbit waits where a species can just invade. Its loop is that of the saddle just inside the face.
+            kind = HOMOCLINIC
+            states = np.where(states == 0, _JUST_INSIDE * orbit.extremes[1] * self.system.is_population, states)
+        if not self._found.passes(kind, parameters):
+            self._pending.append(partial(self._from_cycle, kind, states, orbit, parameters))
             self._work_off()
 
     def replaces(self, curve: PlaneCurve) -> bool:
@@ -121,20 +129,19 @@ class ConnectionFollower:
         else:
             self._record(rows, first_end, [Leg(start, self._surroundings)])
 
-    def _from_cycle(self, special: SpecialPoint, orbit: Orbit, parameters: Array) -> None:
-        kind = special.details["kind"]
+    def _from_cycle(self, kind: str, states: Array, orbit: Orbit, parameters: Array) -> None:
         metric = metric_near(self.system, self.metric, np.abs(orbit.extremes).max(axis=0), parameters)
         space = PlaneSpace(Face(self.system, orbit.face.present), metric)
         cycle = Orbit(space.face, space.flow, orbit.mesh, space.profile_of(orbit), orbit.period, parameters)
         held = 1 - self.system.free.index(orbit.flow.system.free[0])
-        equilibria = np.array([np.append(state, parameters) for state in special.details["equilibria"]])
+        equilibria = np.array([np.append(state, parameters) for state in states])
         across = starts.holding(held)
         setting_on = partial(self._setting, metric)
         start = starts.from_long_cycle(cycle, equilibria, kind == SADDLE_NODE, across, metric, setting_on)
-        balanced = None if start else balanced_start(space.face, equilibria, held, metric)
+        balanced = None if start or kind != HETEROCLINIC else balanced_start(space.face, equilibria, held, metric)
         found = start or balanced
         if found is None:
-            self._fail_to_start(kind, np.append(special.state, parameters))
+            self._fail_to_start(kind, equilibria[0])
         elif self._found.passes(kind, found.u[-2:]):
             return
         elif start:
