@@ -9,7 +9,8 @@ from pathlib import Path
 DOCS = Path(__file__).parents[1] / "docs"
 FIGURES = {
     "diagram": "continue --param mu",
-    "map": "continue bazykin --param alpha --param2 delta --range2 0.0005 0.5",
+    "map": "continue bazykin --param alpha --param2 delta --range2 0.0005 0.5 --cycles",
+    "orbits": "orbits food-chain --param b1 --range 2 3.2",
     "basins": "phase holling3-nonlinear-harvest --basins 200",
     "tutorial-cycles": "continue fishery.yaml --param E --cycles",
     "tutorial-map": "continue fishery.yaml --param E --param2 K",
