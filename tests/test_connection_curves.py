@@ -392,6 +392,8 @@ def test_a_saddle_that_closes_in_on_an_axis_is_followed_along_the_transcritical_
     (curve,) = found.curves
     assert not found.failures and reasons(curve) == ["BT", "range"]
     assert curve.parameters[-1] == approx([8, 8 / 65], rel=1e-6)
+    without_bt = followed(make(equations, K=3, d=0.3), {"d": (0.05, 0.45), "K": (7, 10)}, slice_at=8.5)
+    assert not without_bt.failures and "too near the transcritical curve" in without_bt.warnings[0]
 
 
 @pytest.mark.slow

@@ -15,7 +15,7 @@ from ....curves.cycle_locus import PlaneSpace, metric_near
 from ....curves.metric import Metric
 from ....curves.orbit import Orbit
 from ....dynamics.face import Face
-from ....dynamics.system import System, describe_place
+from ....dynamics.system import System, describe_parameters, describe_place
 from ....numerics.arrays import Array
 from ....numerics.curve import Point
 from ...cycles.budget import Budget
@@ -31,7 +31,7 @@ from .neutral import neutral_points
 from .obstacles import Obstacles
 from .rows import as_curve, cut_at_the_frame, rows_beyond, rows_of, sample_at, sample_of
 
-_JUST_INSIDE = 1e-8  # of a species' peak; enough to give the saddle's slow root its sign
+_UNDRAWN = "a homoclinic curve lies too near the transcritical curve to be told from it, and is not drawn."
 
 
 class ConnectionFollower:
@@ -71,12 +71,15 @@ class ConnectionFollower:
         kind = special.details["kind"]
         states = special.details["equilibria"]
         if kind == SADDLE_NODE and not self._found.is_on_a_fold(parameters):
-            # The orbit waits where a species can just invade. Its loop is that of the saddle just inside the face.
-            kind = HOMOCLINIC
-            states = np.where(states == 0, _JUST_INSIDE * orbit.extremes[1] * self.system.is_population, states)
-        if not self._found.passes(kind, parameters):
+            self._note_beside_a_face(parameters)
+        elif not self._found.passes(kind, parameters):
             self._pending.append(partial(self._from_cycle, kind, states, orbit, parameters))
             self._work_off()
+
+    def _note_beside_a_face(self, parameters: Array) -> None:
+        """The orbit waits where a species can just invade, so the transcritical curve bounds the area already."""
+        if not self._found.passes(HOMOCLINIC, parameters) and not any(_UNDRAWN in text for text in self.warnings):
+            self.warnings.append(f"At {describe_parameters(self.system, parameters)} {_UNDRAWN}")
 
     def replaces(self, curve: PlaneCurve) -> bool:
         """Whether this is the edge at which a loop within the faces starts to attract, now traced as a HOM curve."""
