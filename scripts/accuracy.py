@@ -5,6 +5,9 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from cycle_curve_benchmarks import crossings
+
 import predprey_cli as predprey
 
 DATA = Path(__file__).parents[1] / "tests" / "data"
@@ -56,11 +59,24 @@ def maps() -> None:
                 record("parameter at BT, CP and GH", found["parameters"][name], value)
 
 
+def curves_of_cycles() -> None:
+    """Read off between two rows, at the reference's value of the second parameter."""
+    for case in reference("cycle-curves"):
+        options = {key: case[key] for key in ("param", "range", "param2", "range2")}
+        curves = continued(case, doublings=0, **options)["curves"]
+        rows = [np.array(list(own["parameters"].values())).T for own in curves if own["type"] == case["type"]]
+        for point in case["points"]:
+            value = point[case["param"]]
+            found = [first for own in rows for first, _ in crossings(own, point[case["param2"]])]
+            record("parameter on a curve of cycles", min(found, key=lambda own: abs(own - value)), value)
+
+
 if __name__ == "__main__":
     equilibria("native")
     equilibria("pydstool")
     cycles()
     maps()
+    curves_of_cycles()
     print("| quantity | values | largest error |\n| --- | --- | --- |")
     for quantity, own in errors.items():
         print(f"| {quantity} | {len(own)} | {max(own):.0e} |")

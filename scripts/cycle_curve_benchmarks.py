@@ -51,10 +51,11 @@ def our_tracer() -> Callable[[], PlaneCurve]:
     return trace
 
 
-def crossings(curve: PlaneCurve, level: float) -> list[list[float]]:
-    b1, d2 = curve.parameters.T
-    before = np.flatnonzero((d2[:-1] < level) != (d2[1:] < level))
-    return [[b1[i] + (level - d2[i]) / (d2[i + 1] - d2[i]) * (b1[i + 1] - b1[i]), level] for i in before]
+def crossings(rows: np.ndarray, level: float) -> list[list[float]]:
+    """The places between rows of two parameters at which the second has this value."""
+    x, y = rows.T
+    before = np.flatnonzero((y[:-1] < level) != (y[1:] < level))
+    return [[x[i] + (level - y[i]) / (y[i + 1] - y[i]) * (x[i + 1] - x[i]), level] for i in before]
 
 
 def is_accurate(places: list[list[float]], points: list[dict[str, float]]) -> bool:
@@ -68,7 +69,10 @@ def fold_curve() -> Iterator[Row]:
     levels = [one["d2"] for one in points]
     trace = our_tracer()
     curve = trace()
-    places = [*(place for level in levels for place in crossings(curve, level)), *curve.parameters[[0, -1]].tolist()]
+    places = [
+        *(place for level in levels for place in crossings(curve.parameters, level)),
+        *curve.parameters[[0, -1]].tolist(),
+    ]
     require(is_accurate(places, points), f"our curve passes {places}")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
