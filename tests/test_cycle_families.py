@@ -88,6 +88,14 @@ def test_the_noise_of_a_stiff_canard_makes_no_folds():
     assert result.complete and [len(region.attractors) for region in result.regions] == [1, 2, 1, 2, 1]
 
 
+@pytest.mark.slow
+def test_a_relaxation_cycle_that_heads_for_a_branch_point_and_dies_before_it():
+    """Far from the point, its period is inverse to the predator's growth rate, as that of a loop would be."""
+    result = predprey.continuation("bazykin", set={"delta": 0.00054995}, param="alpha", cycles=True)
+    (family,) = result.cycles
+    assert result.complete and [end.reason for end in family.ends] == ["H", "H"]
+
+
 def test_a_hom_point_has_its_evidence():
     """At p = 0 the level H = 0 is invariant, and is a loop of the origin."""
     model = make(

@@ -18,6 +18,7 @@ from .parameter_range import ParameterRange
 
 _NEAREST_TO_ZERO = 0.1  # of the range's end; rates vanish at zero, and cycles become costly on the way there
 _NEAR_ZERO = 0.1  # of the range's width
+_WELL_DAMPED = 0.02  # of the frequency; a run leaves such a focus within some tens of laps
 _LONGER_STEPS = 4  # than within the range; nothing is drawn here, and dips in the tests are still searched
 _MOST_STEPS = 60  # of a branch; one that needs more is running off to infinity
 
@@ -62,6 +63,8 @@ def points_beyond(system: System, metric: Metric, traced: Traced, end: float) ->
         face = Face.holding(system, u)
         if len(face.inner) < 2 or any(np.allclose(u, other, atol=0) for other in returned):
             continue
+        if system.size == 2 and _is_well_damped(face, u):
+            continue
         curve: EquilibriumCurve = _Outside(face, metric)
         start = correct(curve, u, outwards, curve.scale(u))
         arcs = list(Trace(start)) if start else []
@@ -69,6 +72,12 @@ def points_beyond(system: System, metric: Metric, traced: Traced, end: float) ->
         zeros = [zero for zero in find_zeros(arcs) if zero.kind == "crossing" and not len(face.invaders(zero.test))]
         points += filter(None, (from_zero(zero, face, metric) for zero in zeros))
     return points
+
+
+def _is_well_damped(face: Face, u: Array) -> bool:
+    """In one direction of time or the other. In a plane, a run from beside it then soon reaches any cycle round it."""
+    roots = face.spectrum(u)
+    return bool(abs(np.sign(roots.real).mean()) == 1 and (np.abs(roots.real) > _WELL_DAMPED * np.abs(roots)).all())
 
 
 def _leaving(traced: Traced, end: float) -> Iterator[Array]:

@@ -15,7 +15,7 @@ import numpy as np
 from ...curves.cycle import CycleCurve, orbit_of, parameter_slope, parameter_unit
 from ...curves.orbit import Orbit
 from ...dynamics.system import System
-from ...numerics.arrays import Array
+from ...numerics.arrays import NEVER_ZERO, Array
 from ...numerics.curve import Point
 from ..traced import Details, End, SpecialPoint
 from .course import NOISY, RESOLUTION, Course
@@ -37,7 +37,8 @@ _LONGEST = 3e3  # beyond this, a rough extrapolation must do
 _EXTRAPOLATED = 2e-6  # two estimates of a limit that agree so well end the trace
 _ROUGH = 0.05  # of the distance left; the agreement that must do for the longest orbits
 _NEAR_THE_EXACT = 0.3  # of the distance left; the equilibria then give the limit that the fit only estimates
-_UNEXAMINED = 0.01  # the most that is left to a branch point, if a third variable could bifurcate on the way
+_UNEXAMINED = 0.01  # the most that is left to a limit which the equilibria give, since the cycle may bifurcate there
+_UNEXAMINED_IN_A_PLANE = 0.03  # only a fold could lie there, which a rising trough would announce
 _LEAST_EXPONENT = 0.3  # of the period, at which the distance must fall for its limit to be trusted
 _PREDICTED_FOLD = 0.02  # of the slope; how closely the law of a saddle-node must predict the fold's parameter
 _AT_AN_END = 1e-6  # of the range; a limit is no more accurate than that, so one this near an end is on it
@@ -52,6 +53,8 @@ _BY_A_BRANCH_POINT = 0.05  # the equilibrium that the orbit waits at is still mo
 _SAME_CONNECTION = 0.02  # the extremes change far more when a canard lengthens by a step
 _ADDED_TIME = 0.005  # a saddle that gets a smaller share of it is only passed, however closely
 _TIME_AWAY = 0.25  # the most that it may grow by, as a power of the period's growth
+_DEEP_TROUGH = 1e-6  # of the peak; a loop with such a trough is at a branch point, as far as points are accurate
+_MOST_PATIENT = 1000  # arcs, after which a shallower trough must do; the true limit may need several times as many
 _DECAYED = 40  # a rate times the period; the distance from the limit is then far below the noise
 
 
@@ -73,6 +76,7 @@ class InfinitePeriod:
     def __init__(self, system: System, of_equilibria: Sequence[SpecialPoint], on_work: Callable[[float], None]) -> None:
         self._window = ParameterRange.of(system)
         self._saddles = Saddles(system, on_work)
+        self._of_equilibria = of_equilibria
         self._folds = [point for point in of_equilibria if point.type == "LP"]
         self._branch_points = [point for point in of_equilibria if point.type == "BP"]
 
@@ -131,7 +135,8 @@ class InfinitePeriod:
         is_final = is_the_best or change < _EXTRAPOLATED * parameter_unit(course.joints[-1])
         # The search for saddles is costly, so a rough estimate is looked into only now and then.
         is_due = course.log_periods[-1] // _TO_SHOW_NOISE > course.log_periods[-2] // _TO_SHOW_NOISE
-        if is_final or (is_due and change < _NEAR_THE_EXACT * distance):
+        is_near = change < _NEAR_THE_EXACT * distance and distance < _UNEXAMINED * self._window.size_at(law.limit)
+        if is_final or (is_due and is_near):
             exact = self._balanced(course, law.limit)
             if exact or not is_final:
                 return exact
@@ -151,20 +156,30 @@ class InfinitePeriod:
             return None
         shorter = orbit_of(course.joints[earlier])
         longer = orbit_of(course.joints[-1])
+        value = course.parameters[-1]
         for point in self._branch_points:
             if not course.is_inverse_to(point.parameter, (first, earlier, course.last)):
                 continue
-            gap = abs(point.parameter - course.parameters[-1])
-            if len(point.state) > 2 and gap > _UNEXAMINED * self._window.size_at(point.parameter):
+            if not self._is_clear(value, point):
                 continue
-            troughs, peaks = longer.extremes
-            is_rare = (point.state == 0) & (troughs > 0)
-            depth = (troughs[is_rare] / peaks[is_rare]).max(initial=0.0)
-            is_a_loop = depth < NOISY and self._saddles.can_be_joined([point.state], longer, point.parameter)
-            if is_a_loop and _closes_in(shorter, longer, [point.state], _BY_A_BRANCH_POINT):
+            depth = _depth_at(point, shorter, longer)
+            if not depth < (NOISY if course.last > _MOST_PATIENT else _DEEP_TROUGH):
+                continue
+            if (
+                _closes_in(shorter, longer, [point.state], _BY_A_BRANCH_POINT)
+                and self._saddles.can_be_joined([point.state], longer, point.parameter)
+                and self._saddles.is_left_slowly(point.state, longer, point.parameter)
+            ):
                 uncertainty = float(depth * parameter_unit(course.joints[-1]))
                 return self._limit(course, point.parameter, uncertainty, _SADDLE_NODE, [point.state], course.last)
         return None
+
+    def _is_clear(self, value: float, point: SpecialPoint) -> bool:
+        """Whether the way from a value to a point is short, and the equilibria do not bifurcate on it."""
+        longest = _UNEXAMINED_IN_A_PLANE if len(point.state) == 2 else _UNEXAMINED
+        low, high = sorted([value, point.parameter])
+        has_others = any(low < other.parameter < high for other in self._of_equilibria)
+        return high - low < longest * self._window.size_at(point.parameter) and not has_others
 
     def _balanced(self, course: Course, estimate: float) -> Limit | None:
         """A loop within invariant faces is there all along, and the cycle meets it where it starts to attract.
@@ -242,6 +257,14 @@ class InfinitePeriod:
 
 def is_overlong(course: Course) -> bool:
     return course.lengthening > _OVERLONG
+
+
+def _depth_at(point: SpecialPoint, shorter: Orbit, longer: Orbit) -> float:
+    """The highest trough that the species absent at a branch point will have there, as a share of its peak."""
+    is_rare = (point.state == 0) & longer.face.present & longer.face.system.is_population
+    before, now = (np.log(np.divide(*orbit.extremes)[is_rare] + NEVER_ZERO) for orbit in (shorter, longer))
+    onwards = (point.parameter - longer.parameters[0]) / (longer.parameters[0] - shorter.parameters[0])
+    return float(np.exp(now + onwards * np.maximum(now - before, 0)).max()) if is_rare.any() else math.inf
 
 
 def _closes_in(shorter: Orbit, longer: Orbit, equilibria: list[Array], reach: float) -> bool:

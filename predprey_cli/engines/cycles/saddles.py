@@ -23,6 +23,7 @@ _WORK_OF_SETTLING = 0.01  # in the units of a budget; a batch takes little longe
 _LINGERING = 0.05  # of the greatest speed; a slow place that is faster than this is only a bend
 _MOST_SLOW_PLACES = 30  # near one saddle, noise in the speed makes many minima
 _UNDECIDED_GROWTH = 1.0  # in a lap; a species with a smaller rate at a saddle may be invading it or dying out
+_JUST_BEYOND = 1e-3  # of the way to a branch point; the equilibrium that is born there is then still beside it
 _MOST_SECANTS = 8  # the guess is near, and the determinant smooth
 _BALANCED = 1e-7  # of the way from the orbit to the guess; the secant's next move would be lost in rounding
 BEGINS_TO_WIND = 0.5  # of its swing; a family whose orbits stay further from a saddle-focus does not yet feel it
@@ -151,6 +152,18 @@ class Saddles:
             return True
         undecided = _UNDECIDED_GROWTH / orbit.period
         return bool(((rates > -undecided).any(axis=1) & (rates < undecided).any(axis=1)).all())
+
+    def is_left_slowly(self, state: Array, orbit: Orbit, branch_point: float) -> bool:
+        """Whether rare species still move away from the state of a branch point when they no longer invade it.
+
+        They do if the equilibrium that holds them lies beyond the point. Otherwise that one attracts them before it.
+        """
+        beyond = branch_point + _JUST_BEYOND * (branch_point - orbit.parameters[0])
+        _, peaks = orbit.extremes
+        guess = np.where(state == 0, _JUST_BEYOND * peaks, state)
+        roots, _ = self._settle(np.append(guess, beyond)[None], orbit.face.present[None])
+        is_near = len(roots) > 0 and _is_within(roots[0, :-1], state, _NEIGHBOURHOOD * spans(orbit))
+        return is_near and bool((roots[0, orbit.flow.inner] != 0).all())
 
     def balanced_at(self, saddles: list[Array], orbit: Orbit, guess: float) -> float | None:
         """The value near `guess` at which a loop within the faces neither attracts nor repels, if the rates tell it.
