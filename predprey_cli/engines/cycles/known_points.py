@@ -66,6 +66,12 @@ class KnownPoints:
         self.located.append(located)
         return located.special
 
+    def keep_limits(self, kept: Collection[SpecialPoint | None]) -> None:
+        """Forgets the other HOM points, whose families were dropped."""
+        self.located = [
+            own for own in self.located if own.special.type != "HOM" or any(own.special is one for one in kept)
+        ]
+
     def met_by(self, end: Point[CycleCurve], types: Collection[str]) -> SpecialPoint | None:
         """The nearest point of these types at which a family with this last orbit ends."""
         orbit = orbit_of(end)

@@ -257,6 +257,7 @@ class FamilySearch:
         for other in self.families:
             if other is not family and _overlap(family, other):
                 self.families.remove(min(family, other, key=_progress))
+                self.known.keep_limits([leg.limit.point for own in self.families for leg in own.legs if leg.limit])
                 return
 
     # What a family leads to
