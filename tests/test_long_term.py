@@ -160,3 +160,10 @@ def test_peaks_that_spiral_in_are_no_torus(peaks_in_a_turn):
     for shrinking, goes_round in ((0, True), (2e-4, False)):
         places = phases + 0.01 * np.exp((2.4j - shrinking) * turns)
         assert peaks_go_round(np.column_stack([places.real, places.imag])) == goes_round
+
+
+@pytest.mark.parametrize("threshold", [1.5, 1.75, 2.3125])
+def test_a_peak_on_a_switch_is_where_the_slide_begins(threshold):
+    x = f"x*(1 - x/6) - x*y/(1 + 0.5*x) - 0.8*x*heaviside(x - {threshold})"
+    (cycle,) = found_from(make({"x": x, "y": "y*(x/(1 + 0.5*x) - 0.5)"}), [1, 1], [5, 3], [0.7, 0.2])
+    assert cycle.attracts and cycle.peaks[0] == approx([threshold]) and len(cycle.peaks[1]) == 1

@@ -85,18 +85,18 @@ def sample(run: Run, rows: Rows, befores: Ints, out: Rows) -> None:
 
 
 def find_peaks(run: Run, rows: Rows, befores: Ints, lead: int, out: Rows) -> None:
-    """Where the coordinate `lead` stops rising after each row in `befores`, or in the step before or after.
+    """Where the coordinate `lead` stops rising after each row in `befores`, or if stiff, a step away.
 
     A peak that a switch makes is on a row.
     """
     for number in range(out.count):
         row = befores[number]
         has_step = _step_again(run, rows, row)
-        if has_step and row > 0 and _rate_at(run, 0.0, lead) <= 0:
+        if has_step and _may_turn_across(run, rows, row) and _rate_at(run, 0.0, lead) <= 0:
             row -= 1
             has_step = _step_again(run, rows, row)
         has_step = has_step and _step_to_the_turn(run, rows.times[row + 1], lead)
-        if has_step and row + 2 < rows.count and _rate_at(run, 1.0, lead) > 0:
+        if has_step and _may_turn_across(run, rows, row + 1) and _rate_at(run, 1.0, lead) > 0:
             row += 1
             has_step = _step_again(run, rows, row) and _step_to_the_turn(run, rows.times[row + 1], lead)
         out.times[number] = rows.times[row + 1]
@@ -105,6 +105,17 @@ def find_peaks(run: Run, rows: Rows, befores: Ints, lead: int, out: Rows) -> Non
             share = _turning_share(run, lead) if _rate_at(run, 0.0, lead) > 0 else 0.0
             out.times[number] = time_at(run, share)
             state_at(run, share, out.z[number])
+
+
+def _may_turn_across(run: Run, rows: Rows, row: int) -> bool:
+    """Whether the row joins two steps of which one is stiff, and between which no switch acts."""
+    if row <= 0 or row + 1 >= rows.count:
+        return False
+    method = 3 * run.switches.count
+    for k in range(method):
+        if rows.modes[row - 1, k] != rows.modes[row, k]:
+            return False
+    return rows.modes[row - 1, method] > 0 or rows.modes[row, method] > 0
 
 
 def _step_to_the_turn(run: Run, until: float, lead: int) -> bool:

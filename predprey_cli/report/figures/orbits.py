@@ -40,6 +40,7 @@ _SMALLEST_DOT = 0.6
 _IN_A_CLOUD = 0.6  # times the usual one
 
 _SHORT_LABEL = 18  # characters that fit beside a panel in one line with two more words
+_EXPONENT_TICKS = 6  # at most; with fewer, none may lie above zero
 _DEEPEST_EXPONENT = 1.5  # times the highest; an equilibrium's can be so negative that it would flatten the rest
 
 
@@ -108,6 +109,7 @@ def _draw_exponents(axes: Axes, result: Orbits) -> None:
     highest = max((seen.exponent or 0.0 for _, seen in _of_kind(result, "chaos")), default=0.0)
     if highest and axes.get_ylim()[0] < -_DEEPEST_EXPONENT * highest:
         axes.set_ylim(-_DEEPEST_EXPONENT * highest, 1.15 * highest)
+    axes.locator_params(axis="y", nbins=_EXPONENT_TICKS)
     axes.set_ylabel("largest Lyapunov\nexponent")
     axes.set_xlabel(axis_label(result.model.parameter(result.parameter)))
 

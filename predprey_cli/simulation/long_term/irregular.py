@@ -31,7 +31,7 @@ _TURNED = 0.3  # of the gap before the smallest; peaks that have drifted so far 
 _SHEAR = 6.0  # the logarithm of a tangent's growth; on a torus it grows at most in proportion to the time
 _SAMPLES_PER_STEP = 0.5
 
-_NO_VOLUME_CHANGE = 1e-3  # of the mean size of the largest eigenvalue
+_NO_VOLUME_CHANGE = 1e-5  # of the largest eigenvalue; a torus just past its birth attracts more strongly
 _VOLUME_SAMPLES = 400
 _SPECTRUM_STRIDE = 10  # the eigenvalues only set a scale, and are costly
 
