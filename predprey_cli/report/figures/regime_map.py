@@ -16,6 +16,7 @@ from matplotlib.path import Path
 from ...analysis.regime_map import RegimeMap
 from ...engines.plane.areas import Area
 from ...engines.plane.plane_curve import PlaneCurve
+from ...engines.plane.points import MEANINGS, PlanePoint
 from ...numerics.arrays import Array
 from ..regime_map import curve_name
 from .labels import Label, freeze_layout, place_labels
@@ -79,6 +80,8 @@ _USUAL_FILLS = {
     "collapse: all extinct": "#c4c4c4",
 }
 _STAR: LineStyle = {"linestyle": "none", "marker": "*", "markersize": 12, "color": "black", "markerfacecolor": "white"}
+# The points on curves of cycles often lie close together, where labels would crowd.
+_SHAPES = {"NCH": "s", "NSS": "D", "NSF": "d", "CPC": "o", "GPD": "P", "R1": "^", "R2": "v", "R3": "<", "R4": ">"}
 
 
 class _Fill(TypedDict):
@@ -93,12 +96,14 @@ def draw(result: RegimeMap) -> Figure:
     keys = _draw_areas(axes, result.areas, fills) + _draw_curves(axes, result.curves)
     if result.area_at(result.current) or result.boundaries:
         keys += axes.plot(*result.current, label="current values", zorder=7, clip_on=False, **_STAR)
-    x, y = np.array([point.parameters for point in result.points]).reshape(-1, 2).T
+    keys += _draw_points_of_cycles(axes, result.points)
+    named = [point for point in result.points if point.type not in _SHAPES]
+    x, y = np.array([point.parameters for point in named]).reshape(-1, 2).T
     axes.plot(x, y, "ko", markersize=4, zorder=6, clip_on=False, in_layout=False)
     _label_axes(axes, result)
     figure.legend(handles=keys, loc="outside lower center", ncols=2)
     freeze_layout(figure)
-    place_labels(axes, [Label(x[i], y[i], point.type) for i, point in enumerate(result.points)])
+    place_labels(axes, [Label(x[i], y[i], point.type) for i, point in enumerate(named)])
     for area in result.areas:
         _name_area(axes, area, result)
     return figure
@@ -136,6 +141,20 @@ def _draw_curves(axes: Axes, curves: Sequence[PlaneCurve]) -> list[Artist]:
             if are_many and "period" in curve.columns:
                 line.set_linewidth(_THIN)
     return [Line2D([], [], label=kind, **style) for kind, style in _STYLES.items() if kind in kinds]
+
+
+def _draw_points_of_cycles(axes: Axes, points: Sequence[PlanePoint]) -> list[Artist]:
+    """Returns the legend's keys."""
+    keys: list[Artist] = []
+    for kind, shape in _SHAPES.items():
+        places = np.array([point.parameters for point in points if point.type == kind])
+        if len(places):
+            keys += axes.plot(*places.T, label=_wrapped(f"{kind}: {MEANINGS[kind]}"), **_open_marker(shape))
+    return keys
+
+
+def _open_marker(shape: str) -> LineStyle:
+    return {**_STAR, "marker": shape, "markersize": 4, "markeredgewidth": 0.7, "zorder": 5, "clip_on": False}
 
 
 def _parts_by_kind(curve: PlaneCurve) -> Iterator[tuple[str, Array]]:
