@@ -45,7 +45,8 @@ _THIN = 0.7  # points
 # An area's name
 _LETTERS_PER_LINE = 12  # keeps it about as wide as it is high
 _ROOM_PER_LETTER = 1.7  # points from the area's centre to its border, without which the name is left to the legend
-_ROOM_PER_LINE = 6  # and the same for its height
+_ROOM_PER_LINE = 8  # and the same for its height
+_MOST_LINES = 4  # a longer name reads better in the legend
 _STAR_REACH_ACROSS = 0.1  # of the window; a name that is this near the star of the current values is moved off it
 _STAR_REACH_PER_LINE = 0.03  # and the same upwards, for each line and for the star itself
 _STAR_CLEARANCE = 8  # points between the name, once moved, and its old centre
@@ -188,9 +189,9 @@ def _caveat(result: RegimeMap) -> str:
 
 
 def _name_area(axes: Axes, area: Area, result: RegimeMap) -> None:
-    lines = textwrap.wrap(literal(area.description), _LETTERS_PER_LINE, break_long_words=False)
+    lines = textwrap.wrap(literal(area.description, _LONGEST_KEY), _LETTERS_PER_LINE, break_long_words=False)
     room = in_points(axes, area.clearance * min(axes.bbox.size))
-    if room < max(_ROOM_PER_LETTER * max(map(len, lines)), _ROOM_PER_LINE * len(lines)):
+    if len(lines) > _MOST_LINES or room < max(_ROOM_PER_LETTER * max(map(len, lines)), _ROOM_PER_LINE * len(lines)):
         return
     axes.annotate(
         "\n".join(lines),
