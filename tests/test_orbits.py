@@ -105,3 +105,10 @@ def test_the_food_chain_on_any_number_of_cores():
     # The first two doublings are at 2.2909 and 2.3780.
     assert [len(at[b1][0]["peaks"]["z"]) for b1 in (2.28, 2.3, 2.36, 2.38)] == [1, 2, 2, 4]
     predprey.save_figure(one, "orbits.pdf")
+
+
+def test_no_peak_of_a_cycle_is_lost_at_the_start_of_its_lap():
+    """Between the first two doublings every variable has two."""
+    values = np.linspace(2, 3.2, 400)
+    samples = samples_of("food-chain", param="b1", range=values[[100, 124]].tolist(), points=25)
+    assert {len(peaks) for sample in samples for peaks in sample["attractors"][0]["peaks"].values()} == {2}

@@ -30,7 +30,7 @@ _TIMED_LAPS = 8
 _SAME_PERIOD = 1e-3  # relative
 _STILL_GONE = -30.0  # a logarithm, relative to the species' peak; it starts the lap far lower still
 _LAP_STEPS = 50_000  # ends a lap that is stuck
-_OVERLAP = 1.05  # periods that are run, so that a peak at the very start is not missed
+_OVERLAP = 1.25  # periods that are run, so that a peak at the very start is not missed
 
 
 def cycle_reached(returns: Returns) -> Observation | None:

@@ -10,6 +10,7 @@ from ..peaks import Peaks, Record
 from .observation import Kind, Observation
 
 _MOST_PEAKS = 200  # of a variable that never repeats: enough to fill its bands in a figure
+_SAME_TIME = 1e-3  # of the period, for one peak in two laps
 _MOST_SECTION = 600  # points; a stranger's peaks are then seldom all beside them
 
 
@@ -33,7 +34,7 @@ def portrait(kind: Kind, path: Path, alive: Mask, record: Record, lead: int, unt
         found = record.peaks(coordinate, most)
         variable = flow.inner[coordinate]
         if len(found.times):
-            peaks[variable] = states(_up_to(found, until))[:, variable]
+            peaks[variable] = states(_up_to(found, steps.times[0], until))[:, variable]
             highest[coordinate] = max(highest[coordinate], found.z[:, coordinate].max())
         lowest[coordinate] = record.lowest(coordinate)
     section = record.peaks(lead, max(most, _MOST_SECTION))
@@ -46,10 +47,15 @@ def portrait(kind: Kind, path: Path, alive: Mask, record: Record, lead: int, unt
         min=states(lowest),
         max=states(highest),
         lead=int(flow.inner[lead]),
-        section=states(_up_to(section, until)),
+        section=states(_up_to(section, steps.times[0], until)),
     )
 
 
-def _up_to(peaks: Peaks, until: float) -> Array:
-    """The first is always kept, since one at the very start of a lap is seen only after its end."""
-    return peaks.z[: max(np.count_nonzero(peaks.times <= until), 1)]
+def _up_to(peaks: Peaks, start: float, until: float) -> Array:
+    """Of a lap, also a peak in its first step that shows only when it comes round again."""
+    count = np.count_nonzero(peaks.times <= until)
+    if count == len(peaks.times):
+        return peaks.z
+    period = until - start
+    is_new = peaks.times[count] - period < peaks.times[0] - _SAME_TIME * period
+    return peaks.z[: count + is_new]
