@@ -55,14 +55,15 @@ class Audit:
         self._is_cut_short = False
 
     def run(self) -> list[Sighting]:
-        for _ in range(_ROUNDS):
+        for number in range(_ROUNDS):
             self._look()
-            if not self._follow_cycles():
+            # Later rounds would climb each window's cascade, a doubling at a time.
+            if not self._follow_cycles(in_windows=number == 0):
                 break
         self._visit_gaps()
         self._drop_transients()
         self._sharpen_edges()
-        if self._follow_cycles():
+        if self._follow_cycles(in_windows=False):
             self._visit_gaps()
         sightings = [self._accounts.sighting(value, self._scan.found(value)) for value in self._values]
         self._report(sightings)
@@ -212,11 +213,12 @@ class Audit:
         near = [other for other in self._values if self._places.are_neighbours(value, other)]
         return value not in self._at and any(map(self._irregular, near))
 
-    def _follow_cycles(self) -> bool:
+    def _follow_cycles(self, in_windows: bool) -> bool:
         """The shortest first. True if that has changed the regions."""
         explorer = self._explorer
         for value, seen in sorted(self._unfollowed(), key=self._urgency):
-            can_wait = self._is_in_a_window(value) and explorer.budget.spent > _FOR_WINDOWS * explorer.budget.work
+            has_work_for_windows = in_windows and explorer.budget.spent <= _FOR_WINDOWS * explorer.budget.work
+            can_wait = self._is_in_a_window(value) and not has_work_for_windows
             if not (explorer.budget.is_spent or can_wait) and self._accounts.is_worth_following(value, seen):
                 self._follow(value, seen)
         explorer.finish()
