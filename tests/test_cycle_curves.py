@@ -10,7 +10,7 @@ from pytest import approx
 
 import predprey_cli as predprey
 
-from .helpers import ANY_SIGN, as_json, invoke, invoke_json, make, model_text, reference, reference_model
+from .helpers import ANY_SIGN, DATA, as_json, invoke, invoke_json, make, model_text, reference, reference_model
 
 # On a circle of radius sqrt(s), with the growth rate g, turning once in 2 pi.
 CIRCLE = {"x": "x*g - y", "y": "y*g + x"}
@@ -270,6 +270,25 @@ def test_bazykins_whole_map():
     assert sum("BT" in reasons(curve) for curve in homoclinic) == 2
     assert kinds_at(result, 0.3, 0.1) == ["cycle"]
     assert kinds_at(result, 0.372, 0.2) == ["cycle", "equilibrium"]
+
+
+@pytest.mark.slow
+def test_a_fold_of_ever_longer_cycles_is_not_taken_to_merge():
+    """In two dimensions no cycle doubles its period, so the curve can end only on the homoclinic one."""
+    options = {"param": "D", "range": (0.07, 0.13), "param2": "B", "range2": (12.5, 15)}
+    result = predprey.continuation(DATA / "faults" / "reactor.yaml", cycles=True, **options)
+    assert not places(result, "GPD")
+    assert ["NSS", "range"] in [reasons(curve) for curve in curves_of(result, "LPC")]
+
+
+@pytest.mark.slow
+def test_a_range_that_starts_where_the_period_is_infinite():
+    """The Brusselator oscillates just where B > 1 + A^2."""
+    options = {"param": "A", "range": (0, 2), "param2": "B", "range2": (0, 3)}
+    result = predprey.continuation(DATA / "faults" / "brusselator-from-zero.yaml", cycles=True, **options)
+    assert result.complete
+    assert result.area_at((0.5, 2.5)).share == approx(4 * np.sqrt(2) / 3 / 6, abs=1e-4)
+    assert kinds_at(result, 0.5, 2.5) == ["cycle"]
 
 
 @pytest.fixture

@@ -15,12 +15,14 @@ from ..numerics.collocation import Mesh
 from ..numerics.curve import Curve, Linearization, Point
 from ..numerics.periodic import LOG_PERIOD, Condition
 from .cycle import MESH_TOLERANCE, PARAMETER, SECOND_PARAMETER, CycleCurve, CycleSpace
+from .cycle_limits import Asymmetry
 from .cycle_metric import STEP
 from .metric import Metric
 from .orbit import Orbit
 
 _LONGER_STEPS = 4  # than those of equilibria, whose curves need many points to show a dip in a test function
 _COARSEST = 100  # times a loop's size; a typical size beyond that is due to a distant part of the map
+_LONE_PEAK = 0.5  # in the flow's coordinates; far more than a step can take away
 _NUDGE = 1e-5  # in the flow's coordinates, or in steps; balances a central difference's error against rounding
 
 # From a stack of coordinates, with the two parameters after them, to a number for each.
@@ -66,6 +68,9 @@ class CycleLocus(CycleCurve):
 
     def __init__(self, space: PlaneSpace, mesh: Mesh, reference: Array, mesh_tolerance: float = MESH_TOLERANCE) -> None:
         super().__init__(space, mesh, reference, mesh_tolerance)
+        self.may_merge = not _has_a_lone_peak(mesh, reference)
+        if not self.may_merge:
+            self.asymmetry = Asymmetry(mesh, reference, least=-1.0)
 
     @property
     def key(self) -> tuple[object, ...]:
@@ -125,3 +130,11 @@ class CycleLocus(CycleCurve):
     def integral(self, u: Array, function: Pointwise) -> Condition:
         """The integral of a function over one lap."""
         return self.stage_sum(u, function, self.mesh.weights[:, 1:])
+
+
+def _has_a_lone_peak(mesh: Mesh, profile: Array) -> bool:
+    """Such an orbit is far from repeating after half a lap, though on average a long wait at a saddle hides that."""
+    excursions = np.abs(profile - mesh.mean(profile)).max(axis=2)
+    peak = np.unravel_index(excursions.argmax(), excursions.shape)
+    half_a_lap_later = mesh.at(profile, np.array(mesh.nodes[peak] + 0.5))
+    return bool(np.abs(profile[peak] - half_a_lap_later).max() > _LONE_PEAK)

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 # In shares of the window
 _INNER_SLICES = (0.4871, 0.2393, 0.7417, 0.0613)  # irregular, since models tend to be degenerate at round numbers
 _INSET = 1e-4  # the slices at the edges lie just inside them, since a parameter of exactly zero is often degenerate
+_INSET_FROM_ZERO = 0.02  # for cycles, whose period often grows without bound as a rate vanishes
 
 _AUDITS = 3  # a conflict that outlasts two more rounds of slices is reported
 _CONFLICTS_SLICED = 3  # in each round; one missing curve causes many conflicts
@@ -80,7 +81,7 @@ class _Surveyor:
             from .cycles.survey import CycleSurveyor
 
             of_cycles = CycleSurveyor(cycles, prober, explorer.metric, curves, points, self._slice)
-            partition, through_current = of_cycles.run(through_current, _middle_and_edges_first(slices))
+            partition, through_current = of_cycles.run(through_current, self._slices_for_cycles(slices))
             curves, points, warnings = of_cycles.curves, of_cycles.points, of_cycles.warnings
             self.failures |= dict.fromkeys(of_cycles.failures)
 
@@ -101,6 +102,22 @@ class _Surveyor:
     def _diagonal(self) -> list[Array]:
         """The places that the first slices pass through."""
         return [values_at(self.system, np.full(2, share)) for share in (*_INNER_SLICES, _INSET, 1 - _INSET)]
+
+    def _slices_for_cycles(self, slices: Sequence[Slice]) -> list[Slice]:
+        """Those through the `_diagonal`, with the middle and the edges first, since most curves meet an edge."""
+        inner = 2 * len(_INNER_SLICES)
+        edges = [self._off_zero(one) for one in slices[inner:]]
+        return [*slices[:2], *edges, *slices[2:inner]]
+
+    def _off_zero(self, one: Slice) -> Slice:
+        """The slice along an edge, moved inwards if the held parameter is zero there."""
+        along = one.free.index(one.parameter)
+        held = one.free[1 - along]
+        low, high = self.ranges[held]
+        level = one.system.model.values[held]
+        if abs(level) > 2 * _INSET * (high - low):
+            return one
+        return self._slice(along, np.full(2, np.copysign(_INSET_FROM_ZERO * (high - low), level)))
 
     def _slices_through(self, places: Iterable[Array]) -> list[Slice]:
         """One along each parameter through each place."""
@@ -147,9 +164,3 @@ class _Surveyor:
         place = describe_parameters(self.system, partition.conflicts[0], digits=6)
         self.failures[f"The regime at {place} differs from the rest of its area: a boundary near it is missing."] = None
         return partition, curves
-
-
-def _middle_and_edges_first(slices: Sequence[Slice]) -> list[Slice]:
-    """Of those through the `_diagonal`, which come in pairs. Any curve that is no closed loop mostly meets an edge."""
-    inner = 2 * len(_INNER_SLICES)
-    return [*slices[:2], *slices[inner:], *slices[2:inner]]

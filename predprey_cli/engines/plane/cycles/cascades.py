@@ -5,6 +5,7 @@ import math
 from ....curves.cycle import CycleCurve, orbit_of, parameter_of
 from ....curves.orbit import Cycle
 from ....numerics.curve import Point
+from ...cycles.at_value import cycles_at
 from ...cycles.explorer import CycleExplorer
 from ...regions import crossings
 
@@ -22,6 +23,11 @@ class ShallowExplorer(CycleExplorer):
         depth = max(doublings, round(math.log2(orbit.period / min(on_its_face, default=orbit.period))))
         if depth <= self.doublings:
             super().from_orbit(start, depth)
+
+    def cycles_at(self, value: float) -> list[Cycle]:
+        """No user has asked for these, so one that is too long to compute leaves the slice complete."""
+        cycles, _ = cycles_at(self._inside.families, value)
+        return cycles
 
 
 def has_only_unstable_cycles(explorer: CycleExplorer, value: float) -> bool:

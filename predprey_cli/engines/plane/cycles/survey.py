@@ -33,7 +33,8 @@ _WORTH_A_SECOND_TRY = 2  # times the work of the first, all of which is done aga
 _FIRST_SLICES = 6  # through the middle and along the edges; their curves are traced before other slices are made
 _ROUNDS = 3  # of further slices; a doubt that outlasts them is reported
 _SLICES_IN_A_ROUND = 8  # each crosses many pieces
-_MOST_SLICE_FAILURES = 3  # more messages would mostly repeat the cause
+_MOST_FAILURES = 3  # of one kind; more messages would mostly repeat the cause
+_AT_KINKS = "Curves of cycles that cross a kink or a jump cannot be traced. Use --cycles with one parameter."
 
 
 class CycleSearch(NamedTuple):
@@ -80,8 +81,10 @@ class CycleSurveyor:
     @property
     def failures(self) -> list[str]:
         of_slices = [self._slice_failure(one) for one in self._slices if not one.explorer.complete]
-        of_curves = [*self._local.failures, *self._connections.failures]
-        return [*of_slices[:_MOST_SLICE_FAILURES], *of_curves, *self._failures]
+        of_curves = list(self._local.failures)
+        if of_curves and self.system.kinks:
+            of_curves.insert(0, _AT_KINKS)
+        return [*_first_few(of_slices), *_first_few(of_curves), *self._connections.failures, *self._failures]
 
     @property
     def warnings(self) -> list[str]:
@@ -206,3 +209,8 @@ class CycleSurveyor:
             for along in range(2):
                 self._add(self._slice_through(along, stray.place), stray)
         return True
+
+
+def _first_few(failures: Sequence[str]) -> list[str]:
+    left_out = len(failures) - _MOST_FAILURES
+    return [*failures[:_MOST_FAILURES], *([f"There are {left_out} more such failures."] if left_out > 0 else [])]

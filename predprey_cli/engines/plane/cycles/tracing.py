@@ -121,7 +121,7 @@ class LocusTrace(Trace[CycleLocus]):
         if self.stop is None:
             message = f"stopped at {self._place()} at the limit of work, which --effort raises"
             return End("budget", message, failed=True), None
-        if asymmetry_of(self.last) < _ALL_BUT_MERGED * LEAST_ASYMMETRY:
+        if self.last.curve.may_merge and asymmetry_of(self.last) < _ALL_BUT_MERGED * LEAST_ASYMMETRY:
             return self._merged()
         return End("failed", f"stopped at {self._place()} because {self.why_it_gave_up}", failed=True), None
 
