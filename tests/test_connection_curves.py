@@ -34,6 +34,7 @@ def of_any_sign(equations, **parameters):
     return make(equations, dict.fromkeys(equations, ANY_SIGN), **parameters)
 
 
+@np.errstate(all="ignore")
 def followed(model, ranges, slice_at=None, work=30.0):
     """From the BT points, and from one slice along the first parameter, without the rest of a map's work."""
     system = System(model, ranges)

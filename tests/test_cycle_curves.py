@@ -7,6 +7,8 @@ from functools import cache
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.integrate import solve_ivp
+from scipy.optimize import minimize_scalar
 
 import predprey_cli as predprey
 
@@ -289,6 +291,44 @@ def test_a_range_that_starts_where_the_period_is_infinite():
     assert result.complete
     assert result.area_at((0.5, 2.5)).share == approx(4 * np.sqrt(2) / 3 / 6, abs=1e-4)
     assert kinds_at(result, 0.5, 2.5) == ["cycle"]
+
+
+HOLLING_ONE = {"x": "x*(1 - x/K) - y*min(x, 1)", "y": "y*(min(x, 1) - m)"}
+
+
+def most_growth_in_a_lap(m, K):
+    """Of the predator's peak. It is positive just where there are cycles round the stable equilibrium."""
+
+    def rates(t, u):
+        x, y = u
+        return [x * (1 - x / K) - y * min(x, 1), y * (min(x, 1) - m)]
+
+    def falls_through_m(t, u):
+        return u[0] - m
+
+    falls_through_m.direction = -1
+
+    def growth(y):
+        run = solve_ivp(rates, (0, 60), [m - 1e-12, y], "DOP853", rtol=1e-10, atol=1e-12, events=falls_through_m)
+        return run.y_events[0][0, 1] - y
+
+    best = max(np.arange(1.4, 6, 0.2), key=growth)
+    return -minimize_scalar(lambda y: -growth(y), bounds=(best - 0.2, best + 0.2), method="bounded").fun
+
+
+@pytest.mark.slow
+def test_a_fold_of_cycles_across_a_kink():
+    result = predprey.continuation(make(HOLLING_ONE, m=(0.2, 0.8), K=(2, 12)), param="m", param2="K", cycles=True)
+    (curve,) = result.curves
+    for m, K in curve.parameters[[0, len(curve.parameters) // 2, -1]]:
+        assert most_growth_in_a_lap(m, K * (1 - 1e-4)) < 0 < most_growth_in_a_lap(m, K * (1 + 1e-4))
+    assert kinds_at(result, 0.5, 10) == ["cycle", "equilibrium"]
+    assert result.complete
+
+
+def test_an_unstable_cycle_is_found_between_a_stable_one_and_a_stable_focus():
+    result = predprey.continuation(make(HOLLING_ONE, m=(0.3, 0.7), K=10), param="m", at=[0.5])
+    assert [cycle.stable for cycle in result.cycles_at] == [False, True]
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -21,6 +22,7 @@ from .metric import Metric
 from .orbit import Orbit
 
 _LONGER_STEPS = 4  # than those of equilibria, whose curves need many points to show a dip in a test function
+_STEPS_AT_KINKS = 0.5  # a longer step moves the kink out of the fine part of the mesh
 _COARSEST = 100  # times a loop's size; a typical size beyond that is due to a distant part of the map
 _LONE_PEAK = 0.5  # in the flow's coordinates; far more than a step can take away
 _NUDGE = 1e-5  # in the flow's coordinates, or in steps; balances a central difference's error against rounding
@@ -50,7 +52,8 @@ class PlaneSpace(CycleSpace):
         self.steps = steps
 
     def parameter_steps(self, values: Array) -> Array:
-        return _LONGER_STEPS * self.steps(np.append(self._typical, values))[len(self._typical) :]
+        factor = _STEPS_AT_KINKS if self.flow.system.kinks else _LONGER_STEPS
+        return factor * self.steps(np.append(self._typical, values))[len(self._typical) :]
 
     def profile_of(self, orbit: Orbit) -> Array:
         """That of an orbit on the same face, such as one of a slice, in this space's coordinates."""
@@ -111,25 +114,52 @@ class CycleLocus(CycleCurve):
 
     def stage_sum(self, u: Array, function: Pointwise, weights: Array) -> Condition:
         """The weighted sum of a function over the stages, times the period."""
+        values, slopes = self._at_stages(u, function)
+        return self._times_period(u, float((weights * values).sum()), weights[..., None] * slopes)
+
+    def integral(self, u: Array, function: Pointwise) -> Condition:
+        """The integral of a function over one lap. The function may jump at the model's kinks."""
+        values, slopes = self._at_stages(u, function)
+        weights = self.mesh.weights[:, 1:]
+        total = float((weights * values).sum())
+        slopes = weights[..., None] * slopes
+        for number in range(len(self.space.flow.system.kinks)):
+            switch, switch_slopes = self._at_stages(u, partial(self._switch, number))
+            change, by_switch = self.mesh.across_jumps(values, switch)
+            total += change
+            slopes += by_switch[..., None] * switch_slopes
+        return self._times_period(u, total, slopes)
+
+    def _switch(self, number: int, places: Array) -> Array:
+        flow = self.space.flow
+        return flow.system.switches.value(flow.unknowns(places[..., : flow.size], places[..., flow.size :]))[
+            ..., number
+        ]
+
+    def _at_stages(self, u: Array, function: Pointwise) -> tuple[Array, Array]:
+        """Its values, and its slopes by the stage's own coordinates and by the parameters."""
         stages = self.unknowns.profile(u)[:, 1:]
         parameters = self.parameters(u)
         places = np.concatenate([stages, np.broadcast_to(parameters, (*stages.shape[:2], len(parameters)))], axis=-1)
-        n = stages.shape[-1]
-        nudges = _NUDGE * np.append(np.ones(n), self.space.parameter_steps(parameters))
+        nudges = _NUDGE * np.append(np.ones(stages.shape[-1]), self.space.parameter_steps(parameters))
         offsets = np.vstack([np.zeros(len(nudges)), np.diag(nudges), -np.diag(nudges)])
-        terms = function(places + offsets[:, None, None]) * (self.problem.period(u) * weights)
-        above, below = np.split(terms[1:], 2)
-        slopes = np.moveaxis(above - below, 0, -1) / (2 * nudges)
+        values = function(places + offsets[:, None, None])
+        above, below = np.split(values[1:], 2)
+        forwards = above - values[0]
+        backwards = values[0] - below
+        if self.is_smooth:
+            changes = (forwards + backwards) / 2
+        else:
+            changes = np.where(np.abs(forwards) < np.abs(backwards), forwards, backwards)  # the other may span a jump
+        return values[0], np.moveaxis(changes, 0, -1) / nudges
 
-        total = float(terms[0].sum())
+    def _times_period(self, u: Array, total: float, slopes: Array) -> Condition:
+        n = self.space.flow.size
         by_first, by_second = slopes[..., n:].sum(axis=(0, 1))
         gradient = self.unknowns.join(log_period=total, parameter=by_first, second_parameter=by_second)
         self.unknowns.profile(gradient)[:, 1:] = slopes[..., :n]
-        return Condition(gradient, total)
-
-    def integral(self, u: Array, function: Pointwise) -> Condition:
-        """The integral of a function over one lap."""
-        return self.stage_sum(u, function, self.mesh.weights[:, 1:])
+        period = self.problem.period(u)
+        return Condition(period * gradient, period * total)
 
 
 def _has_a_lone_peak(mesh: Mesh, profile: Array) -> bool:

@@ -148,7 +148,12 @@ class Orbit:
     def _expansion(self) -> float:
         """The sum of the logarithms of the face's multipliers, which Liouville's formula gives exactly."""
         _, jacobians = self.rates_and_jacobians
-        return self.period * float(self.mesh.mean(np.trace(jacobians, axis1=2, axis2=3))[0])
+        divergence = np.trace(jacobians, axis1=2, axis2=3)
+        mean = float(self.mesh.mean(divergence)[0])
+        if self.flow.system.kinks:
+            switches = self.flow.system.switches.value(self.flow.unknowns(self.profile[:, 1:], self.parameters))
+            mean += sum(self.mesh.across_jumps(divergence[:, 1:], own)[0] for own in np.moveaxis(switches, -1, 0))
+        return self.period * mean
 
     @property
     def _direction_of_contraction(self) -> int:

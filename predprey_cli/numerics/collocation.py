@@ -132,6 +132,24 @@ class Mesh:
     def mean(self, values: Array) -> Array:
         return self.weights.ravel() @ values.reshape(self.weights.size, -1)
 
+    def across_jumps(self, values: Array, switch: Array) -> tuple[float, Array]:
+        """What the mean of values at the stages lacks, if they jump where `switch` is zero, and its slopes by that.
+
+        The quadrature puts a jump where two stages' weights meet. This moves it to the switch's interpolated zero.
+        """
+        times = self.nodes[:, 1:].ravel()
+        gaps = np.diff(times, append=times[0] + 1)
+        joints = np.cumsum(self.weights[:, 1:])
+        before = switch.ravel()
+        after = of_next(before)
+        crosses = (before > 0) != (after > 0)
+        jumps = np.where(crosses, values.ravel() - of_next(values.ravel()), 0.0)
+        falls = np.where(crosses, before - after, 1.0)
+        zeros = times + gaps * before / falls
+        leverage = jumps * gaps / falls**2
+        slopes = of_previous(leverage * before) - leverage * after
+        return float(jumps @ (zeros - joints)), slopes.reshape(switch.shape)
+
     def stencil(self, times: Array) -> tuple[Indices, Array]:
         """For each time, taken modulo 1, its interval and the weights of that interval's values."""
         times = times.ravel() % 1

@@ -11,6 +11,7 @@ from ..equilibria.special_points import point_vector
 from ..traced import SpecialPoint
 from .family import Family
 from .leg import Leg
+from .rough_folds import is_at_rough_fold
 from .rows import Row, rows_of
 from .saddles import focus_beside
 from .search import LEAST_SWING_TO_HALVE, TOO_NARROW, FamilySearch
@@ -92,6 +93,9 @@ def _on_missing_points(search: FamilySearch) -> Iterator[Remark]:
         changes += parameter[:-1][(branch.stable[1:] != branch.stable[:-1]) & has_no_point].tolist()
         moves = np.diff(parameter)
         turns += parameter[1:-1][(moves[1:] * moves[:-1] < 0) & has_no_point[1:] & has_no_point[:-1]].tolist()
+    for special, point, _ in search.known.located if search.system.kinks else ():
+        changes = [value for value in changes if not is_at_rough_fold(value, special, point)]
+        turns = [value for value in turns if not is_at_rough_fold(value, special, point)]
     if changes:
         cause = "at no point that could be located; cycles that are born there are missing"
         yield Remark(f"A family of cycles changes its stability near {_places(search, changes)} {cause}.", True)

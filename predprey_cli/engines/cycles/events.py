@@ -6,17 +6,19 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from ...curves.cycle import CycleCurve, orbit_of, parameter_of, parameter_slope, tilt
+from ...curves.cycle import CycleCurve, orbit_of, parameter_slope, tilt
 from ...curves.cycle_starts import on_finer_mesh
 from ...curves.orbit import DOUBLING_TEST, FIRST_INVASION_TEST, FOLD_TEST, NEUTRAL
-from ...numerics.arrays import Array, Indices, Mask
+from ...numerics.arrays import Array, Mask
 from ...numerics.curve import Arc, Point
 from ...numerics.pieces import Piece, locate_root
 from ...numerics.zeros import Zero, find_zeros
 from ..traced import Details, SpecialPoint
 from .branch_points import Meeting, crossing_near, vertex_on
 from .course import Course
+from .event import Event, special_point
 from .lookup import turns_on
+from .rough_folds import with_rough_folds
 from .saddles import focus_beside
 
 _LOCATED_TO = 1e-7  # steps; the tests are no more accurate than the mesh
@@ -31,15 +33,6 @@ _ON_A_VERTEX = 1e-4  # a joint whose test is smaller may be so near a pitchfork 
 _CONFIRMED = 0.3  # of a quantity's change along the arc; the most by which a finer mesh may change it at either end
 _VANISHED = 0.1  # of a test's size nearby; one that is no smaller where its sign changes has jumped
 _BESIDE_A_FOLD = (1e-2, 1e-3, 1e-4, 1e-5)  # of the arc; where a branch point that goes with it is looked for
-
-
-class Event(NamedTuple):
-    """`position` is the arc's number plus the fraction along it. `invaders` can just invade here."""
-
-    position: float
-    point: Point[CycleCurve]
-    special: SpecialPoint
-    invaders: Indices | None = None
 
 
 class Findings(NamedTuple):
@@ -59,7 +52,7 @@ def find_events(arcs: list[Arc[CycleCurve]], course: Course, numbers: range) -> 
             abs(zero.position - own.fraction) < own.reach for own in vertices.values()
         )
 
-    events = [Event(vertex.fraction, vertex.point, _special("BPC", vertex.point)) for vertex in vertices.values()]
+    events = [Event(vertex.fraction, vertex.point, special_point("BPC", vertex.point)) for vertex in vertices.values()]
     zeros = {number: [zero for zero in own if not is_of_a_vertex(zero)] for number, own in by_arc.items()}
     turning = {number for number in numbers if turns_on(arcs[number]) and number not in vertices}
     searches = {number: _ArcSearch(arcs[number], number, number in turning) for number in numbers}
@@ -78,6 +71,8 @@ def find_events(arcs: list[Arc[CycleCurve]], course: Course, numbers: range) -> 
         is_explained = any(abs(event.position - number - 0.5) < _WITHIN_THE_ARC for event in events)
         if not is_explained and _changes_stability(arcs[number]) and not is_level(arcs[number]):
             events += _where_stability_changes(arcs[number], number)
+    if not arcs[0].start.curve.is_smooth:
+        events = with_rough_folds(events, course, numbers)
     return Findings(sorted(events, key=lambda event: event.position), corners)
 
 
@@ -96,7 +91,7 @@ def _zeros_by_arc(arcs: list[Arc[CycleCurve]], numbers: range) -> dict[int, list
 
 
 def corner_event(position: float, point: Point[CycleCurve]) -> Event:
-    return Event(position, point, _special("BPC", point))
+    return Event(position, point, special_point("BPC", point))
 
 
 def is_of_one_kind(point: SpecialPoint, other: SpecialPoint) -> bool:
@@ -195,7 +190,7 @@ class _ArcSearch:
         """A canard magnifies the mesh's error in the parameter, so there that is taken from a finer mesh."""
         is_canard = is_level(self._arc) and not focus_beside(orbit_of(point))
         finer = on_finer_mesh(point) if is_canard else None
-        return Event(position, point, _special(label, finer or point, **added))
+        return Event(position, point, special_point(label, finer or point, **added))
 
     def _branch_point(self, position: float, point: Point[CycleCurve]) -> Event:
         fraction = position - self._number
@@ -203,7 +198,7 @@ class _ArcSearch:
         if meeting and abs(meeting.fraction - fraction) < meeting.reach:
             position = self._number + float(np.clip(meeting.fraction, 0, 1))
             point = meeting.point
-        return Event(position, point, _special("BPC", point))
+        return Event(position, point, special_point("BPC", point))
 
     def is_turn_resolved(self, course: Course) -> bool:
         """Whether it is a fold although no multiplier was seen to pass 1. On a canard the mesh's error makes turns."""
@@ -251,7 +246,7 @@ def _invasion(zero: Zero[CycleCurve]) -> Event:
     invader = ", ".join(orbit.face.system.model.names[i] for i in block)
     parameter_rises = parameter_slope(point) > 0
     side = "above" if zero.rising == parameter_rises else "below"
-    return Event(zero.position, point, _special("BPC", point, invader=invader, invades=side), block)
+    return Event(zero.position, point, special_point("BPC", point, invader=invader, invades=side), block)
 
 
 def _changes_stability(arc: Arc[CycleCurve]) -> bool:
@@ -266,16 +261,5 @@ def _where_stability_changes(arc: Arc[CycleCurve], number: int) -> list[Event]:
     orbit = orbit_of(point)
     label = orbit.leading_bifurcation
     if label == "NS":
-        return [Event(position, point, _special(label, point, angle=abs(float(orbit.logs[0].imag))))]
-    return [Event(position, point, _special(label, point))] if label else []
-
-
-def _special(label: str, point: Point[CycleCurve], **added: Unpack[Details]) -> SpecialPoint:
-    """Its state is the orbit's at the peak of the first variable present."""
-    orbit = orbit_of(point)
-    _, states = orbit.sampled()
-    at_peak = states[np.argmax(states[:, orbit.flow.inner[0]])]
-    low, high = orbit.extremes
-    details = Details(period=orbit.period, min=low, max=high)
-    details.update(added)
-    return SpecialPoint(label, float(parameter_of(point)), at_peak, details)
+        return [Event(position, point, special_point(label, point, angle=abs(float(orbit.logs[0].imag))))]
+    return [Event(position, point, special_point(label, point))] if label else []

@@ -14,7 +14,8 @@ from ..traced import End
 from .branch_points import corner_reached
 from .budget import Budget
 from .course import Course
-from .events import Event, Findings, corner_event, find_events, is_level, is_of_one_kind
+from .event import Event
+from .events import Findings, corner_event, find_events, is_level, is_of_one_kind
 from .infinite_period import InfinitePeriod, Limit, is_overlong
 from .lookup import orbit_on
 from .saddles import BEGINS_TO_WIND, focus_beside

@@ -11,6 +11,7 @@ from ...numerics.zeros import root_on
 from .course import Course
 
 _SAME_ORBIT = 1e-4  # well above the error of a family's orbits, whose meshes differ
+_SAME_ACROSS_KINKS = 5e-3  # no mesh follows a kink closely, and a deep trough magnifies the error
 _LARGEST_SIZE = 1.0  # orbits are compared against their own size, but a deep trough must not hide a difference
 _SHARE_OF_OWN_SIZE = 0.1  # a large mean has a large error, and is compared against this share of itself
 _NEAR = 2  # times an arc's own change of signature; a cheap test that spares most arcs the exact one
@@ -25,6 +26,8 @@ _VALUE_LOCATED_TO = 1e-8  # steps; near the corrector's own accuracy
 def same_orbit(one: Orbit, other: Orbit, tolerance: float = _SAME_ORBIT) -> bool:
     if one.face.key != other.face.key:
         return False
+    if one.flow.system.kinks:
+        tolerance = max(tolerance, _SAME_ACROSS_KINKS)
     numbers = one.signature.numbers
     size = min(_LARGEST_SIZE, one.signature.largest_deviation)
     allowed = tolerance * np.maximum(size, _SHARE_OF_OWN_SIZE * np.abs(numbers))

@@ -12,7 +12,8 @@ from ...numerics.curve import Arc, Point
 from ..traced import End, SpecialPoint
 from ..traced_cycles import CycleBranch
 from .course import NOISY
-from .events import Event, is_level
+from .event import Event
+from .events import is_level
 from .leg import Leg
 from .parameter_range import ParameterRange
 

@@ -54,7 +54,7 @@ def cycles_at_ends(search: FamilySearch, traced: Traced, budget: Budget) -> Iter
 
 
 def _starts_at(end: float, search: FamilySearch, traced: Traced) -> list[_Start]:
-    """Beside the known cycles that have both species, and the foci and nodes that none of those surrounds."""
+    """Beside the known cycles that have both species, and the foci and nodes whose runs none of those would catch."""
     system = search.system
 
     def rows_on_the_end(parameter: Array) -> list[int]:
@@ -68,9 +68,9 @@ def _starts_at(end: float, search: FamilySearch, traced: Traced) -> list[_Start]
             state = u[:-1]
             if not state[system.is_population].all():
                 continue
-            is_surrounded = any(((own.min[row] < state) & (state < own.max[row])).all() for own, row in cycles)
             direction = np.sign(Face.holding(system, u).instability(u)).mean()
-            if abs(direction) == 1 and not is_surrounded:
+            around = [own.stable[row] for own, row in cycles if ((own.min[row] < state) & (state < own.max[row])).all()]
+            if abs(direction) == 1 and (direction > 0) not in around:
                 starts.append(_Start(state, int(direction)))
     return starts
 

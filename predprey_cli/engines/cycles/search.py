@@ -19,7 +19,8 @@ from ..equilibria.special_points import joined_face, point_vector
 from ..traced import SpecialPoint
 from .agenda import Agenda, borders_stability
 from .budget import Budget
-from .events import Event, Findings
+from .event import Event
+from .events import Findings
 from .family import Family
 from .infinite_period import InfinitePeriod
 from .known_points import KnownPoints, Located

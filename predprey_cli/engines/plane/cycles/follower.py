@@ -25,6 +25,7 @@ from .tracing import INFINITE_PERIOD, MERGED, LocusTrace
 
 _SHORTEST_CURVE = 1e-2  # steps; a shorter curve only touches the window or the feasible range
 _ON_A_CURVE = 100  # in the distances of the gauge; well above the errors of two meshes
+_ON_A_CURVE_AT_KINKS = 5000  # such a curve has three or four digits
 _SAME_POINT = 1e-4  # of the window; a point at a curve's end is extrapolated, and is good to about the square of this
 # For each way to end, the share of the window within which the end is taken to be a known point
 _REACH = {MERGED: 1e-3, INFINITE_PERIOD: 5e-3}
@@ -74,7 +75,7 @@ class CycleCurveFollower:
         return float(min(distances, default=np.inf))
 
     def _is_traced(self, key: tuple[object, ...], place: Array) -> bool:
-        return self._distance(key, place) < _ON_A_CURVE
+        return self._distance(key, place) < (_ON_A_CURVE_AT_KINKS if self.system.kinks else _ON_A_CURVE)
 
     def _meets_branch_points(self, arc: Arc[CycleLocus]) -> bool:
         """A curve of folds of asymmetric cycles ends where a pitchfork turns from subcritical to supercritical."""

@@ -34,7 +34,7 @@ _FIRST_SLICES = 6  # through the middle and along the edges; their curves are tr
 _ROUNDS = 3  # of further slices; a doubt that outlasts them is reported
 _SLICES_IN_A_ROUND = 8  # each crosses many pieces
 _MOST_FAILURES = 3  # of one kind; more messages would mostly repeat the cause
-_AT_KINKS = "Curves of cycles that cross a kink or a jump cannot be traced. Use --cycles with one parameter."
+_AT_KINKS = "Curves of cycles are hard to trace across a kink or a jump. Check slices with --cycles in one parameter."
 
 
 class CycleSearch(NamedTuple):
