@@ -144,6 +144,12 @@ class Orbit:
         times = self.mesh.subdivided(np.full(intervals, pieces)).edges
         return times * self.period, self.flow.state(self.mesh.at(self.profile, times))
 
+    @property
+    def state_at_peak(self) -> Array:
+        """Of the first variable that is present."""
+        _, states = self.sampled()
+        return np.asarray(states[np.argmax(states[:, self.flow.inner[0]])])
+
     @cached_property
     def _expansion(self) -> float:
         """The sum of the logarithms of the face's multipliers, which Liouville's formula gives exactly."""

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple, Unpack
 
-import numpy as np
-
 from ...curves.cycle import CycleCurve, orbit_of, parameter_of
 from ...numerics.arrays import Indices
 from ...numerics.curve import Point
@@ -20,11 +18,8 @@ class Event(NamedTuple):
 
 
 def special_point(label: str, point: Point[CycleCurve], **added: Unpack[Details]) -> SpecialPoint:
-    """Its state is the orbit's at the peak of the first variable present."""
     orbit = orbit_of(point)
-    _, states = orbit.sampled()
-    at_peak = states[np.argmax(states[:, orbit.flow.inner[0]])]
     low, high = orbit.extremes
     details = Details(period=orbit.period, min=low, max=high)
     details.update(added)
-    return SpecialPoint(label, float(parameter_of(point)), at_peak, details)
+    return SpecialPoint(label, float(parameter_of(point)), orbit.state_at_peak, details)

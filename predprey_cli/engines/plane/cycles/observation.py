@@ -10,18 +10,17 @@ from .... import progress
 from ....model.model import Model
 from ....numerics.arrays import Array, scattered
 from ....simulation.long_term.observation import Observation
-from ....simulation.long_term.starts import far_start, start_beside, usual_sizes
 from ....simulation.long_term.survey import RUN_WORK, Survey
 from ....simulation.regimes import Attractor, describe, in_order
 from ...cycles.budget import Budget
 from ...equilibria.search import Search
+from ...seeds import Seeds
 from ..areas import OBSERVED, Piece, well_inside
 from ..places import system_at, values_at
 
 UNSETTLED = "Runs did not settle, so an attractor may be missing."
 
 _STARTS = 16  # for each variable, in the search for the equilibria at a place
-_EQUILIBRIA_TO_LEAVE = 2  # those with the most species, which other attractors most often surround
 _GLANCE = 0.15 * RUN_WORK  # enough for a run to reach a cycle, and mostly to show chaos
 _FURTHER_PLACES = 4  # in a piece with tori or chaos, since its centre may lie in a window
 _RUNS_AT_A_PLACE = 2  # long ones; the later runs mostly come to what the first have found
@@ -78,13 +77,11 @@ class Observer:
     def _survey(self, place: Array, run_work: float) -> Survey:
         system = system_at(self._system, place)
         equilibria = list(self._search.find(place[None], _STARTS)[:, : system.size])
-        richest = sorted(equilibria, key=np.count_nonzero)[::-1][:_EQUILIBRIA_TO_LEAVE]
-        sizes = usual_sizes(system, equilibria)
+        # Any of them may be unstable, so all are offered as equilibria to leave.
+        seeds = Seeds(stable=[], unstable=sorted(equilibria, key=np.count_nonzero)[::-1])
         survey = Survey(system, run_work)
-        survey.run_from(np.array(system.model.initial))
-        survey.run_from(far_start(system, sizes))
-        for state in richest:
-            survey.run_from(start_beside(system, state, sizes))
+        for start in seeds.telling_starts(system):
+            survey.run_from(start)
         return survey
 
 

@@ -10,6 +10,7 @@ from ....curves.cycle_torus import TorusCurve
 from ....numerics.arrays import Array
 from ....numerics.curve import Arc, Point
 from ....numerics.zeros import root_on
+from ...cycles.search import LEAST_SWING_TO_HALVE
 from ..plane_curve import PlaneCurve
 from ..points import PlanePoint
 from .tracing import MERGED, RESONANCE
@@ -18,7 +19,6 @@ _LOCATED_TO = 1e-6  # steps; the parameters are stationary at a cusp, and a reso
 _MOVING = 1e-4  # of a step; slower parameters, as on a canard, may seem to turn back by error alone
 _STOPPED = 1e-2  # of their speed on either side; at a mere bend the parameters do not slow down so much
 _STRONG_RESONANCES = {"R3": 2 * np.pi / 3, "R4": np.pi / 2}
-_LEAST_SWING_TO_HALVE = 0.05  # an orbit that merges with a smaller swing has shrunk onto an equilibrium
 
 
 def points_within(arcs: Sequence[Arc[CycleLocus]]) -> Iterator[PlanePoint]:
@@ -35,7 +35,7 @@ def point_at_end(curve: PlaneCurve, end: int, last: Point[CycleLocus]) -> PlaneP
     period = float(curve.columns["period"][end])
     if reason == RESONANCE:
         label = "R2" if curve.columns["angle"][end] else "R1"
-    elif reason == MERGED and orbit_of(last).largest_swing > _LEAST_SWING_TO_HALVE and curve.type in ("LPC", "NS"):
+    elif reason == MERGED and orbit_of(last).largest_swing > LEAST_SWING_TO_HALVE and curve.type in ("LPC", "NS"):
         label = "GPD" if curve.type == "LPC" else "R2"
         period /= 2
     else:
@@ -70,6 +70,4 @@ def _resonances(arc: Arc[CycleLocus], curve: TorusCurve) -> Iterator[PlanePoint]
 
 def _described(label: str, point: Point[CycleLocus]) -> PlanePoint:
     orbit = orbit_of(point)
-    _, states = orbit.sampled()
-    at_peak = states[np.argmax(states[:, orbit.flow.inner[0]])]
-    return PlanePoint(label, orbit.parameters, at_peak, {"period": orbit.period})
+    return PlanePoint(label, orbit.parameters, orbit.state_at_peak, {"period": orbit.period})
