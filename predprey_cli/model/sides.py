@@ -76,6 +76,12 @@ def on_side(operation: str, arguments: Sequence[Expression], above: bool, level:
     return Formula(cases.above if above else cases.below).tree
 
 
+def on_switch(operation: str, arguments: Sequence[Expression]) -> Expression:
+    """The formula where the switch is zero, for an operation without stairs."""
+    cases = _cases(operation, arguments)
+    return Formula(cases.above if cases.on is None else cases.on).tree
+
+
 def _cases(operation: str, arguments: Sequence[Expression]) -> Cases:
     piecewise = OPERATIONS[operation].piecewise
     assert piecewise is not None

@@ -1,0 +1,81 @@
+"""Puts a problem on the surface of its equalities, by solving each for one variable, whose range becomes conditions."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from flint import fmpq
+
+from ...model.algebra import dot, minus, over
+from ...model.derivatives import ZERO, differentiate
+from ...model.expression import Apply, Expression, Number, names_in, substitute
+from .problem import Bounds, Condition, Problem, Unreadable
+from .ratios import vanishes
+
+
+def on_surface(problem: Problem, excesses: Sequence[Expression]) -> Problem:
+    """Each of the `excesses` is zero on the surface. That runs stay on it is proved here, not assumed."""
+    variables = problem.unknowns[:-1]
+    if len(excesses) >= len(variables):
+        raise Unreadable("the equalities leave no variable free")
+    speeds = [dot([differentiate(excess, name) for name in variables], problem.rates) for excess in excesses]
+    for excess in excesses:
+        problem = _without_a_variable(problem, substitute(excess, dict(zip(variables, problem.state, strict=True))))
+    state = dict(zip(variables, problem.state, strict=True))
+    if not all(vanishes(substitute(speed, state), problem.unknowns) for speed in speeds):
+        raise Unreadable("it could not be shown that runs keep the model's equalities")
+    return problem
+
+
+def _without_a_variable(problem: Problem, excess: Expression) -> Problem:
+    solutions = list(_solutions(problem, excess))
+    if not solutions:
+        raise Unreadable("an equality cannot be solved for any one variable")
+    # A species that can die out is kept, so that its absence stays a face of the box.
+    gone, value = min(solutions, key=lambda solution: _can_stay_absent(problem, solution[0]))
+    name = problem.unknowns[gone]
+
+    def put_in(formula: Expression) -> Expression:
+        return substitute(formula, {name: value})
+
+    conditions = [condition._replace(excess=put_in(condition.excess)) for condition in problem.conditions]
+    rates = tuple(map(put_in, problem.rates))
+    return replace(
+        problem,
+        unknowns=problem.unknowns[:gone] + problem.unknowns[gone + 1 :],
+        bounds=problem.bounds[:gone] + problem.bounds[gone + 1 :],
+        rates=rates[:gone] + rates[gone + 1 :],
+        conditions=(*conditions, *_within(value, problem.bounds[gone])),
+        magnitudes=problem.magnitudes[:gone] + problem.magnitudes[gone + 1 :],
+        state=tuple(map(put_in, problem.state)),
+    )
+
+
+def _solutions(problem: Problem, excess: Expression) -> Iterator[tuple[int, Expression]]:
+    """For each variable in which the excess is linear, with a slope that is nowhere zero."""
+    from ...model.enclosures import enclose
+
+    for variable, name in enumerate(problem.unknowns[:-1]):
+        slope = differentiate(excess, name)
+        if any(other.id == name for other in names_in(slope)):
+            continue
+        slopes = enclose(slope, problem.box)
+        if slopes.defined and not slopes.holds(0):
+            value = over(Apply("neg", (substitute(excess, {name: ZERO}),)), slope)
+            if vanishes(substitute(excess, {name: value}), problem.unknowns):
+                yield variable, value
+
+
+def _can_stay_absent(problem: Problem, variable: int) -> bool:
+    return vanishes(problem.rates[variable], problem.unknowns, {problem.unknowns[variable]: ZERO})
+
+
+def _within(value: Expression, bounds: Bounds) -> Iterator[Condition]:
+    if bounds.low is not None:
+        yield Condition(minus(value, _written(bounds.low)))
+    if bounds.high is not None:
+        yield Condition(minus(_written(bounds.high), value))
+
+
+def _written(bound: fmpq) -> Number:
+    """A bound is the shortest decimal of a float, and Python's division of whole numbers gives that float back."""
+    return Number(int(bound.p) / int(bound.q))
