@@ -52,6 +52,11 @@ def _float_above(ball: arb) -> float:
     return near if arb(near) >= end else math.nextafter(near, math.inf)
 
 
+def meet(one: Sequence[arb], other: Sequence[arb]) -> bool:
+    """Whether two boxes of balls may share a point."""
+    return all(own.overlaps(others) for own, others in zip(one, other, strict=True))
+
+
 def whole_power(base: arb, exponent: int) -> arb:
     """By squaring, since Arb's own power refuses a ball that holds zero."""
     if exponent < 0:

@@ -32,6 +32,13 @@ class Bounds(NamedTuple):
         high = math.inf if self.high is None else outward(arb(self.high))[1]
         return low, high
 
+    @property
+    def nearest(self) -> Interval:
+        """It undoes `of`, since Python's division of whole numbers is correctly rounded."""
+        low = -math.inf if self.low is None else int(self.low.p) / int(self.low.q)
+        high = math.inf if self.high is None else int(self.high.p) / int(self.high.q)
+        return low, high
+
 
 class Condition(NamedTuple):
     """States count only where `excess` >= 0. On the edge of one that `is_switch`, the equations change formula."""

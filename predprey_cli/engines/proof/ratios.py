@@ -15,10 +15,15 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from ...model.expression import Apply, Expression, Name, Number
 from .balls import exact
 from .values import Values
+from .work import TooLarge, spend
+
+__all__ = ["NotRational", "Polynomial", "Ratio", "Ratios", "TooLarge", "power", "product", "vanishes", "words"]
 
 Polynomial = fmpq_mpoly
 
-_MOST_TERM_PAIRS = 4_000_000  # in one product; FLINT cannot be interrupted, and takes about a second for these
+_WORD_BITS = 64
+_CALL_COST = 15  # of any product, with the cancelling that follows it
+_PAIR_COST = 0.02  # for each pair of terms and each word of their coefficients
 _HIGHEST_POWER = 64  # a higher whole power stands as a symbol, since no algebra would get far with it
 _SYMBOLS = 48  # for what is not rational; each costs a little in every term
 
@@ -30,17 +35,20 @@ _EXACT_VALUES = {
 }
 
 
-class TooLarge(Exception):
-    """The algebra would take too long."""
-
-
 class NotRational(Exception):
     """The formula has an irrational part, and no symbol is left for it."""
 
 
+def words(polynomial: Polynomial) -> float:
+    """About how many machine words a coefficient has."""
+    if polynomial.is_zero():
+        return 1.0
+    ends = (polynomial.coefficient(term) for term in (0, len(polynomial) // 2, len(polynomial) - 1))
+    return 1 + max(end.height_bits() for end in ends) / _WORD_BITS
+
+
 def product(one: Polynomial, other: Polynomial) -> Polynomial:
-    if len(one) * len(other) > _MOST_TERM_PAIRS:
-        raise TooLarge
+    spend(_CALL_COST + _PAIR_COST * len(one) * len(other) * (words(one) + words(other)))
     return one * other
 
 

@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from flint import fmpq
-
 from ...model.algebra import dot, minus, over
 from ...model.derivatives import ZERO, differentiate
-from ...model.expression import Apply, Expression, Number, names_in, substitute
+from ...model.expression import Apply, Expression, Number, names_in, nodes_in, substitute
+from ...model.sides import switch_of
 from .problem import Bounds, Condition, Problem, Unreadable
 from .ratios import vanishes
 
@@ -17,6 +16,8 @@ def on_surface(problem: Problem, excesses: Sequence[Expression]) -> Problem:
     variables = problem.unknowns[:-1]
     if len(excesses) >= len(variables):
         raise Unreadable("the equalities leave no variable free")
+    if any(switch_of(node) for excess in excesses for node in nodes_in(excess)):
+        raise Unreadable("an equality has a switch")
     speeds = [dot([differentiate(excess, name) for name in variables], problem.rates) for excess in excesses]
     for excess in excesses:
         problem = _without_a_variable(problem, substitute(excess, dict(zip(variables, problem.state, strict=True))))
@@ -70,12 +71,8 @@ def _can_stay_absent(problem: Problem, variable: int) -> bool:
 
 
 def _within(value: Expression, bounds: Bounds) -> Iterator[Condition]:
+    low, high = bounds.nearest
     if bounds.low is not None:
-        yield Condition(minus(value, _written(bounds.low)))
+        yield Condition(minus(value, Number(low)))
     if bounds.high is not None:
-        yield Condition(minus(_written(bounds.high), value))
-
-
-def _written(bound: fmpq) -> Number:
-    """A bound is the shortest decimal of a float, and Python's division of whole numbers gives that float back."""
-    return Number(int(bound.p) / int(bound.q))
+        yield Condition(minus(Number(high), value))

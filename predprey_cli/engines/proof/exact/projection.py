@@ -1,0 +1,135 @@
+"""Eliminates unknowns from polynomial equations, by resultants."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from itertools import product as choices
+
+from ..problem import Bounds
+from ..ratios import Polynomial, words
+from ..work import spend
+from .polynomials import coefficients, degree, distinct, factors, univariate, unknowns_in, with_quotient
+from .roots import Root, roots_within
+from .signs import fixed_sign
+
+_RESULTANT_COST = 0.004  # in the units of `work`; see `_resultant_cost`
+_BRANCH_COST = 100  # of looking at one set of equations
+
+
+class Underdetermined(Exception):
+    """The solutions could not be confined to the zeros of a polynomial in the unknowns that are kept."""
+
+
+class Projector:
+    """It serves one box, and remembers the costly steps, since the same equations come up again and again."""
+
+    def __init__(self, box: Sequence[Bounds]) -> None:
+        self.box = box
+        self._factors: dict[str, list[tuple[Polynomial, int]]] = {}
+        self._resultants: dict[tuple[str, str, int], Polynomial] = {}
+        self._roots: dict[str, list[Root]] = {}
+
+    def factors(self, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+        """The irreducible ones that may vanish in the box, with their multiplicities. The polynomial is not zero."""
+        key = str(polynomial)
+        if key not in self._factors:
+            self._factors[key] = [own for own in factors(polynomial) if self._may_vanish(own[0])]
+        return self._factors[key]
+
+    def values_of(self, unknown: int, equations: Sequence[Polynomial]) -> list[Root]:
+        """Every value that the unknown has at a solution in the box, and perhaps others."""
+        return [root for own in self.shadows(equations, {unknown}) for root in self._roots_of(own, unknown)]
+
+    def shadows(self, equations: Sequence[Polynomial], kept: Collection[int]) -> list[Polynomial]:
+        """Irreducible polynomials in the `kept` unknowns. One of them vanishes at each solution in the box."""
+        options = [[factor for factor, _ in self.factors(own)] for own in equations if not own.is_zero()]
+        return distinct(self._of_any(options, kept))
+
+    def _may_vanish(self, irreducible: Polynomial) -> bool:
+        if fixed_sign(irreducible, self.box):
+            return False
+        unknowns = unknowns_in(irreducible)
+        return len(unknowns) > 1 or bool(self._roots_of(irreducible, unknowns.pop()))
+
+    def _roots_of(self, irreducible: Polynomial, unknown: int) -> list[Root]:
+        key = str(irreducible)
+        if key not in self._roots:
+            self._roots[key] = roots_within(univariate(irreducible, unknown), self.box[unknown])
+        return self._roots[key]
+
+    def _of_any(self, options: list[list[Polynomial]], kept: Collection[int]) -> Iterator[Polynomial]:
+        """At a solution, one of each list of options vanishes."""
+        for chosen in choices(*options):
+            spend(_BRANCH_COST)
+            yield from self._of_irreducible(distinct(chosen), kept)
+
+    def _of_irreducible(self, equations: list[Polynomial], kept: Collection[int]) -> Iterator[Polynomial]:
+        if _contradict(equations):
+            return
+        ready = [own for own in equations if unknowns_in(own) <= set(kept)]
+        if ready:
+            yield min(ready, key=len)
+            return
+        if not equations:
+            raise Underdetermined
+        unknown, pivot = _cheapest_elimination(equations, kept)
+        others = [own for own in equations if own is not pivot]
+        *_, leading = coefficients(pivot, unknown)
+        # Where the pivot's leading coefficient vanishes, resultants may too, with no solution there.
+        suspects = [factor for factor, _ in self.factors(leading)]
+        options = []
+        set_aside = []
+        for other in others:
+            if degree(other, unknown) == 0:
+                options.append([other])
+                continue
+            found = [factor for factor, _ in self.factors(self._resultant(pivot, other, unknown))]
+            options.append([factor for factor in found if factor not in suspects])
+            set_aside += [factor for factor in found if factor in suspects]
+        yield from self._of_any(options, kept)
+        rest = pivot - leading * pivot.context().gen(unknown) ** degree(pivot, unknown)
+        for suspect in distinct(set_aside):
+            yield from self.shadows([suspect, rest, *others], kept)
+
+    def _resultant(self, pivot: Polynomial, other: Polynomial, unknown: int) -> Polynomial:
+        """It is not zero, since the two are irreducible and differ."""
+        key = (str(pivot), str(other), unknown)
+        if key not in self._resultants:
+            if degree(pivot, unknown) == 1:
+                constant, slope = coefficients(pivot, unknown)
+                self._resultants[key] = with_quotient(other, unknown, -constant, slope)
+            else:
+                spend(_resultant_cost(pivot, other, unknown))
+                self._resultants[key] = pivot.resultant(other, unknown)
+        return self._resultants[key]
+
+
+def _contradict(irreducibles: list[Polynomial]) -> bool:
+    """Two different ones in the same single unknown share no root."""
+    alone = [unknowns.pop() for unknowns in map(unknowns_in, irreducibles) if len(unknowns) == 1]
+    return len(set(alone)) < len(alone)
+
+
+def _cheapest_elimination(equations: list[Polynomial], kept: Collection[int]) -> tuple[int, Polynomial]:
+    def cost(option: tuple[int, Polynomial]) -> float:
+        unknown, pivot = option
+        others = [own for own in equations if own is not pivot and degree(own, unknown) > 0]
+        return sum(_resultant_terms(pivot, other, unknown) for other in others)
+
+    options = [(unknown, own) for own in equations for unknown in sorted(unknowns_in(own)) if unknown not in kept]
+    return min(options, key=cost)
+
+
+def _resultant_terms(one: Polynomial, other: Polynomial, unknown: int) -> int:
+    """A bound, from the degrees of Sylvester's determinant in each unknown and in all."""
+    rows = degree(other, unknown), degree(one, unknown)
+    remaining = (unknowns_in(one) | unknowns_in(other)) - {unknown}
+    by_each = math.prod(1 + rows[0] * degree(one, own) + rows[1] * degree(other, own) for own in remaining)
+    by_all = math.comb(int(one.total_degree() * other.total_degree()) + len(remaining), len(remaining))
+    return min(by_each, by_all)
+
+
+def _resultant_cost(one: Polynomial, other: Polynomial, unknown: int) -> float:
+    """Each step of the remainder sequence multiplies and divides polynomials of up to the result's size."""
+    lower = min(degree(one, unknown), degree(other, unknown))
+    length = degree(other, unknown) * words(one) + degree(one, unknown) * words(other)
+    return _RESULTANT_COST * _resultant_terms(one, other, unknown) ** 2 * length * lower
