@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         engine: str | None
         cross_check: bool
         log: bool
+        prove: bool
         set: Mapping[str, Value] | None
 
 
@@ -57,12 +58,14 @@ def continuation(
     engine: str | None = None,
     cross_check: bool = False,
     log: bool = False,
+    prove: bool = False,
     set: Mapping[str, Value] | None = None,
 ) -> "Diagram | RegimeMap":
     """Every feasible branch and special point over the range of `param`; with `param2`, the map over both.
 
     `at` lists values of `param` at which to give the cycles; it implies `cycles`, as `doublings` and `effort` do.
     `effort` multiplies the work that may be spent on cycles, which is about a minute's.
+    `prove` adds a `proof` that no equilibrium, and no bifurcation of one, is missing.
     """
     loaded = load_model(model_with_parameter(model, param), set)
     loaded.require_autonomous("continuation")
@@ -80,16 +83,17 @@ def continuation(
     if engine == "pydstool" or cross_check:
         _refuse_with_pydstool(of_cycles | {"--param2": bool(param2)}, cross_check)
     if param2:
-        _refuse({"--at": bool(at), "--log": log}, "this option does not apply to a map in two parameters")
+        of_diagrams = {"--at": bool(at), "--log": log, "--prove": prove}
+        _refuse(of_diagrams, "this option does not apply to a map in two parameters")
         options = _cycle_options(doublings, MAP_DOUBLINGS, effort) if any(of_cycles.values()) else None
         return _map(loaded, name, window, param2, range2, options)
     if range2 is not None:
         raise InputError("this option needs --param2", Place("--range2"))
     if cross_check:
-        return _cross_checked(loaded, name, window, engine, log)
+        return _cross_checked(loaded, name, window, engine, log, prove)
     values = tuple(dict.fromkeys(_at_value(given, name, window) for given in at))
     options = _cycle_options(doublings, DOUBLINGS, effort, values) if any(of_cycles.values()) else None
-    return diagram(loaded, name, window, engine=engine, cycles=options, log=log)
+    return diagram(loaded, name, window, engine=engine, cycles=options, log=log, prove=prove)
 
 
 def _engine_named(given: str) -> str:
@@ -144,12 +148,15 @@ def _map(
     return regime_map(model, {name: window, second.name: parameter_range(second, range2, "--range2")}, cycles)
 
 
-def _cross_checked(model: Model, name: str, window: Interval, engine: str, log: bool) -> Diagram:
+def _cross_checked(model: Model, name: str, window: Interval, engine: str, log: bool, prove: bool) -> Diagram:
     """The chosen engine's diagram, with the comparison and with both engines' warnings."""
     from .cross_check import compare
 
     by_engine = {own: diagram(model, name, window, engine=own, log=log) for own in ENGINES}
     check = compare(by_engine["native"].points, by_engine["pydstool"].points, window, System(model).magnitudes)
+    if prove:
+        # The engines are compared as they are, since a proof would mend either.
+        by_engine[engine] = diagram(model, name, window, engine=engine, log=log, prove=True)
     warnings = [warning for one in by_engine.values() for warning in one.warnings]
     return replace(
         by_engine[engine],

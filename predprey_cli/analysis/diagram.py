@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from ..engines.observed.branch import ObservedBranch
     from ..engines.traced_cycles import CycleBranch
     from .cross_check import CrossCheck
+    from .proving import Guided
 
 
 class CycleOptions(NamedTuple):
@@ -82,10 +83,13 @@ def diagram(
     engine: str = "native",
     cycles: CycleOptions | None = None,
     log: bool = False,
+    prove: bool = False,
 ) -> Diagram:
     """The branches, special points and regions over the `window`. `log` only asks for a logarithmic axis."""
     system = System(model, {parameter: window})
     traced = _engine(engine)(system)
+    guided = _guided(system, traced) if prove else None
+    traced = guided.traced if guided else traced
     result = Diagram(
         model=model,
         parameter=parameter,
@@ -101,15 +105,36 @@ def diagram(
         complete=traced.complete,
         failures=traced.failures,
     )
-    result = _with_cycles(result, system, traced, cycles) if cycles else _with_regions(result, system)
+    cuts = guided.cuts if guided else ()
+    result = _with_cycles(result, system, traced, cycles, cuts) if cycles else _with_regions(result, system, cuts)
+    result = _with_verdict(result, guided) if guided else result
     return with_confinement(result, system, lambda: _all_equilibria(system, traced))
+
+
+def _guided(system: System, traced: Traced) -> Guided:
+    from .proving import guided
+
+    return guided(system, traced)
+
+
+def _with_verdict(result: Diagram, guided: Guided) -> Diagram:
+    proof = guided.proof(result.points, result.branches, result.regions)
+    return replace(
+        result,
+        proof=proof,
+        warnings=(*result.warnings, *proof.warnings),
+        complete=result.complete and not proof.undecided,
+        failures=(*result.failures, *proof.warnings),
+    )
 
 
 def _all_equilibria(system: System, traced: Traced) -> Array:
     return stacked(system, [branch.rows for branch in traced.branches])
 
 
-def _with_cycles(result: Diagram, system: System, traced: Traced, options: CycleOptions) -> Diagram:
+def _with_cycles(
+    result: Diagram, system: System, traced: Traced, options: CycleOptions, proved: Sequence[float]
+) -> Diagram:
     from ..engines.cycles.budget import Budget
     from ..engines.cycles.scouting import follow_cycles
 
@@ -126,7 +151,7 @@ def _with_cycles(result: Diagram, system: System, traced: Traced, options: Cycle
         complete=result.complete and explorer.complete,
         failures=(*result.failures, *explorer.failures),
     )
-    return _with_sightings(_with_regions(result, system), sightings)
+    return _with_sightings(_with_regions(result, system, proved), sightings)
 
 
 def _audited(traced: Traced, explorer: CycleExplorer, at: Sequence[float]) -> list[Sighting] | None:
@@ -154,9 +179,9 @@ def _with_sightings(result: Diagram, sightings: Sequence[Sighting] | None) -> Di
     return replace(result, regions=every, outline=outline)
 
 
-def _with_regions(result: Diagram, system: System) -> Diagram:
+def _with_regions(result: Diagram, system: System, proved: Sequence[float]) -> Diagram:
     cycles = result.cycles if result.cycle_options else None
-    found = annotated_regions(system, result.range, result.branches, (*result.points, *result.kinks), cycles)
+    found = annotated_regions(system, result.range, result.branches, (*result.points, *result.kinks), cycles, proved)
     return replace(result, regions=found.regions, outline=found.regions, warnings=(*result.warnings, *found.warnings))
 
 

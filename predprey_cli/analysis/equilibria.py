@@ -21,14 +21,24 @@ class Equilibria(Result):
     equilibria: tuple[Equilibrium, ...]
 
 
-def equilibria(model: ModelLike = None, *, set: Mapping[str, Value] | None = None) -> Equilibria:
-    """Every equilibrium within the variables' ranges, those with fewest species first."""
+def equilibria(model: ModelLike = None, *, prove: bool = False, set: Mapping[str, Value] | None = None) -> Equilibria:
+    """Every equilibrium within the variables' ranges, those with fewest species first.
+
+    `prove` adds a `proof` that none is missing, and of each one's stability.
+    """
     loaded = load_model(model, set)
     loaded.require_autonomous("finding equilibria")
     with np.errstate(all="ignore"):
         system = System(loaded)
         census = _census(system)
-    result = Equilibria(model=loaded, equilibria=census.equilibria, warnings=census.warnings, complete=census.complete)
+        proof = None
+        if prove:
+            from .proving import with_proof
+
+            census, proof = with_proof(system, census)
+    result = Equilibria(
+        model=loaded, equilibria=census.equilibria, warnings=census.warnings, complete=census.complete, proof=proof
+    )
     return with_confinement(
         result, system, lambda: np.reshape([one.state for one in census.equilibria], (-1, system.size))
     )

@@ -1,9 +1,12 @@
 """What every result has."""
 
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from ..model.model import Model
+
+if TYPE_CHECKING:
+    from ..engines.proved.proof import Proof
 
 DONE = 0
 CHECK_FAILED = 1  # an expectation or a cross-check
@@ -30,6 +33,7 @@ class Result:
     warnings: tuple[str, ...] = ()
     complete: bool = True
     conserved: tuple[Total, ...] = ()
+    proof: "Proof | None" = None
 
     @property
     def varied(self) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 import click
 
-from .options import OptionValue, complete_parameter, log_option, shared_options
+from .options import OptionValue, complete_parameter, log_option, prove_option, shared_options
 
 
 @click.command("continue", short_help="The bifurcation diagram in one parameter, or the map in two.")
@@ -22,6 +22,7 @@ from .options import OptionValue, complete_parameter, log_option, shared_options
     help="[default: the model's, or native]",
 )
 @click.option("--cross-check", is_flag=True, help="Run both engines and exit 1 if their points disagree.")
+@prove_option
 @log_option
 @shared_options()
 def command(**options: OptionValue) -> None:
@@ -30,6 +31,7 @@ def command(**options: OptionValue) -> None:
     \b
     Examples:
       predprey continue --param mu
+      predprey continue --param h --prove
       predprey continue --param k --cycles --at k=10
       predprey continue bazykin --param alpha --param2 delta
     """

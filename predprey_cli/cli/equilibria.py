@@ -1,9 +1,10 @@
 import click
 
-from .options import OptionValue, shared_options
+from .options import OptionValue, prove_option, shared_options
 
 
 @click.command("equilibria", short_help="All feasible equilibria, with eigenvalues and types.")
+@prove_option
 @shared_options()
 def command(**options: OptionValue) -> None:
     """Find all feasible equilibria, with their eigenvalues and types.

@@ -85,6 +85,7 @@ def together(*decorators: Decorator) -> Decorator:
 model_argument = click.argument("model", required=False, callback=one_input, shell_complete=_complete_model)
 set_option = assignments("--set", metavar="NAME=VALUE", help="Change a parameter. Repeatable.")
 log_option = click.option("--log", is_flag=True, help="Draw populations on a logarithmic axis.")
+prove_option = click.option("--prove", is_flag=True, help="Prove that no equilibrium is missing; exit 3 if that fails.")
 parallel_options = together(
     click.option("--jobs", metavar="N", help="How many processes to use.  [default: one for each core]"),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler. Needs the `cluster` extra."),

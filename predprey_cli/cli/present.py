@@ -36,6 +36,8 @@ def present(
         result = analysis(**options)
     _print(result, format)
     sys.stdout.flush()
+    if format == "csv" and (claim := output.claim(result)):
+        click.echo(claim, err=True)
     _warn(result)
     _save(result, _files_to_save(result, format, plot, no_plot, out), format)
     click.get_current_context().exit(result.exit_status)

@@ -327,12 +327,12 @@ def describe_parameters(system: System, values: Array, digits: int = 8) -> str:
     return ", ".join(f"{name} = {value:.{digits}g}" for name, value in zip(system.free, values, strict=False))
 
 
-def describe_place(system: System, u: Array) -> str:
+def describe_place(system: System, u: Array, digits: int = 8) -> str:
     """`mu = 3 (X = 0.05, Y = 3.025)`"""
     names = system.model.names[: system.size - system.time.unknowns_without_rate]
     shown = names[:_VARIABLES_IN_A_MESSAGE]
     state = ", ".join(f"{name} = {value:.6g}" for name, value in zip(shown, u, strict=False))
     if len(shown) < len(names):
         state += ", ..."
-    parameters = describe_parameters(system, u[system.size :])
+    parameters = describe_parameters(system, u[system.size :], digits)
     return f"{parameters} ({state})" if parameters else f"({state})"

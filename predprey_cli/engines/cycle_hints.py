@@ -75,9 +75,11 @@ class DiagramHints:
 
 def _stable_sides(point: SpecialPoint, branches: Sequence[Branch]) -> Iterator[int]:
     """1 if its equilibrium is stable above the point, and -1 if below."""
+    # A proved point is exactly a row, and may have another very near.
+    same_place = 0.0 if "enclosure" in point.details else _SAME_PLACE
     for branch in branches:
-        for row in np.flatnonzero(abs(branch.parameter - point.parameter) <= _SAME_PLACE * abs(point.parameter)):
-            if abs(branch.state[row] - point.state).max() > _SAME_PLACE * abs(branch.state).max():
+        for row in np.flatnonzero(abs(branch.parameter - point.parameter) <= same_place * abs(point.parameter)):
+            if abs(branch.state[row] - point.state).max() > same_place * abs(branch.state).max():
                 continue
             for neighbour in (row - 1, row + 1):
                 if 0 <= neighbour < len(branch.stable) and branch.stable[neighbour]:

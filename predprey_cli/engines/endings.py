@@ -30,10 +30,10 @@ def ending(trace: Trace[F]) -> End:
     curve = trace.last.curve
     u = curve.snapped(trace.last.u)
     if trace.limit is not None:
-        return _limit_reached(curve, trace.limit, u)
+        return limit_reached(curve, trace.limit, u)
     nearest = _bound_within_a_hair(curve, u) if trace.stop is Stop.STEP_TOO_SMALL else None
     if nearest is not None:
-        return _limit_reached(curve, nearest, u)
+        return limit_reached(curve, nearest, u)
     rising = _rising_to_overflow(trace.last)
     if rising is not None:
         return bound_reached(curve.system, rising, upper=u[rising] > 0)
@@ -54,7 +54,7 @@ def _rising_to_overflow(point: Point[FaceCurve]) -> int | None:
     return variable if is_on_asymptote and not np.isfinite(curve.face.linear(ahead)).all() else None
 
 
-def _limit_reached(curve: FaceCurve, limit: int, u: Array) -> End:
+def limit_reached(curve: FaceCurve, limit: int, u: Array) -> End:
     system = curve.system
     bound = curve.bound_of(limit)
     if bound:

@@ -35,15 +35,17 @@ def annotated_regions(
     branches: Sequence[Branch],
     points: Sequence[SpecialPoint],
     cycles: Sequence[CycleBranch] | None = None,
+    proved: Sequence[float] = (),
 ) -> Regions:
-    """`points` include the kinks. `cycles` is None if none were looked for."""
+    """`points` include the kinks. `cycles` is None if none were looked for. `proved` are exact cuts."""
     cuts = [point.parameter for point in points]
     with np.errstate(all="ignore"):
         stretches = _watched_stretches(system, branches, cuts)
         hints = DiagramHints(system, branches, points) if cycles is None else None
     spans = [Span(low, high, one) for low, high, one, sighting in stretches if one and sighting.attracts]
     regions = []
-    for region in find_regions(system, window, [*branches, *(cycles or ())], cuts, cycles is not None, spans):
+    every: list[Branch | CycleBranch] = [*branches, *(cycles or ())]
+    for region in find_regions(system, window, every, cuts, cycles is not None, spans, proved):
         for stretch in stretches:
             region = _with_stretch(region, stretch, system.free[0], _SLIVER * (window[1] - window[0]))
         regions.append(_with_hints(system, region, hints) if hints else region)

@@ -89,13 +89,15 @@ def find_regions(
     cuts: Iterable[float],
     with_cycles: bool = False,
     singular: Sequence[Span] = (),
+    proved: Iterable[float] = (),
 ) -> tuple[Region, ...]:
     """`cuts` are the located points; the branches' ends and other changes of stability are added to them.
 
-    `singular` says where singular points attract, which their branches do not.
+    `singular` says where singular points attract, which their branches do not. `proved` cuts are exact, so
+    that no two are taken for one.
     """
     regions: list[Region] = []
-    for low, high in pairwise(_edges(system, branches, cuts, with_cycles, singular)):
+    for low, high in pairwise(_edges(system, branches, cuts, with_cycles, singular, proved)):
         inside = low + _INSIDE * (high - low)
         attractors, description = _regime(system.model, branches, singular, inside)
         if regions and regions[-1].attractors == attractors:
@@ -122,10 +124,12 @@ def _edges(
     cuts: Iterable[float],
     with_cycles: bool,
     singular: Sequence[Span],
+    proved: Iterable[float],
 ) -> list[float]:
     """The values at which the regime may change, in order. The most accurate sighting of each is tried first."""
     cut_tolerance = _SAME_ROUGH_EDGE if with_cycles else _SAME_LOCATED_EDGE
-    sightings = [(cut, cut_tolerance) for cut in cuts]
+    sightings = [(cut, 0.0) for cut in proved]
+    sightings += [(cut, cut_tolerance) for cut in cuts]
     singular_edges = [end for span in singular for end in (span.low, span.high)]
     sightings += [(end, _SAME_ROUGH_EDGE) for end in singular_edges]
     low = float(system.free_low[-1])

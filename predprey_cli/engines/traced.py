@@ -73,6 +73,10 @@ class Details(TypedDict, total=False):
     listed_to_period: float  # HOM: up to which the family's special points are listed
     function: str  # kinks
     sliding: bool  # points on a branch of sliding states
+    enclosure: tuple[float, float]  # proved points: of the parameter
+    state_enclosure: Array  # proved points: the lower ends and the upper ends, as rows
+    l1_enclosure: tuple[float, float]  # proved H
+    found_by: str  # "proof", if the search missed it
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from ..model.model import Model
 from ..numerics.arrays import Array
 from .cycles import cycle_entry, cycles_table
 from .regions import regions_table
-from .table import Cell, Table, assignments, state_cells, state_columns
+from .table import Cell, Table, assignments, digits_to_tell_apart, state_cells, state_columns
 
 if TYPE_CHECKING:
     from ..analysis.cross_check import CrossCheck
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _EQUILIBRIUM_POINTS = ("LP", "BP", "H")
 _CYCLE_POINTS = {"LPC": "fold of cycles", "PD": "period doubling", "NS": "torus", "BPC": "branch point of cycles"}
 _BOUNDARY_EQUILIBRIA = {"persistence": "the state comes to rest on", "non-smooth fold": "two states vanish at"}
+_PARAMETER_DIGITS = 10
 _CROWD = 40  # points on cycles; more would push the rest of the tables off the screen
 _SHOWN_OF_A_CROWD = 24
 _MOST_TROUGHS = 3  # of a family's variables, those nearest to extinction are named
@@ -138,8 +139,10 @@ def _points_table(result: Diagram, title: str, points: Sequence[SpecialPoint]) -
     model = result.model
     columns = ["type", result.parameter, *state_columns(model), "meaning"]
     shown = _most_telling(points)
+    proved = [point.parameter for point in shown if "enclosure" in point.details]
+    digits = digits_to_tell_apart(proved, _PARAMETER_DIGITS)
     rows = [
-        [point.type, f"{point.parameter:.10g}", *state_cells(model, point.state), _meaning(model, point)]
+        [point.type, f"{point.parameter:.{digits}g}", *state_cells(model, point.state), _meaning(model, point)]
         for point in shown
     ]
     left_out = len(points) - len(shown)
@@ -290,6 +293,8 @@ def _observed_rows(result: Diagram) -> Iterator[list[Cell]]:
 
 
 def _is_at(point: SpecialPoint, value: float, state: Array) -> bool:
+    if "enclosure" in point.details:
+        return point.parameter == value and np.array_equal(point.state, state)
     if abs(point.parameter - value) > _SAME_PARAMETER * abs(value):
         return False
     return np.allclose(point.state, state, rtol=_SAME_STATE, atol=_ROUNDED_ZERO * abs(state).max())

@@ -19,7 +19,12 @@ def stem(result: Equilibria) -> str:
 
 
 def document(result: Equilibria) -> JsonObject:
-    return {"equilibria": [equilibrium_entry(result.model, equilibrium) for equilibrium in result.equilibria]}
+    entries = [equilibrium_entry(result.model, equilibrium) for equilibrium in result.equilibria]
+    if result.proof:
+        for entry, box in zip(entries, result.proof.enclosures, strict=True):
+            if box:
+                entry["state_enclosure"] = dict(zip(result.model.names, map(list, box), strict=True))
+    return {"equilibria": entries}
 
 
 def equilibrium_entry(model: Model, equilibrium: Equilibrium) -> JsonObject:

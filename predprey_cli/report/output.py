@@ -45,7 +45,32 @@ def heading(result: Result) -> str:
 
 
 def tables(result: Result) -> list[Table]:
-    return [*_confinement(result), *_presenter(result).tables(result)]
+    return [*_confinement(result), *_presenter(result).tables(result), *_proof_tables(result)]
+
+
+def _proof_tables(result: Result) -> Iterable[Table]:
+    if not result.proof:
+        return ()
+    from .proof import proof_tables
+
+    return proof_tables(result.model, result.proof, *result.varied)
+
+
+def claim(result: Result) -> str:
+    """What was proved of it, in one line. Empty if no proof was asked for."""
+    if not result.proof:
+        return ""
+    from . import proof
+
+    return proof.claim(result.model, result.proof, *result.varied)
+
+
+def _proof_entry(result: Result) -> dict[str, object]:
+    if not result.proof:
+        return {}
+    from .proof import proof_entry
+
+    return {"proof": proof_entry(result.model, result.proof)}
 
 
 def _confinement(result: Result) -> list[Table]:
@@ -84,6 +109,7 @@ def document(result: Result) -> dict[str, object]:
         "complete": result.complete,
         **({"conserved": list(map(total_entry, result.conserved))} if result.conserved else {}),
         **({"constraints": [one.text for one in result.model.constraints]} if result.model.constraints else {}),
+        **_proof_entry(result),
         **_presenter(result).document(result),
     }
 

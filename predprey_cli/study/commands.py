@@ -86,6 +86,7 @@ _CONTINUE: dict[str, OptionKind] = {
     "engine": "value",
     "cross_check": "flag",
     "log": "flag",
+    "prove": "flag",
 }
 _REGIONS = Listed(Record({"from": NUMBER, "to": NUMBER, "description": TEXT, "attractors": _ATTRACTORS}), "in order")
 MAP = Command("continuation", _CONTINUE, _expect(_with_some(points=_PLANE_POINT, regimes=TEXT)), views.regime_map)
@@ -93,7 +94,8 @@ COMMANDS = {
     "continue": Command(
         "continuation",
         _CONTINUE,
-        _expect(_with_some(points=_POINT, cycles_at=_CYCLE) | {"regions": _REGIONS}),
+        _expect(_with_some(points=_POINT, cycles_at=_CYCLE) | {"regions": _REGIONS, "proof": TEXT}),
+        views.with_proof_status,
         required=("param",),
     ),
     "timeseries": Command(
@@ -102,7 +104,12 @@ COMMANDS = {
         _expect({"outcome": _OUTCOME, "outcomes": Listed(_OUTCOME, "in order")}),
         views.series,
     ),
-    "equilibria": Command("equilibria", {}, _expect(_with_some(equilibria=Record(_EQUILIBRIUM))), views.equilibria),
+    "equilibria": Command(
+        "equilibria",
+        {"prove": "flag"},
+        _expect(_with_some(equilibria=Record(_EQUILIBRIUM)) | {"proof": TEXT}),
+        views.equilibria,
+    ),
     "analyze": Command(
         "analyze",
         {"time_limit": "value"},

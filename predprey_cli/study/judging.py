@@ -19,6 +19,8 @@ def judged(report: RunReport, record: RunRecord) -> RunReport:
         checks = [*expected.compare(report.run.command.view(document), ""), *checks]
         # A study that says whether the result is complete has been checked for just that.
         finished = finished or "complete" in expected.parts
+        # So has one that expects a partial proof.
+        finished = finished or ("proof" in expected.parts and bool(document.get("proof", {}).get("undecided")))
     return replace(
         report,
         status=_status(checks, finished),

@@ -12,8 +12,12 @@ def unchanged(document: Document) -> Document:
     return document
 
 
+def with_proof_status(document: Document) -> Document:
+    return document | {"proof": document.get("proof", {}).get("status")}
+
+
 def equilibria(document: Document) -> Document:
-    return document | {"equilibria": [_with_polynomial(entry) for entry in document["equilibria"]]}
+    return with_proof_status(document) | {"equilibria": [_with_polynomial(entry) for entry in document["equilibria"]]}
 
 
 def _with_polynomial(equilibrium: Document) -> Document:

@@ -87,10 +87,10 @@ def fewest_species_first(equilibrium: Equilibrium) -> tuple[int, list[bool], lis
 
 def _on_face(search: Search, face: Face, states: Array) -> list[Equilibrium]:
     isolated, continuum = sort_out(search, face, states)
-    found = [_described(search.system, face, root.state, root.error) for root in isolated]
+    found = [described(search.system, face, root.state, root.error) for root in isolated]
     if continuum:
         middle = sorted(continuum, key=tuple)[len(continuum) // 2]
-        found.append(_described(search.system, face, middle, np.zeros(len(middle)), on_continuum=True))
+        found.append(described(search.system, face, middle, np.zeros(len(middle)), on_continuum=True))
     return [equilibrium for equilibrium in found if not _is_on_smaller_face(face, equilibrium, search.magnitudes)]
 
 
@@ -114,7 +114,7 @@ def _can_stay_absent(face: Face, species: Mask) -> bool:
     return bool(face.system.vanishes(species | ~face.present)[species].all())
 
 
-def _described(system: System, face: Face, state: Array, error: Array, on_continuum: bool = False) -> Equilibrium:
+def described(system: System, face: Face, state: Array, error: Array, on_continuum: bool = False) -> Equilibrium:
     outputs = {name: float(value) for name, value in system.outputs(state).items()}
     if not face.is_smooth(state) or _is_on_kink(system, state):
         return Equilibrium(

@@ -1,0 +1,1 @@
+"""Holds what the search found to a `Theorem`: mends what differs, and then judges the finished result."""
