@@ -4,8 +4,9 @@ model: holling2-harvest
 runs:
   - name: figure-1
     title: The diagram in the predator harvest
-    continue: {param: mu}
+    continue: {param: mu, prove: true}
     expect:
+      proof: proved
       points:
         - {type: H, at: 3.00000000, criticality: supercritical}
         - {type: BP, at: 23.00000000, kind: transcritical, invader: Y}
@@ -15,8 +16,9 @@ runs:
         - {to: 35.0000, description: predator extinct}
   - name: figure-2
     title: The diagram in the carrying capacity
-    continue: {param: k}
+    continue: {param: k, prove: true}
     expect:
+      proof: proved
       points: [{type: H, at: 2.00112350}, {type: H, at: 18.27734699}, {type: BP, at: 20.27847049}]
   - name: figures-3-to-5
     title: Time series at low, moderate and high harvest
@@ -45,6 +47,7 @@ runs:
         - {state: {X: (1 + 3.01)/(88 - 2 - 2*3.01)}, type: stable focus}
   - name: oscillations
     title: The cycles between the two Hopf points, which the paper describes in words
-    continue: {param: k, cycles: true, at: [10]}
+    continue: {param: k, cycles: true, at: [10], prove: true}
     expect:
+      proof: proved
       cycles_at: [{at: 10.0, period: 5.590787, stable: true, min: {X: 5.151e-4, Y: 6.714e-3}}]

@@ -23,6 +23,18 @@ runs:
     timeseries:
     expect:
       outcome: {kind: equilibrium, state: {N1: sqrt(0.4*0.5/(1.2 - 0.5))}}
+  - name: effort-on-prey
+    title: The diagram in the effort on the prey
+    continue: {param: E1, prove: true}
+    expect:
+      proof: proved
+      points: [{type: H, at: 1.993373, criticality: supercritical}, {type: BP, at: 1.997632}, {type: BP, at: 2.000000}]
+  - name: effort-on-predator
+    title: The diagram in the effort on the predator
+    continue: {param: E2, prove: true}
+    expect:
+      proof: proved
+      points: [{type: H, at: 0.255736, criticality: supercritical}]
   - name: best-stable
     title: The greatest profit at a stable equilibrium
     optimize: {maximize: profit, over: [E1, E2]}

@@ -4,8 +4,9 @@ model: holling3-nonlinear-harvest
 runs:
   - name: figures-1-and-2
     title: The diagram in the harvest
-    continue: {param: h}
+    continue: {param: h, prove: true}
     expect:
+      proof: proved
       points: [{type: BP, at: 0.092000000}, {type: LP, at: 0.191119928}]
       regions:
         - {to: 0.092, description: coexistence}
@@ -42,6 +43,7 @@ runs:
   - name: printed-g
     title: With g = 0 as printed, the fold is elsewhere and there is no branch point
     set: {g: 0}
-    continue: {param: h}
+    continue: {param: h, prove: true}
     expect:
+      proof: proved
       some_points: [{type: LP, at: 0.128217}]

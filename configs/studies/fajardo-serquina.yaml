@@ -20,8 +20,9 @@ runs:
   - name: illustration-2
     title: The equilibrium at Hq = 0.2 and Hp = 0.3
     set: &heavy {Hq: 0.2, Hp: 0.3}
-    equilibria:
+    equilibria: {prove: true}
     expect:
+      proof: proved
       equilibria:
         - state: {x: 2.413517522, y: 0.804505841, z: 3.637726269}
           kind_3d: spiral saddle index 2
@@ -37,6 +38,7 @@ runs:
     phase: {initial: {x: 2.5, y: 0.9, z: 3.7}}
   - name: loss-of-stability
     title: Stability is lost where b1 b2 = b3, before b2 reaches zero
-    continue: {param: Hp}
+    continue: {param: Hp, prove: true}
     expect:
+      proof: proved
       points: [{type: H, at: 0.386355966, criticality: subcritical}]

@@ -37,3 +37,9 @@ runs:
     phase: {basins: 200}
     expect:
       basins: [{description: coexistence}, {description: prey extinct}]
+  - name: predation
+    title: The diagram of example 3.1 in the predation rate
+    continue: {param: alpha12, prove: true}
+    expect:
+      proof: proved
+      points: [{type: BP, at: 0.030000}, {type: LP, at: 0.657649}]

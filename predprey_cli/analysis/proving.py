@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .. import progress
 from ..dynamics.system import System
 from ..engines.equilibria.census import Census
 from ..engines.proof.establish import establish
@@ -57,5 +56,4 @@ def with_proof(system: System, census: Census) -> tuple[Census, Proof]:
 
 
 def _theorem(system: System, parameter: str | None, window: Interval | None) -> Theorem:
-    progress.report("proving")
     return establish(system.model, parameter, window, system.surface.equalities if system.surface else ())

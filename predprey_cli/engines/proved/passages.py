@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics.arrays import Indices
+from ...numerics.arrays import Indices, Mask
 from ..proof.theorem import Stretch
 from ..traced import Branch, End
 from .places import inside
@@ -27,7 +27,7 @@ class Passage(NamedTuple):
     fault: str = ""
 
 
-def taken(branch: Branch, rows: Indices | slice) -> Branch:
+def taken(branch: Branch, rows: Indices | Mask | slice) -> Branch:
     """The branch with these rows only, and without outputs."""
     return replace(
         branch,

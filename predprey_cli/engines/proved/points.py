@@ -15,11 +15,13 @@ from ..equilibria.findings import rounded_parameter
 from ..equilibria.special_points import branch_point, point_vector
 from ..proof.theorem import EnclosedPoint
 from ..traced import Branch, Details, SpecialPoint
+from .passages import taken
 from .places import gap_between, holds, is_claimed, overlap, pair_up, state_in, value_in
 from .seams import Partition
 from .verdict import is_of_equilibria
 
 _SAME_POINT = 1e-5  # of the range, and of each variable; more than either engine's error
+_SAME_MARK = 1e-12  # likewise; the error of a point that Newton's method has located
 
 
 class Placed(NamedTuple):
@@ -132,10 +134,14 @@ def with_rows_moved(system: System, branch: Branch, proved: Sequence[Placed]) ->
     gaps = np.array(
         [np.min([_gap(system, rows, point_vector(one)) for one in placed if one], axis=0) for placed in proved]
     )
-    gaps[:, branch.stable] = np.inf
+    kept = np.ones(len(rows), dtype=bool)
     for number, (point, sighting) in enumerate(proved):
         near = np.flatnonzero((gaps.argmin(axis=0) == number) & (gaps[number] <= _SAME_POINT))
-        if sighting and len(near):
-            for run in np.split(near, np.flatnonzero(np.diff(near) > 1) + 1):
-                rows[run[gaps[number, run].argmin()]] = point_vector(point)
-    return replace(branch, parameter=rows[:, -1], state=rows[:, :-1])
+        for run in np.split(near, np.flatnonzero(np.diff(near) > 1) + 1) if sighting else ():
+            candidates = run[~branch.stable[run]]
+            own = gaps[number, candidates]
+            # The search may mark a point twice, with a row between.
+            if marks := candidates[own <= own.min(initial=np.inf) + _SAME_MARK].tolist():
+                rows[marks[0]] = point_vector(point)
+                kept[marks[0] + 1 : marks[-1] + 1] = False
+    return taken(replace(branch, parameter=rows[:, -1], state=rows[:, :-1]), kept)

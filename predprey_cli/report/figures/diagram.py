@@ -1,7 +1,7 @@
 """The bifurcation diagram: a panel for each variable, and one for the cycles' periods."""
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,13 +12,19 @@ from .labels import Label, freeze_layout, place_labels
 from .markers import Markers, draw_kinks, kink_label
 from .observed import draw_observed, observed_keys
 from .regions import draw_borders, number_regions
-from .style import TEXT_WIDTH, UNSTABLE, axis_label, new_figure, with_time_unit
+from .style import GREY, TEXT_WIDTH, UNSTABLE, axis_label, literal, new_figure, with_time_unit
 from .vertical_range import fit_periods, fit_variable
+
+if TYPE_CHECKING:
+    from .close_ups import CloseUp
 
 # The variables that fit on one page
 _MOST_IN_ONE_COLUMN = 3
 _MOST_IN_TWO_COLUMNS = 8
 _MOST_VARIABLES = 12  # in three columns; any others are left out
+
+_TITLE_SIZE = 10.0
+_LETTERS_PER_SIZE = 165  # in an inch, for a font of one point; a long title is made small enough for one line
 
 
 class _Panel(NamedTuple):
@@ -30,19 +36,23 @@ class _Panel(NamedTuple):
 def draw(result: Diagram) -> Figure:
     shown = min(len(result.model.names), _MOST_VARIABLES)
     columns = _column_count(shown)
-    figure, grid = _empty_panels(shown + 1 if result.cycles else shown, columns)
+    count = shown + 1 if result.cycles else shown
+    enlarged = _close_ups(result)
+    figure, every = _empty_panels(count + len(enlarged), columns)
+    grid = every[:count]
     top_row = grid[:columns]
     markers = Markers(result.points)
     panels = [_draw_variable(grid[i], result, i, markers) for i in range(shown)]
     if result.cycles:
         panels.append(_draw_periods(grid[-1], result, markers))
+    for axes, close_up in zip(every[count:], enlarged, strict=True):
+        panels.append(_Panel(axes, close_up.draw(axes, result, markers), set()))
     for axes in grid:
         _draw_parameter_axis(axes, result, is_lowest=axes in grid[-columns:])
     for axes in top_row:
         axes.set_title(" ", pad=10)  # keeps room for the regions' numerals
     _add_legend(figure, result, panels, markers)
-    if not result.complete:
-        figure.suptitle("incomplete: see the warnings", color=UNSTABLE, size=10)
+    _add_title(figure, result)
     figure.align_ylabels()
     freeze_layout(figure)
     for panel in panels:
@@ -50,6 +60,27 @@ def draw(result: Diagram) -> Figure:
     for axes in top_row:
         number_regions(axes, result)
     return figure
+
+
+def _close_ups(result: Diagram) -> "list[CloseUp]":
+    if not result.proof:
+        return []
+    from .close_ups import close_ups
+
+    return close_ups(result)
+
+
+def _add_title(figure: Figure, result: Diagram) -> None:
+    lines = [] if result.complete else ["incomplete: see the warnings"]
+    size = _TITLE_SIZE
+    if result.proof:
+        from ..proof import claim
+
+        said = claim(result.model, result.proof, result.parameter)
+        size = min(size, _LETTERS_PER_SIZE * figure.get_figwidth() / len(said))
+        lines = [literal(said, len(said)).replace("<=", "≤").replace(">=", "≥"), *lines]
+    if lines:
+        figure.suptitle("\n".join(lines), color=GREY if result.complete else UNSTABLE, size=size)
 
 
 def _column_count(variables: int) -> int:
