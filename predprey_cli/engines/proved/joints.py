@@ -19,6 +19,7 @@ from .seams import Partition
 from .strands import Strand
 
 _CROWDED = 0.004  # of a strand's extent; rows that are nearer to its end only served to find that
+_LENIENCE = 1e-7  # of each variable; a constraint leaves some room for rounding error
 
 
 class Joints:
@@ -139,11 +140,10 @@ def _rows_up_to(strand: Strand, end: Array) -> Array:
 def _limit_ahead(curve: EquilibriumCurve, strand: Strand) -> int | None:
     """The bound, switch or constraint that the strand is about to reach; not the bound of an absent species."""
     u = strand.last.u
-    reach = np.append(strand.reach, strand.distance * 2)
+    reach = np.append(strand.reach + _LENIENCE * strand.sizes, 2 * strand.distance)
+    shares = {}
     for limit, room in enumerate(curve.limits(u)):
         bound = curve.bound_of(limit)
-        if bound and not (bound.unknown < curve.system.size and strand.face.present[bound.unknown]):
-            continue
-        if room <= np.abs(curve.limit_gradient(u, limit)) @ reach:
-            return limit
-    return None
+        if not bound or (bound.unknown < curve.system.size and strand.face.present[bound.unknown]):
+            shares[limit] = room / (np.abs(curve.limit_gradient(u, limit)) @ reach + NEVER_ZERO)
+    return min((limit for limit in shares if shares[limit] <= 1), key=shares.__getitem__, default=None)
