@@ -43,7 +43,7 @@ def outward(ball: arb) -> Interval:
     """Floats on either side of the ball."""
     if not ball.is_finite():
         return -math.inf, math.inf
-    return -_float_above(-ball), _float_above(ball)
+    return 0.0 - _float_above(-ball), _float_above(ball)  # so that no end is minus zero
 
 
 def _float_above(ball: arb) -> float:

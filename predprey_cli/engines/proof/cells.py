@@ -12,8 +12,9 @@ from ...model.operations import OPERATIONS
 from ...model.quantities import Interval
 from ...model.sides import Formula, on_side, on_switch, switch_of
 from .problem import Condition, Problem, Unreadable
-from .ratios import NotRational, Ratios, TooLarge
+from .ratios import NotRational, Ratios
 from .values import Values
+from .work import TooLarge
 
 _MOST_CELLS = 32  # each costs a proof of its own
 

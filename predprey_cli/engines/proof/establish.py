@@ -10,6 +10,7 @@ from ...model.quantities import Interval
 from .assembly import Part, theorem_of
 from .balls import precision
 from .exact.exact_method import ExactMethod
+from .exact.projection import Underdetermined
 from .problem import Problem, Unreadable
 from .ratios import NotRational
 from .reading import read
@@ -44,7 +45,7 @@ def _by_algebra(model: Model, problems: Sequence[Problem], window: Interval | No
     try:
         with limited_to(ALGEBRA_BUDGET):
             return theorem_of(model, [Part(problem, ExactMethod(problem)) for problem in problems], window)
-    except (NotRational, TooLarge):
+    except (NotRational, TooLarge, Underdetermined):
         return None
     except ZeroDivisionError:
         raise Unreadable(_NO_VALUE) from None

@@ -17,11 +17,9 @@ from .balls import exact
 from .values import Values
 from .work import TooLarge, spend
 
-__all__ = ["NotRational", "Polynomial", "Ratio", "Ratios", "TooLarge", "power", "product", "vanishes", "words"]
-
 Polynomial = fmpq_mpoly
 
-_WORD_BITS = 64
+WORD_BITS = 64
 _CALL_COST = 15  # of any product, with the cancelling that follows it
 _PAIR_COST = 0.02  # for each pair of terms and each word of their coefficients
 _HIGHEST_POWER = 64  # a higher whole power stands as a symbol, since no algebra would get far with it
@@ -44,7 +42,7 @@ def words(polynomial: Polynomial) -> float:
     if polynomial.is_zero():
         return 1.0
     ends = (polynomial.coefficient(term) for term in (0, len(polynomial) // 2, len(polynomial) - 1))
-    return 1 + max(end.height_bits() for end in ends) / _WORD_BITS
+    return 1 + max(end.height_bits() for end in ends) / WORD_BITS
 
 
 def product(one: Polynomial, other: Polynomial) -> Polynomial:

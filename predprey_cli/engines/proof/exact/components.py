@@ -8,6 +8,7 @@ So on a component it vanishes only where one of those `cofactors` does, or the d
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import permutations
 
 from ..ratios import Polynomial, Ratio
 from ..work import spend
@@ -94,17 +95,26 @@ class Splitter:
 
     def _solved(self, component: Component) -> Iterator[Component]:
         solution = self._simplest_solution(component.equations)
-        if solution is None:
-            whole = replace(component, equations=tuple(own for own in component.equations if not own.is_zero()))
-            if not self._is_infeasible(whole):
-                yield whole
+        simpler = _eliminated(component, *solution) if solution else self._combined(component)
+        if simpler:
+            for irreducible in self._factored(simpler):
+                yield from self._solved(irreducible)
             return
-        number, variable, value = solution
-        others = component.equations[:number] + component.equations[number + 1 :]
-        equations = tuple(with_quotient(own, variable, value.numerator, value.denominator) for own in others)
-        smaller = replace(component, equations=equations, solved=(*component.solved, (variable, value)))
-        for irreducible in self._factored(smaller):
-            yield from self._solved(irreducible)
+        whole = replace(component, equations=tuple(own for own in component.equations if not own.is_zero()))
+        if not self._is_infeasible(whole):
+            yield whole
+
+    def _combined(self, component: Component) -> Component | None:
+        """With a sum or difference in place of an equation, if that has simpler factors, as for two equal patches."""
+        equations = component.equations
+        for number, other in permutations(range(len(equations)), 2):
+            for combination in (equations[number] - equations[other], equations[number] + equations[other]):
+                if combination.is_zero() or equations[other].is_zero():
+                    continue
+                degrees = [factor.total_degree() for factor, _ in self._projector.factors(combination)]
+                if max(degrees, default=0) < equations[number].total_degree():
+                    return replace(component, equations=(*equations[:number], combination, *equations[number + 1 :]))
+        return None
 
     def _simplest_solution(self, equations: Sequence[Polynomial]) -> tuple[int, int, Ratio] | None:
         """An equation's number, a variable whose coefficient in it is never zero, and that variable's value."""
@@ -140,3 +150,10 @@ class Splitter:
             return is_negative(component.restricted(edge), self._projector.box)
         except ZeroDivisionError:
             return False
+
+
+def _eliminated(component: Component, number: int, variable: int, value: Ratio) -> Component:
+    """The equation of this number is used up."""
+    others = component.equations[:number] + component.equations[number + 1 :]
+    equations = tuple(with_quotient(own, variable, value.numerator, value.denominator) for own in others)
+    return replace(component, equations=equations, solved=(*component.solved, (variable, value)))

@@ -42,7 +42,7 @@ class _Branch(NamedTuple):
 
 
 class ExactMethod:
-    """Making one raises NotRational if it does not apply. It and its methods raise TooLarge at the limit of work."""
+    """It gives up by raising NotRational, TooLarge or Underdetermined."""
 
     name = "exact algebra"
 
@@ -73,7 +73,7 @@ class ExactMethod:
                 gaps += [finding for finding in findings if isinstance(finding, Gap)]
                 edges += edge_crossings(curve, self._projector, [*poles, *(test.polynomial for test in stationary)])
                 edges += escapes(curve, self._projector)
-            except (NotHyperbolic, Underdetermined):
+            except NotHyperbolic:
                 gaps += self._gaps_along(curve, NEUTRAL)
         return Survey(tuple(events), tuple(map(outward, edges)), tuple(gaps))
 

@@ -11,6 +11,7 @@ from ..work import spend
 # In the units of `work`, for each term
 _VISIT_COST = 4  # of a loop in Python
 _FACTORING_COST = 1.0  # and for each word and each degree
+_LONG = 64  # words; with coefficients this long, factoring costs twice as much for each
 
 
 def degree(polynomial: Polynomial, unknown: int) -> int:
@@ -31,8 +32,9 @@ def distinct(polynomials: Iterable[Polynomial]) -> list[Polynomial]:
 
 
 def factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
-    """The irreducible ones, each with its multiplicity. FLINT scales them in one way, so equal ones compare equal."""
-    spend(_FACTORING_COST * len(polynomial) * (words(polynomial) + int(polynomial.total_degree())))
+    """The irreducible ones, with their multiplicities. Each has whole coefficients with no common divisor."""
+    length = words(polynomial)
+    spend(_FACTORING_COST * len(polynomial) * (length + int(polynomial.total_degree())) * (1 + length / _LONG))
     return [(factor, int(times)) for factor, times in polynomial.factor()[1]]
 
 

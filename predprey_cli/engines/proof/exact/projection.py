@@ -1,18 +1,19 @@
 """Eliminates unknowns from polynomial equations, by resultants."""
 
-import math
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from itertools import product as choices
 
 from ..problem import Bounds
-from ..ratios import Polynomial, words
+from ..ratios import Polynomial
 from ..work import spend
-from .polynomials import coefficients, degree, distinct, factors, univariate, unknowns_in, with_quotient
+from .polynomials import coefficients, degree, distinct, factors, univariate, unknowns_in
+from .resultants import resultant, size_of
 from .roots import Root, roots_within
 from .signs import fixed_sign
 
-_RESULTANT_COST = 0.004  # in the units of `work`; see `_resultant_cost`
-_BRANCH_COST = 100  # of looking at one set of equations
+_BRANCH_COST = 100  # in the units of `work`, of looking at one set of equations
+_ORDERS_TRIED = 2  # of elimination, at each step; more would only prolong the work where there is a true continuum
 
 
 class Underdetermined(Exception):
@@ -62,16 +63,21 @@ class Projector:
             spend(_BRANCH_COST)
             yield from self._of_irreducible(distinct(chosen), kept)
 
-    def _of_irreducible(self, equations: list[Polynomial], kept: Collection[int]) -> Iterator[Polynomial]:
+    def _of_irreducible(self, equations: list[Polynomial], kept: Collection[int]) -> list[Polynomial]:
         if _contradict(equations):
-            return
+            return []
         ready = [own for own in equations if unknowns_in(own) <= set(kept)]
         if ready:
-            yield min(ready, key=len)
-            return
-        if not equations:
-            raise Underdetermined
-        unknown, pivot = _cheapest_elimination(equations, kept)
+            return [min(ready, key=len)]
+        for unknown, pivot in _eliminations(equations, kept)[:_ORDERS_TRIED]:
+            # Two resultants can share a factor along which the pivot solves each by another root, as under a symmetry.
+            with suppress(Underdetermined):
+                return list(self._without(unknown, pivot, equations, kept))
+        raise Underdetermined
+
+    def _without(
+        self, unknown: int, pivot: Polynomial, equations: list[Polynomial], kept: Collection[int]
+    ) -> Iterator[Polynomial]:
         others = [own for own in equations if own is not pivot]
         *_, leading = coefficients(pivot, unknown)
         # Where the pivot's leading coefficient vanishes, resultants may too, with no solution there.
@@ -94,12 +100,7 @@ class Projector:
         """It is not zero, since the two are irreducible and differ."""
         key = (str(pivot), str(other), unknown)
         if key not in self._resultants:
-            if degree(pivot, unknown) == 1:
-                constant, slope = coefficients(pivot, unknown)
-                self._resultants[key] = with_quotient(other, unknown, -constant, slope)
-            else:
-                spend(_resultant_cost(pivot, other, unknown))
-                self._resultants[key] = pivot.resultant(other, unknown)
+            self._resultants[key] = resultant(pivot, other, unknown)
         return self._resultants[key]
 
 
@@ -109,27 +110,13 @@ def _contradict(irreducibles: list[Polynomial]) -> bool:
     return len(set(alone)) < len(alone)
 
 
-def _cheapest_elimination(equations: list[Polynomial], kept: Collection[int]) -> tuple[int, Polynomial]:
+def _eliminations(equations: list[Polynomial], kept: Collection[int]) -> list[tuple[int, Polynomial]]:
+    """Each unknown with each equation that could remove it from the others, the cheapest first."""
+
     def cost(option: tuple[int, Polynomial]) -> float:
         unknown, pivot = option
         others = [own for own in equations if own is not pivot and degree(own, unknown) > 0]
-        return sum(_resultant_terms(pivot, other, unknown) for other in others)
+        return sum(size_of(pivot, other, unknown).terms for other in others)
 
     options = [(unknown, own) for own in equations for unknown in sorted(unknowns_in(own)) if unknown not in kept]
-    return min(options, key=cost)
-
-
-def _resultant_terms(one: Polynomial, other: Polynomial, unknown: int) -> int:
-    """A bound, from the degrees of Sylvester's determinant in each unknown and in all."""
-    rows = degree(other, unknown), degree(one, unknown)
-    remaining = (unknowns_in(one) | unknowns_in(other)) - {unknown}
-    by_each = math.prod(1 + rows[0] * degree(one, own) + rows[1] * degree(other, own) for own in remaining)
-    by_all = math.comb(int(one.total_degree() * other.total_degree()) + len(remaining), len(remaining))
-    return min(by_each, by_all)
-
-
-def _resultant_cost(one: Polynomial, other: Polynomial, unknown: int) -> float:
-    """Each step of the remainder sequence multiplies and divides polynomials of up to the result's size."""
-    lower = min(degree(one, unknown), degree(other, unknown))
-    length = degree(other, unknown) * words(one) + degree(one, unknown) * words(other)
-    return _RESULTANT_COST * _resultant_terms(one, other, unknown) ** 2 * length * lower
+    return sorted(options, key=cost)
