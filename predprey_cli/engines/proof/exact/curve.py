@@ -13,7 +13,7 @@ from ..method import Place
 from ..ratios import Polynomial, Ratio
 from .components import Component
 from .polynomials import BallPoint, univariate, unknowns_in
-from .projection import Projector
+from .projection import Projector, Underdetermined
 from .roots import Root
 
 # Polynomials of high degree lose many digits to cancellation. What the last of these cannot tell stays in doubt.
@@ -86,11 +86,18 @@ class Curve:
         unknowns = [self.parameter, *self.variables]
         values = []
         for unknown in unknowns:
-            values.append(self._projector.values_of(unknown, equations))
+            values.append(self._values_of(unknown, equations))
             if not values[-1]:
                 return
         for roots in choices(*values):
             yield dict(zip(unknowns, roots, strict=True))
+
+    def _values_of(self, unknown: int, equations: Sequence[Polynomial]) -> list[Root]:
+        try:
+            return self._projector.values_of(unknown, equations)
+        except Underdetermined:
+            # The zeros may form a curve on which a solved variable is infeasible. The first equations show that.
+            return self._projector.values_of(unknown, [*equations, *self.component.chosen])
 
     def _is_ruled_out(self, point: BallPoint, equations: Sequence[Polynomial]) -> bool:
         if not all(point.value(equation).contains(0) for equation in equations):

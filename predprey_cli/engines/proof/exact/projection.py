@@ -1,8 +1,7 @@
 """Eliminates unknowns from polynomial equations, by resultants."""
 
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
-from itertools import product as choices
+from itertools import product
 
 from ..problem import Bounds
 from ..ratios import Polynomial
@@ -13,7 +12,7 @@ from .roots import Root, roots_within
 from .signs import fixed_sign
 
 _BRANCH_COST = 100  # in the units of `work`, of looking at one set of equations
-_ORDERS_TRIED = 2  # of elimination, at each step; more would only prolong the work where there is a true continuum
+_MOST_RETURNS = 2  # to the equations before an elimination; more would only prolong the work at a true continuum
 
 
 class Underdetermined(Exception):
@@ -40,10 +39,12 @@ class Projector:
         """Every value that the unknown has at a solution in the box, and perhaps others."""
         return [root for own in self.shadows(equations, {unknown}) for root in self._roots_of(own, unknown)]
 
-    def shadows(self, equations: Sequence[Polynomial], kept: Collection[int]) -> list[Polynomial]:
+    def shadows(
+        self, equations: Sequence[Polynomial], kept: Collection[int], returns: int = _MOST_RETURNS
+    ) -> list[Polynomial]:
         """Irreducible polynomials in the `kept` unknowns. One of them vanishes at each solution in the box."""
         options = [[factor for factor, _ in self.factors(own)] for own in equations if not own.is_zero()]
-        return distinct(self._of_any(options, kept))
+        return distinct(shadow for chosen in _choices(options) for shadow in self._shadows(chosen, kept, returns))
 
     def _may_vanish(self, irreducible: Polynomial) -> bool:
         if fixed_sign(irreducible, self.box):
@@ -57,27 +58,27 @@ class Projector:
             self._roots[key] = roots_within(univariate(irreducible, unknown), self.box[unknown])
         return self._roots[key]
 
-    def _of_any(self, options: list[list[Polynomial]], kept: Collection[int]) -> Iterator[Polynomial]:
-        """At a solution, one of each list of options vanishes."""
-        for chosen in choices(*options):
-            spend(_BRANCH_COST)
-            yield from self._of_irreducible(distinct(chosen), kept)
-
-    def _of_irreducible(self, equations: list[Polynomial], kept: Collection[int]) -> list[Polynomial]:
-        if _contradict(equations):
+    def _shadows(self, irreducibles: list[Polynomial], kept: Collection[int], returns: int) -> list[Polynomial]:
+        if _contradict(irreducibles):
             return []
-        ready = [own for own in equations if unknowns_in(own) <= set(kept)]
+        ready = [own for own in irreducibles if unknowns_in(own) <= set(kept)]
         if ready:
             return [min(ready, key=len)]
-        for unknown, pivot in _eliminations(equations, kept)[:_ORDERS_TRIED]:
-            # Two resultants can share a factor along which the pivot solves each by another root, as under a symmetry.
-            with suppress(Underdetermined):
-                return list(self._without(unknown, pivot, equations, kept))
-        raise Underdetermined
+        if not irreducibles:
+            raise Underdetermined
+        found = []
+        for case in self._cases(*_cheapest_elimination(irreducibles, kept), irreducibles):
+            try:
+                found += self.shadows(case, kept, returns)
+            except Underdetermined:
+                # The unknown that is gone may be out of its bounds all along these zeros, or have no one value there.
+                if not returns or all(own in irreducibles for own in case):
+                    raise
+                found += self.shadows([*case, *irreducibles], kept, returns - 1)
+        return found
 
-    def _without(
-        self, unknown: int, pivot: Polynomial, equations: list[Polynomial], kept: Collection[int]
-    ) -> Iterator[Polynomial]:
+    def _cases(self, unknown: int, pivot: Polynomial, equations: list[Polynomial]) -> Iterator[list[Polynomial]]:
+        """Simpler sets of equations, of which each solution solves one."""
         others = [own for own in equations if own is not pivot]
         *_, leading = coefficients(pivot, unknown)
         # Where the pivot's leading coefficient vanishes, resultants may too, with no solution there.
@@ -91,10 +92,10 @@ class Projector:
             found = [factor for factor, _ in self.factors(self._resultant(pivot, other, unknown))]
             options.append([factor for factor in found if factor not in suspects])
             set_aside += [factor for factor in found if factor in suspects]
-        yield from self._of_any(options, kept)
+        yield from _choices(options)
         rest = pivot - leading * pivot.context().gen(unknown) ** degree(pivot, unknown)
         for suspect in distinct(set_aside):
-            yield from self.shadows([suspect, rest, *others], kept)
+            yield [suspect, rest, *others]
 
     def _resultant(self, pivot: Polynomial, other: Polynomial, unknown: int) -> Polynomial:
         """It is not zero, since the two are irreducible and differ."""
@@ -104,19 +105,28 @@ class Projector:
         return self._resultants[key]
 
 
+def _choices(options: list[list[Polynomial]]) -> Iterator[list[Polynomial]]:
+    """Each way to take one polynomial from each list."""
+    for chosen in product(*options):
+        spend(_BRANCH_COST)
+        yield distinct(chosen)
+
+
 def _contradict(irreducibles: list[Polynomial]) -> bool:
     """Two different ones in the same single unknown share no root."""
     alone = [unknowns.pop() for unknowns in map(unknowns_in, irreducibles) if len(unknowns) == 1]
     return len(set(alone)) < len(alone)
 
 
-def _eliminations(equations: list[Polynomial], kept: Collection[int]) -> list[tuple[int, Polynomial]]:
-    """Each unknown with each equation that could remove it from the others, the cheapest first."""
+def _cheapest_elimination(equations: list[Polynomial], kept: Collection[int]) -> tuple[int, Polynomial]:
+    """An unknown, and the equation that is to remove it from the others."""
 
-    def cost(option: tuple[int, Polynomial]) -> float:
+    def cost(option: tuple[int, Polynomial]) -> tuple[bool, int]:
         unknown, pivot = option
         others = [own for own in equations if own is not pivot and degree(own, unknown) > 0]
-        return sum(size_of(pivot, other, unknown).terms for other in others)
+        # Putting in a number comes first: it loses nothing, and may bare factors that have no real zero.
+        is_number = pivot.total_degree() == 1 and len(unknowns_in(pivot)) == 1
+        return not is_number, sum(size_of(pivot, other, unknown).terms for other in others)
 
     options = [(unknown, own) for own in equations for unknown in sorted(unknowns_in(own)) if unknown not in kept]
-    return sorted(options, key=cost)
+    return min(options, key=cost)
