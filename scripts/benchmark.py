@@ -22,6 +22,7 @@ from cycle_curve_benchmarks import cycle_maps, fold_curve
 from measure import PREDPREY, Measured, Row, best_in_turn, call, command, compared, predprey_json, require, with_memory
 from orbit_benchmarks import orbit_diagram
 from peers import auto
+from proof_benchmarks import proofs
 from simulation_benchmarks import basins, first_run, long_series, looking_ahead, stiff_series
 
 import predprey_cli as predprey
@@ -187,6 +188,7 @@ SECTIONS |= {
     "first_run": (first_run, ("work", "usual", "first run")),
     "looking_ahead": (looking_ahead, ("model", "the run", "looking ahead", "outcome")),
     "cycle_maps": (cycle_maps, ("work", "whole command", "result")),
+    "proofs": (proofs, ("work", "with `--prove`", "without", "with / without", "result", "target", "")),
     "growth": (growth, ("work", "whole command", "result")),
     "limits": (limits, ("work", "whole command", "result")),
 }

@@ -11,11 +11,11 @@ def _file(variables: dict[str, float], parameters: str, equations: dict[str, str
     return "\n".join([*lines, *(f"  {name}: {rate}" for name, rate in equations.items())]) + "\n"
 
 
-def food_chain(levels: int) -> str:
-    """Holling II links and self-limited consumers. As K rises, one level after another can invade."""
+def food_chain(levels: int, ivlev: bool = False) -> str:
+    """Holling II or Ivlev links, and self-limited consumers. As K rises, one level after another can invade."""
 
     def eaten(i: int) -> str:
-        return f"x{i}*x{i + 1}/(1 + 0.1*x{i})"
+        return f"10*(1 - exp(-0.1*x{i}))*x{i + 1}" if ivlev else f"x{i}*x{i + 1}/(1 + 0.1*x{i})"
 
     equations = {}
     for i in range(1, levels + 1):

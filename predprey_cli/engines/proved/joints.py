@@ -65,6 +65,7 @@ class Joints:
     def _through(self, one: Strand, other: Strand, point: SpecialPoint | None) -> Link:
         joint = one.last.u if point is None else point_vector(point)
         there, back = (self._part(strand, _rows_up_to(strand, joint), point is not None) for strand in (one, other))
+        there.stable[-1] &= back.stable[-1]  # the two can differ across an undecided place
         return Link(chained(there, taken(back, slice(None, None, -1))), one.node, other.node)
 
     def _ended(self, strand: Strand, point: SpecialPoint | None) -> Link:

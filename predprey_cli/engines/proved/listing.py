@@ -1,9 +1,12 @@
 """Brings a list of equilibria into line with a theorem, and judges it."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...dynamics.equilibrium import Equilibrium
+from ...dynamics.equilibrium import Equilibrium, equilibrium_type, three_dimensional_kind
 from ...dynamics.system import System, describe_place
+from ...numerics.arrays import NEVER_ZERO
 from ..equilibria.census import Census, caveat_of, described, fewest_species_first
 from ..equilibria.jumps import state_jumps
 from ..proof.theorem import Theorem
@@ -48,12 +51,15 @@ def _mended(system: System, theorem: Theorem, listed: tuple[Equilibrium, ...]) -
     found = []
     notes = []
     for i, state in enumerate(states):
-        found.append(described(system, face_of(system, state), state, error=np.zeros(system.size)))
+        one = described(system, face_of(system, state), state, error=np.zeros(system.size))
+        found.append(_with_proved_sides(one, enclosed[i].unstable_roots))
         place = describe_place(system, state)
         if i not in partners:
             notes.append(f"The proof found the equilibrium at {place}, which the search had missed.")
         elif not has_proved_signs(listed[partners[i]], enclosed[i]) and has_proved_signs(found[-1], enclosed[i]):
             notes.append(f"The proof corrected the type of the equilibrium at {place}.")
+        if found[-1] is not one:
+            notes.append(f"At {place} an eigenvalue's real part is listed as 0: only its sign is known.")
     for j, one in enumerate(listed):
         if j in partners.values():
             continue
@@ -63,3 +69,21 @@ def _mended(system: System, theorem: Theorem, listed: tuple[Equilibrium, ...]) -
             place = describe_place(system, one.state)
             notes.append(f"The proof refuted the search's equilibrium at {place}, which is left out.")
     return sorted(found, key=fewest_species_first), notes
+
+
+def _with_proved_sides(listed: Equilibrium, unstable_roots: int | None) -> Equilibrium:
+    """Eigenvalues that are neutral to the rounding of the model's numbers get their side, if the count tells it."""
+    is_neutral = listed.instability == 0
+    if unstable_roots is None or not is_neutral.any():
+        return listed
+    unplaced = unstable_roots - np.count_nonzero(listed.instability > 0)
+    if unplaced not in (0, np.count_nonzero(is_neutral)):
+        return listed
+    instability = np.where(is_neutral, NEVER_ZERO if unplaced else -NEVER_ZERO, listed.instability)
+    return replace(
+        listed,
+        instability=instability,
+        stable=not unstable_roots,
+        type=equilibrium_type(listed.eigenvalues, instability),
+        kind_3d=three_dimensional_kind(listed.eigenvalues, instability),
+    )
