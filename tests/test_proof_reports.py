@@ -14,7 +14,7 @@ from .helpers import DATA, invoke, invoke_json, model_text
 
 SPECK = DATA / "faults" / "speck.yaml"
 CLAIM = (
-    "Proved: these are all the equilibria and their bifurcations for 0 <= mu <= 35, X, Y >= 0; "
+    "Proved: these are all the equilibria and their bifurcations for 0 <= mu <= 35 and X, Y >= 0; "
     "cycles are outside the claim."
 )
 
@@ -44,6 +44,13 @@ def test_the_table_and_the_csv_say_what_was_proved():
     assert "Proved: these are all the equilibria, with" in invoke("equilibria", "--prove").stdout
 
 
+def test_the_claim_names_what_confines_the_model():
+    equations = {"S": "I - p*S*I", "I": "p*S*I - I"}
+    Path("sis.yaml").write_text(model_text(equations, p=(0.1, 1), constraints=["I <= S"]))
+    table = invoke("equilibria", "sis.yaml", "--prove").stdout
+    assert "for S, I >= 0, at the conserved totals, within the constraints; cycles" in table
+
+
 def test_a_partial_proof_is_written_and_exits_3(cusp):
     document = invoke_json("continue", cusp, "--param", "p", "--prove", status=3)
     assert (document["proof"]["status"], document["complete"]) == ("partial", False) and document["branches"]
@@ -70,7 +77,7 @@ def test_a_tiny_loop_shows_in_the_tables_and_the_csv():
 
 def test_the_figure_states_the_claim_and_enlarges_a_tiny_loop():
     svg = figure_bytes(predprey.continuation(SPECK, param="h", prove=True), "svg").decode()
-    assert "for 0 ≤ h ≤ 1, x ≥ 0; cycles are outside the claim." in svg
+    assert "for 0 ≤ h ≤ 1 and x ≥ 0; cycles are outside the claim." in svg
     assert "<!-- enlarged -->" in svg and svg.count("<!-- LP -->") == 3
 
 

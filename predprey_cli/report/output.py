@@ -53,7 +53,7 @@ def _proof_tables(result: Result) -> Iterable[Table]:
         return ()
     from .proof import proof_tables
 
-    return proof_tables(result.model, result.proof, *result.varied)
+    return proof_tables(result, result.proof)
 
 
 def claim(result: Result) -> str:
@@ -62,7 +62,7 @@ def claim(result: Result) -> str:
         return ""
     from . import proof
 
-    return proof.claim(result.model, result.proof, *result.varied)
+    return proof.claim(result, result.proof)
 
 
 def _proof_entry(result: Result) -> dict[str, object]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from ..analysis.result import Result
 from ..engines.proof.theorem import Box, Undecided
 from ..engines.proved.proof import Proof
 from ..json_types import Json, JsonObject
@@ -12,24 +13,28 @@ from .table import DIGITS, Cell, Table, cell_text, digits_to_tell_apart
 
 _MOST_UNDECIDED = 12  # more would push the rest of the tables off the screen
 _MOST_BOUNDS = 4  # different ones; more would not fit in a line
-_NOT_CLAIMED = ["cycles", "kinks", "sliding states"]
+_DIGITS_OF_A_CLAIM = 15  # so that a bound is given as it was typed
 
 
-def claim(model: Model, proof: Proof, parameter: str | None = None) -> str:
+def claim(result: Result, proof: Proof) -> str:
     """What was proved, in one line."""
     if proof.undecided:
         count = len(proof.undecided)
         return f"The proof is partial: {count} {'place is' if count == 1 else 'places are'} undecided."
     what = "all the equilibria, with their stability,"
-    where = domain_text(model, proof.domain)
+    where = _domain_text(result.model, proof.domain)
     if proof.range:
         what = "all the equilibria and their bifurcations"
-        where = f"{_bounded(parameter or '', proof.range)}, {where}"
-    others = "cycles and states on switches are" if proof.theorem.has_switches else "cycles are"
+        where = f"{_bounded(result.varied[0], proof.range)} and {where}"
+    if result.conserved:
+        where += ", at the conserved totals"
+    if result.model.constraints:
+        where += ", within the constraints"
+    others = "cycles and kinks are" if proof.theorem.has_switches else "cycles are"
     return f"Proved: these are {what} for {where}; {others} outside the claim."
 
 
-def domain_text(model: Model, domain: Box) -> str:
+def _domain_text(model: Model, domain: Box) -> str:
     """Variables with the same bounds are named together."""
     names: dict[Interval, list[str]] = {}
     for name, bounds in zip(model.names, domain, strict=True):
@@ -39,15 +44,16 @@ def domain_text(model: Model, domain: Box) -> str:
     return ", ".join(_bounded(", ".join(own), bounds) for bounds, own in names.items())
 
 
-def _bounded(names: str, bounds: Interval) -> str:
-    low, high = (cell_text(float(end), digits_to_tell_apart(bounds)) for end in bounds)
+def _bounded(names: str, bounds: Interval, digits: int = _DIGITS_OF_A_CLAIM) -> str:
+    low, high = (cell_text(float(end), digits) for end in bounds)
     if math.isinf(bounds[0]):
         return f"any {names}" if math.isinf(bounds[1]) else f"{names} <= {high}"
     return f"{names} >= {low}" if math.isinf(bounds[1]) else f"{low} <= {names} <= {high}"
 
 
-def proof_tables(model: Model, proof: Proof, parameter: str | None = None) -> Iterator[Table]:
-    note = "\n".join([claim(model, proof, parameter), *proof.notes])
+def proof_tables(result: Result, proof: Proof) -> Iterator[Table]:
+    note = "\n".join([claim(result, proof), *proof.notes])
+    parameter = next(iter(result.varied), None)
     if parameter:
         columns = [f"{parameter} from", "to", "equilibria", "stable"]
         digits = digits_to_tell_apart(end for count in proof.counts for end in (count.low, count.high))
@@ -56,7 +62,7 @@ def proof_tables(model: Model, proof: Proof, parameter: str | None = None) -> It
         rows: list[list[Cell]] = [[count.equilibria, count.stable] for count in proof.counts]
         yield Table("Proof", ["equilibria", "stable"], rows, empty="", note=note)
     if proof.undecided:
-        yield _undecided_table(model, proof, parameter)
+        yield _undecided_table(result.model, proof, parameter)
 
 
 def _undecided_table(model: Model, proof: Proof, parameter: str | None) -> Table:
@@ -74,7 +80,7 @@ def _place_text(model: Model, undecided: Undecided, parameter: str | None) -> st
 
 def _located(name: str, interval: Interval) -> str:
     low, high = (cell_text(float(end), DIGITS) for end in interval)
-    return f"{name} = {low}" if low == high else _bounded(name, interval)
+    return f"{name} = {low}" if low == high else _bounded(name, interval, DIGITS)
 
 
 def proof_entry(model: Model, proof: Proof) -> JsonObject:
@@ -85,7 +91,7 @@ def proof_entry(model: Model, proof: Proof) -> JsonObject:
         "undecided": [_undecided_entry(model, one) for one in proof.undecided],
         "method": theorem.method,
         "whole_domain": theorem.is_whole_domain,
-        "outside_the_claim": _NOT_CLAIMED if theorem.has_switches else _NOT_CLAIMED[:1],
+        "outside_the_claim": ["cycles", "kinks"] if theorem.has_switches else ["cycles"],
         "notes": list(proof.notes),
     }
     if proof.range is None:

@@ -60,17 +60,14 @@ def _visits(
     if branch.singular:
         return
     rows = branch.rows
-    follower = Follower(face_of(system, rows[len(rows) // 2]))
+    face = face_of(system, rows[len(rows) // 2])
     for number, stretch in enumerate(partition.stretches):
-        own = [Node(number, i) for i in range(len(stretch.equilibria))]
+        own = {node: u for node, u in nodes.items() if node.stretch == number}
         for segment in crossings(branch.parameter, stretch.sample).tolist() if own else ():
-            u = _at_value(
-                follower, _safest_first(partition, rows[segment : segment + 2], stretch.sample), stretch.sample
-            )
-            if u is not None:
-                gap, node = min((np.abs((nodes[node] - u)[:-1] / follower.sizes(u)).max(), node) for node in own)
-                if gap < _SAME_STATE:
-                    yield segment, node
+            starts = _safest_first(partition, rows[segment : segment + 2], stretch.sample)
+            node = _reached(Follower(face), starts, own) or _reached(Follower(face, is_precise=True), starts, own)
+            if node:
+                yield segment, node
 
 
 def _safest_first(partition: Partition, ends: Array, value: float) -> list[Array]:
@@ -82,13 +79,18 @@ def _safest_first(partition: Partition, ends: Array, value: float) -> list[Array
     return sorted(ends, key=risk)
 
 
-def _at_value(follower: Follower, starts: list[Array], value: float) -> Array | None:
+def _reached(follower: Follower, starts: list[Array], nodes: dict[Node, Array]) -> Node | None:
+    """Which of one stretch's proved equilibria is on the branch through the starts."""
+    sample = next(iter(nodes.values()))[-1]
     for u in starts:
         start = follower.station(u, follower.sizes(u))
-        if start:
-            *_, last = start, *follower.towards(start, value)
-            if last.u[-1] == value:
-                return last.u
+        if not start:
+            continue
+        *_, last = start, *follower.towards(start, sample)
+        if last.u[-1] == sample:
+            sizes = follower.sizes(last.u)
+            gap, node = min((np.abs((own - last.u)[:-1] / sizes).max(), node) for node, own in nodes.items())
+            return node if gap < _SAME_STATE else None
     return None
 
 

@@ -93,5 +93,5 @@ def _name_axis(axis: Axis, quantity: Quantity) -> None:
     decade = math.floor(math.log10(high - low))
     origin = round((low + high) / 2, -decade)
     axis.set_major_formatter(lambda value, _: f"${round((value - origin) / 10**decade, _TICK_DECIMALS) + 0.0:g}$")
-    shift = f"${'-' if origin > 0 else '+'} {abs(origin):.{_ORIGIN_DIGITS}g}$"
+    shift = f"${'-' if origin > 0 else '+'}$ ${abs(origin):.{_ORIGIN_DIGITS}g}$"
     axis.set_label_text(f"({symbol(quantity.name)} {shift}) / $10^{{{decade}}}$")

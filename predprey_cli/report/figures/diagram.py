@@ -76,7 +76,7 @@ def _add_title(figure: Figure, result: Diagram) -> None:
     if result.proof:
         from ..proof import claim
 
-        said = claim(result.model, result.proof, result.parameter)
+        said = claim(result, result.proof)
         size = min(size, _LETTERS_PER_SIZE * figure.get_figwidth() / len(said))
         lines = [literal(said, len(said)).replace("<=", "≤").replace(">=", "≥"), *lines]
     if lines:
