@@ -1,0 +1,127 @@
+"""Splits a piece by its equations' factors, and solves for the unknowns that occur linearly.
+
+Both steps keep the Jacobian's determinant, up to factors that are crossings, are ceded or are never zero.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from ...cycles.budget import Budget
+from .calculus import Derivative, Substitution, TooHard
+from .factors import Factor, factored
+from .formulas import ZERO, Atom, Call, Formula, Sum, Undefined, Unknown, atoms_in, size
+from .pieces import Piece
+from .polynomials import cleared, expands_to_zero
+from .signs import never_zero
+
+_LARGEST_SOLVED = 200  # the solution of a larger equation would swell all the others
+_COST_OF_AN_OPERATION = 3e-5  # in a formula that is rebuilt, in the seconds of a `Budget`
+_COST_OF_A_STEP = 1e-3
+
+
+class _Solution(NamedTuple):
+    equation: int
+    unknown: Unknown
+    value: Formula
+
+
+def reduced(whole: Piece, budget: Budget, kept: Collection[Unknown] = ()) -> Iterator[Piece]:
+    """Pieces that share no point and make up the whole. The `kept` unknowns stay free. Raises TooHard."""
+    pending = [whole]
+    while pending:
+        piece = pending.pop()
+        pay_for(piece, budget)
+        if piece.is_plainly_empty():
+            continue
+        parts = _simpler(piece, kept)
+        if parts is None:
+            yield piece
+        else:
+            pending += reversed(parts)
+
+
+def pay_for(piece: Piece, budget: Budget) -> None:
+    formulas = *piece.values.values(), *piece.equations, *piece.hints, *piece.ceded, *piece.crossings
+    budget.spend(_COST_OF_A_STEP + _COST_OF_AN_OPERATION * size(*formulas))
+    if budget.is_spent:
+        raise TooHard
+
+
+def ordered(factors: Collection[Factor], kept: Collection[Unknown]) -> list[Factor]:
+    """A factor in the parameter alone comes first, so that all that happens at its zero is in one piece."""
+    return sorted(factors, key=lambda factor: not factor.atom.unknowns <= set(kept))
+
+
+def witnessed(piece: Piece, product: Formula) -> Piece:
+    """Far from zero, a formula that a hidden factor was divided out of is easier to bound than the quotient."""
+    has_ratio = any(isinstance(atom, Call) and atom.function.is_ratio for atom in atoms_in(piece.equations[-1:]))
+    return replace(piece, witnesses=(*piece.witnesses, product)) if has_ratio else piece
+
+
+def _simpler(piece: Piece, kept: Collection[Unknown]) -> list[Piece] | None:
+    ceded = piece.ceded_cores()
+    cores: set[Atom] = set()
+    products = []
+    for index, equation in enumerate(piece.equations):
+        if expands_to_zero(equation):
+            return [_without(piece, index)]
+        factors = [factor for factor in factored(equation).factors if factor.core not in ceded]
+        if any(factor.core in cores for factor in factors):
+            return [_without(piece, index)]
+        if len(factors) == 1 and factors[0].formula == equation and factors[0].is_simple:
+            cores.add(factors[0].core)
+        else:
+            products.append((index, ordered(factors, kept)))
+    if products:
+        index, factors = min(products, key=lambda own: len(own[1]))
+        rest = _without(piece, index)
+        return [witnessed(rest.within(factors, chosen), piece.equations[index]) for chosen in range(len(factors))]
+    solution = min(_solutions(piece, kept), key=lambda own: size(own.value), default=None)
+    if solution is None:
+        return None
+    return [_without(piece, solution.equation).with_values({solution.unknown: solution.value})]
+
+
+def _without(piece: Piece, equation: int) -> Piece:
+    return replace(piece, equations=piece.equations[:equation] + piece.equations[equation + 1 :])
+
+
+def _solutions(piece: Piece, kept: Collection[Unknown]) -> Iterator[_Solution]:
+    for index, equation in enumerate(piece.equations):
+        if size(equation) > _LARGEST_SOLVED:
+            continue
+        for unknown in piece.free:
+            if unknown in kept or unknown not in equation.unknowns:
+                continue
+            value = _solved(equation, unknown)
+            value = _solved(cleared(equation), unknown) if value is None else value
+            if value is not None:
+                yield _Solution(index, unknown, value)
+
+
+def _solved(equation: Formula, unknown: Unknown) -> Formula | None:
+    """If it is linear in the unknown, with a coefficient that is never zero."""
+    if _degree(equation, unknown, {}) != 1:
+        return None
+    coefficient = Derivative(unknown).of(equation)
+    if not never_zero(coefficient):
+        return None
+    try:
+        return -Substitution({unknown: ZERO}).of(equation) / coefficient
+    except Undefined:
+        return None
+
+
+def _degree(formula: Formula, unknown: Unknown, known: dict[Atom, int]) -> int:
+    """As it is written. Two stands for anything that is not linear."""
+    degree = 0
+    for atom, exponent in formula.powers:
+        if unknown not in atom.unknowns:
+            continue
+        if exponent != 1 or isinstance(atom, Call):
+            return 2
+        if atom not in known:
+            known[atom] = max(_degree(part, unknown, known) for part in atom.parts) if isinstance(atom, Sum) else 1
+        degree += known[atom]
+    return degree

@@ -1,0 +1,76 @@
+"""Finds every solution of a piece's equations, as a root or within a doubt."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from flint import arb
+
+from ....model.quantities import Interval
+from ...cycles.budget import Budget
+from ..balls import meet
+from ..method import CONTINUUM, DEGENERATE, OUT_OF_WORK, SINGULAR
+from .formulas import Unknown
+from .intervals import Intervals
+from .pieces import Piece
+from .reduction import reduced
+from .roots import Root, SquareSystem
+from .search import Cluster, cover, search
+from .sieve import Sieve
+from .splitting import Ruler
+
+Reach = Mapping[Unknown, Interval]  # where the solutions are known to lie, if that is less than the bounds
+
+_BOXES_OF_A_COVER = 4000
+
+
+class Doubt(NamedTuple):
+    """Any solutions that are not roots lie in these boxes of the piece's free unknowns."""
+
+    cause: str
+    piece: Piece
+    boxes: Intervals
+
+
+def solutions(whole: Piece, reach: Reach, budget: Budget) -> Iterator[Root | Doubt]:
+    """A root may still be ceded, or break a limit. Raises TooHard."""
+    for piece in reduced(whole, budget):
+        is_square = len(piece.equations) == len(piece.free)
+        if is_square and not piece.is_singular:
+            yield from _isolated(piece, reach, budget)
+        elif is_square:
+            yield from (Doubt(SINGULAR, piece, own.boxes) for own in clusters(piece, reach, budget))
+        elif (boxes := covered(piece, reach, _BOXES_OF_A_COVER, budget)).count:
+            yield Doubt(SINGULAR if piece.is_singular else CONTINUUM, piece, boxes)
+
+
+def start_of(piece: Piece, reach: Reach) -> Intervals:
+    return Intervals.column([reach.get(unknown, unknown.bounds.outward) for unknown in piece.free])
+
+
+def clusters(piece: Piece, reach: Reach, budget: Budget) -> list[Cluster]:
+    if not piece.free:
+        return [Cluster(start_of(piece, reach), is_unfinished=False)]
+    return search(Sieve(piece.free, piece.demands(), budget), Ruler(piece.free), start_of(piece, reach), budget)
+
+
+def covered(piece: Piece, reach: Reach, most_boxes: int, budget: Budget) -> Intervals:
+    sieve = Sieve(piece.free, piece.demands(), budget)
+    return cover(sieve, Ruler(piece.free), start_of(piece, reach), most_boxes, budget)
+
+
+def _isolated(piece: Piece, reach: Reach, budget: Budget) -> Iterator[Root | Doubt]:
+    found = clusters(piece, reach, budget)
+    if not found:
+        return
+    system = SquareSystem(piece)
+    known: list[Root] = []
+    for boxes, is_unfinished in found:
+        box = [arb(low).union(arb(high)) for low, high in boxes.hull()]
+        root = system.root_near(box) if boxes.is_finite().all() else None
+        if root is None or not system.is_one_to_one(box, root.place):
+            yield Doubt(OUT_OF_WORK if is_unfinished else DEGENERATE, piece, boxes)
+        elif not any(meet(root.place, other.place) for other in known):
+            known.append(root)
+            yield root
+        elif not any(system.is_one_to_one(root.place, other.place) for other in known):
+            yield Doubt(DEGENERATE, piece, boxes)
