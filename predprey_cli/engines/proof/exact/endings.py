@@ -7,7 +7,7 @@ from flint import arb, fmpq
 from ..problem import Bounds
 from ..ratios import Polynomial
 from .curve import Curve
-from .polynomials import coefficients, degree, distinct
+from .polynomials import coefficients, degree
 from .projection import Projector
 from .signs import fixed_sign, is_negative
 
@@ -18,8 +18,7 @@ _NEARBY = fmpq(1, 10**40)  # of the parameter's range
 
 def edge_crossings(curve: Curve, projector: Projector, settled: Sequence[Polynomial]) -> Iterator[arb]:
     """The zeros of the `settled` polynomials are known already."""
-    excesses = [edge.excess for edge in curve.edges if not edge.excess.is_zero]
-    for factor in distinct(factor for own in excesses for factor, _ in projector.factors(own.numerator)):
+    for factor in projector.factors_of_any([edge.excess.numerator for edge in curve.edges if not edge.excess.is_zero]):
         if factor not in settled:
             yield from curve.parameters_of_zeros(factor)
 

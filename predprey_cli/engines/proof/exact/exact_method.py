@@ -27,7 +27,6 @@ from .components import Component, Splitter
 from .curve import Curve, Edge, Standing, Zero
 from .endings import around, edge_crossings, escapes, has_no_state
 from .events import NotHyperbolic, Test, hopf_tests, stationary_tests
-from .polynomials import distinct
 from .projection import Projector, Underdetermined
 
 _CAUSES = {Standing.IRREGULAR: DEGENERATE, Standing.ON_THE_EDGE: ON_THE_EDGE, Standing.ON_A_SWITCH: ON_A_SWITCH}
@@ -54,6 +53,8 @@ class ExactMethod:
         self._rates = [ratios.of(rate) for rate in problem.rates]
         self._edges = [*self._edges_of_the_box(), *(Edge(ratios.of(own), kind) for own, kind in problem.conditions)]
         self._projector = Projector(problem.bounds)
+        self._denominators = [own.denominator for own in (*self._rates, *(edge.excess for edge in self._edges))]
+        self._poles = self._projector.factors_of_any(self._denominators)
         self._branches: list[_Branch] = []
         self._gaps: list[Gap] = []
         splitter = Splitter(self._projector, [edge.excess for edge in self._edges])
@@ -99,16 +100,17 @@ class ExactMethod:
                 yield Edge(Ratio(high - variable.numerator))
 
     def _add(self, component: Component) -> None:
-        denominators = [own.denominator for own in (*self._rates, *(edge.excess for edge in self._edges))]
-        poles = distinct(factor for own in denominators for factor, _ in self._projector.factors(own))
-        poles = [component.zeros_of(pole) for pole in poles]
+        poles = [component.zeros_of(pole) for pole in self._poles]
         is_singular = any(pole.is_zero() for pole in poles)
+        if not is_singular and any(component.zeros_of(own).is_zero() for own in self._denominators):
+            # It lies on a pole outside the box.
+            return
         edges = [edge for edge in self._edges if not is_singular or edge.excess.denominator.is_one()]
         curve = Curve(component, edges, self._unknowns, self._projector)
         cause = SINGULAR if is_singular else _fault_along(curve)
         if not cause:
             try:
-                factors = distinct(factor for pole in poles for factor, _ in self._projector.factors(pole))
+                factors = self._projector.factors_of_any(poles)
                 self._branches.append(_Branch(curve, factors, stationary_tests(curve, self._projector)))
                 return
             except NotHyperbolic:

@@ -35,6 +35,9 @@ class Projector:
             self._factors[key] = [own for own in factors(polynomial) if self._may_vanish(own[0])]
         return self._factors[key]
 
+    def factors_of_any(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+        return distinct(factor for polynomial in polynomials for factor, _ in self.factors(polynomial))
+
     def values_of(self, unknown: int, equations: Sequence[Polynomial]) -> list[Root]:
         """Every value that the unknown has at a solution in the box, and perhaps others."""
         return [root for own in self.shadows(equations, {unknown}) for root in self._roots_of(own, unknown)]
@@ -43,7 +46,7 @@ class Projector:
         self, equations: Sequence[Polynomial], kept: Collection[int], returns: int = _MOST_RETURNS
     ) -> list[Polynomial]:
         """Irreducible polynomials in the `kept` unknowns. One of them vanishes at each solution in the box."""
-        options = [[factor for factor, _ in self.factors(own)] for own in equations if not own.is_zero()]
+        options = [self.factors_of_any([own]) for own in equations if not own.is_zero()]
         return distinct(shadow for chosen in _choices(options) for shadow in self._shadows(chosen, kept, returns))
 
     def _may_vanish(self, irreducible: Polynomial) -> bool:
@@ -82,14 +85,14 @@ class Projector:
         others = [own for own in equations if own is not pivot]
         *_, leading = coefficients(pivot, unknown)
         # Where the pivot's leading coefficient vanishes, resultants may too, with no solution there.
-        suspects = [factor for factor, _ in self.factors(leading)]
+        suspects = self.factors_of_any([leading])
         options = []
         set_aside = []
         for other in others:
             if degree(other, unknown) == 0:
                 options.append([other])
                 continue
-            found = [factor for factor, _ in self.factors(self._resultant(pivot, other, unknown))]
+            found = self.factors_of_any([self._resultant(pivot, other, unknown)])
             options.append([factor for factor in found if factor not in suspects])
             set_aside += [factor for factor in found if factor in suspects]
         yield from _choices(options)
