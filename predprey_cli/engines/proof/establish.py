@@ -11,7 +11,7 @@ from .assembly import Part, theorem_of
 from .balls import precision
 from .exact.exact_method import ExactMethod
 from .exact.projection import Underdetermined
-from .problem import Problem, Unreadable
+from .problem import Bounds, Problem, Unreadable
 from .ratios import NotRational
 from .reading import read
 from .theorem import Theorem, Undecided
@@ -52,4 +52,19 @@ def _by_algebra(model: Model, problems: Sequence[Problem], window: Interval | No
 
 
 def _by_boxes(model: Model, problems: Sequence[Problem], window: Interval | None) -> Theorem:
-    raise Unreadable("no method")
+    from ..cycles.budget import Budget
+    from .boxes.box_method import USUAL_WORK, BoxMethod
+
+    budget = Budget(USUAL_WORK)
+    methods = [BoxMethod(problem, budget) for problem in problems]
+    # All parts must answer for one domain. Each round only adds bounds, so this ends.
+    while any(method.bounds != methods[0].bounds for method in methods):
+        bounds = tuple(map(_tightest, zip(*(method.bounds for method in methods), strict=True)))
+        methods = [BoxMethod(replace(problem, bounds=bounds), budget) for problem in problems]
+    return theorem_of(model, list(map(Part, problems, methods)), window)
+
+
+def _tightest(bounds: Sequence[Bounds]) -> Bounds:
+    lows = [own.low for own in bounds if own.low is not None]
+    highs = [own.high for own in bounds if own.high is not None]
+    return Bounds(max(lows, default=None), min(highs, default=None))

@@ -46,7 +46,7 @@ def read(
     )
     excesses = [in_full(equality.excess) for equality in equalities]
     cells = smooth_cells(whole)
-    return Reading(tuple(on_surface(problem, excesses) for problem in cells.problems), cells.has_jumps)
+    return Reading(on_surface(cells.problems, excesses), cells.has_jumps)
 
 
 def _meanings(model: Model, varied: str | None) -> dict[str, Expression]:

@@ -11,28 +11,36 @@ from .problem import Bounds, Condition, Problem, Unreadable
 from .ratios import vanishes
 
 
-def on_surface(problem: Problem, excesses: Sequence[Expression]) -> Problem:
+def on_surface(cells: Sequence[Problem], excesses: Sequence[Expression]) -> tuple[Problem, ...]:
     """Each of the `excesses` is zero on the surface. That runs stay on it is proved here, not assumed."""
-    variables = problem.unknowns[:-1]
+    variables = cells[0].unknowns[:-1]
     if len(excesses) >= len(variables):
         raise Unreadable("the equalities leave no variable free")
     if any(switch_of(node) for excess in excesses for node in nodes_in(excess)):
         raise Unreadable("an equality has a switch")
-    speeds = [dot([differentiate(excess, name) for name in variables], problem.rates) for excess in excesses]
+
+    def on_it(formula: Expression, cell: Problem) -> Expression:
+        return substitute(formula, dict(zip(variables, cell.state, strict=True)))
+
+    reduced = tuple(cells)
     for excess in excesses:
-        problem = _without_a_variable(problem, substitute(excess, dict(zip(variables, problem.state, strict=True))))
-    state = dict(zip(variables, problem.state, strict=True))
-    if not all(vanishes(substitute(speed, state), problem.unknowns) for speed in speeds):
-        raise Unreadable("it could not be shown that runs keep the model's equalities")
-    return problem
+        solutions = list(_solutions(reduced[0], on_it(excess, reduced[0])))
+        if not solutions:
+            raise Unreadable("an equality cannot be solved for any one variable")
+        # A species that can die out is kept, so that its absence stays a face of the box.
+        absences = [any(_can_stay_absent(cell, variable) for cell in reduced) for variable, _ in solutions]
+        gone, value = solutions[absences.index(min(absences))]
+        reduced = tuple(_without(gone, value, cell) for cell in reduced)
+
+    for excess in excesses:
+        gradient = [differentiate(excess, name) for name in variables]
+        speeds = [on_it(dot(gradient, cell.rates), reduced[0]) for cell in cells]
+        if not all(vanishes(speed, reduced[0].unknowns) for speed in speeds):
+            raise Unreadable("it could not be shown that runs keep the model's equalities")
+    return reduced
 
 
-def _without_a_variable(problem: Problem, excess: Expression) -> Problem:
-    solutions = list(_solutions(problem, excess))
-    if not solutions:
-        raise Unreadable("an equality cannot be solved for any one variable")
-    # A species that can die out is kept, so that its absence stays a face of the box.
-    gone, value = min(solutions, key=lambda solution: _can_stay_absent(problem, solution[0]))
+def _without(gone: int, value: Expression, problem: Problem) -> Problem:
     name = problem.unknowns[gone]
 
     def put_in(formula: Expression) -> Expression:
