@@ -3,8 +3,7 @@
 No step is measured against the range, so a loop may be as small, thin or far away as floats can show.
 """
 
-from collections.abc import Iterator
-from decimal import Decimal
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from ...numerics.newton import Failure, Rules, Step, newton
 
 # Where two branches run close together, Newton's steps only halve until they have chosen one, perhaps the wrong one.
 _IN_FLOATS = Rules(iterations=8, converged=1e-10, contraction=0.25)
-_IN_DECIMALS = _IN_FLOATS._replace(converged=1e-14)
+_PRECISELY = _IN_FLOATS._replace(converged=1e-14)
 _BEND = 0.4  # a correction may be this share of the predicted move,
 _SLIGHT = 1e-3  # and this share of the variable besides, which matters where it turns
 _MOST_FAILURES = 40  # in a row; each halves the step
@@ -30,13 +29,19 @@ class Station(NamedTuple):
     orientation: float
 
 
-class Follower:
-    """One that `is_precise` evaluates the equations in decimals: across a tiny loop, floats may give only noise."""
+def precise_follower(face: Face, inner_place: Array) -> "Follower":
+    from .precise import PreciseEquations
 
-    def __init__(self, face: Face, is_precise: bool = False) -> None:
+    return Follower(face, PreciseEquations(face, inner_place).linear)
+
+
+class Follower:
+    """It works in floats, unless it is given `precise` equations for the face."""
+
+    def __init__(self, face: Face, precise: Callable[[Array], Array] | None = None) -> None:
         self.face = face
-        self._linear = self._in_decimals if is_precise else face.linear
-        self._rules = _IN_DECIMALS if is_precise else _IN_FLOATS
+        self._linear = precise or face.linear
+        self._rules = _PRECISELY if precise else _IN_FLOATS
         system = face.system
         self._floors = np.where(system.is_population, 0, system.magnitudes)
 
@@ -89,20 +94,3 @@ class Follower:
             return None
         is_gentle = np.abs(end.u - guess)[:-1] <= _BEND * np.abs(move) + _SLIGHT * sizes
         return end if is_gentle.all() else None
-
-    def _in_decimals(self, u: Array) -> Array:
-        """As `Face.linear`, with each entry right to a float's accuracy."""
-        from ...dynamics.precise.place import Place
-
-        growth = self.face.system.growth
-        inner = self.face.inner.tolist()
-        place = Place(growth, u, is_free=True)
-        place.unknowns = [Decimal(value) for value in u.tolist()]
-        rows = np.eye(len(u) - 1, len(u) + 1)
-        try:
-            jets = place.deep_jets(growth, inner, [*inner, len(u) - 1])
-        except ArithmeticError:
-            return rows * np.nan
-        for i, jet in zip(inner, jets, strict=True):
-            rows[i] = [*(float(jet.slopes.get(j, 0)) for j in range(len(u))), float(jet.value)]
-        return rows

@@ -13,7 +13,7 @@ from ...numerics.arrays import Array
 from ..equilibria.starts import grouped_by_face
 from ..regions import crossings
 from ..traced import Branch
-from .following import Follower
+from .following import Follower, precise_follower
 from .passages import taken
 from .places import state_in
 from .seams import Partition
@@ -60,12 +60,13 @@ def _visits(
     if branch.singular:
         return
     rows = branch.rows
-    face = face_of(system, rows[len(rows) // 2])
+    middle = rows[len(rows) // 2]
+    face = face_of(system, middle)
     for number, stretch in enumerate(partition.stretches):
         own = {node: u for node, u in nodes.items() if node.stretch == number}
         for segment in crossings(branch.parameter, stretch.sample).tolist() if own else ():
             starts = _safest_first(partition, rows[segment : segment + 2], stretch.sample)
-            node = _reached(Follower(face), starts, own) or _reached(Follower(face, is_precise=True), starts, own)
+            node = _reached(Follower(face), starts, own) or _reached(precise_follower(face, middle), starts, own)
             if node:
                 yield segment, node
 

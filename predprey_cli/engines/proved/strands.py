@@ -9,7 +9,7 @@ import numpy as np
 from ...dynamics.face import Face
 from ...dynamics.system import System
 from ...numerics.arrays import Array, Mask
-from .following import Follower, Station
+from .following import Station, precise_follower
 from .samples import Node, face_of
 from .seams import Partition
 
@@ -70,7 +70,7 @@ def trace_strand(system: System, partition: Partition, node: Node, u: Array, way
     number = node.stretch + (way > 0)
     seam = partition.seams[number]
     end = stretch.high if way > 0 else stretch.low
-    follower = Follower(face_of(system, u), is_precise=True)
+    follower = precise_follower(face_of(system, u), u)
     sizes = follower.sizes(u)
     start = follower.station(u, sizes)
     stations = [start._replace(u=u) if start else Station(u, np.zeros(system.size), 0.0)]
