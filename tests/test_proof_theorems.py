@@ -210,7 +210,7 @@ def test_the_rest_is_decided_beside_a_singular_origin():
 
 
 def test_boxes_take_over_where_algebra_is_too_large(monkeypatch):
-    monkeypatch.setattr(establishing, "ALGEBRA_BUDGET", 10)
+    monkeypatch.setattr(establishing, "FIRST_ALGEBRA", 10)
     proved = theorem({"x": "x*(1 - x) - p"}, (0.1, 1))
     assert proved.method != "exact algebra" and not proved.undecided
     assert_encloses(proved.points[0].parameter, "0.25")

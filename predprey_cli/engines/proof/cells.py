@@ -16,7 +16,7 @@ from .ratios import NotRational, Ratios
 from .values import Values
 from .work import TooLarge
 
-_MOST_CELLS = 32  # each costs a proof of its own
+_MOST_CELLS = 256  # each costs a proof of its own
 
 _Sides = Mapping[Expression, bool]  # for each switch, whether it is positive
 

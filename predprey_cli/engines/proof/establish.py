@@ -17,7 +17,9 @@ from .reading import read
 from .theorem import Theorem, Undecided
 from .work import TooLarge, limited_to
 
-ALGEBRA_BUDGET = 5_000_000  # in the units of `work`; beyond some five seconds, boxes are likely to be quicker
+# In the units of `work`. Boxes are quicker for a large model, but may not reach infinity or tell a place exactly.
+FIRST_ALGEBRA = 2_000_000
+LAST_ALGEBRA = 15_000_000
 
 _JUMPS = "the rates jump with the state, and states that rest on a jump are beyond the proof"
 _NO_VALUE = "a formula divides by zero"
@@ -32,7 +34,7 @@ def establish(
     with precision():
         try:
             reading = read(model, parameter, window, equalities)
-            theorem = _by_algebra(model, reading.problems, window) or _by_boxes(model, reading.problems, window)
+            theorem = _by_any_method(model, reading.problems, window)
         except Unreadable as refusal:
             undecided = Undecided(str(refusal), window, feasible)
             return Theorem("none", feasible, True, False, points=(), edges=(), stretches=(), undecided=(undecided,))
@@ -41,9 +43,19 @@ def establish(
     return theorem
 
 
-def _by_algebra(model: Model, problems: Sequence[Problem], window: Interval | None) -> Theorem | None:
+def _by_any_method(model: Model, problems: Sequence[Problem], window: Interval | None) -> Theorem:
+    if quickly := by_algebra(model, problems, window, FIRST_ALGEBRA):
+        return quickly
+    boxed = by_boxes(model, problems, window)
+    if boxed.is_whole_domain and not boxed.undecided:
+        return boxed
+    return by_algebra(model, problems, window, LAST_ALGEBRA) or boxed
+
+
+def by_algebra(model: Model, problems: Sequence[Problem], window: Interval | None, work: float) -> Theorem | None:
+    """None if the model is not rational, or is too large for this much work."""
     try:
-        with limited_to(ALGEBRA_BUDGET):
+        with limited_to(work):
             return theorem_of(model, [Part(problem, ExactMethod(problem)) for problem in problems], window)
     except (NotRational, TooLarge, Underdetermined):
         return None
@@ -51,7 +63,7 @@ def _by_algebra(model: Model, problems: Sequence[Problem], window: Interval | No
         raise Unreadable(_NO_VALUE) from None
 
 
-def _by_boxes(model: Model, problems: Sequence[Problem], window: Interval | None) -> Theorem:
+def by_boxes(model: Model, problems: Sequence[Problem], window: Interval | None) -> Theorem:
     from ..cycles.budget import Budget
     from .boxes.box_method import USUAL_WORK, BoxMethod
 

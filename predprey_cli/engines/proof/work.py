@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_LARGEST_STEP = 2_000_000  # it holds also where no total is set
+_LARGEST_LONE_STEP = 1_000_000  # where no total is set, as when a formula is only tested for being zero
 
-_left: ContextVar[float] = ContextVar("work left", default=float("inf"))
+_left: ContextVar[float | None] = ContextVar("work left", default=None)
 
 
 class TooLarge(Exception):
@@ -26,7 +26,8 @@ def limited_to(total: float) -> Iterator[None]:
 
 
 def spend(cost: float) -> None:
-    left = _left.get() - cost
-    if cost > _LARGEST_STEP or left < 0:
+    left = _left.get()
+    if cost > (_LARGEST_LONE_STEP if left is None else left):
         raise TooLarge
-    _left.set(left)
+    if left is not None:
+        _left.set(left - cost)
