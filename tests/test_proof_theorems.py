@@ -99,7 +99,7 @@ def assert_encloses(interval, exact):
             id="the same kink written with if",
         ),
         pytest.param(
-            {"x": "x*(1 - x) - if(0.1*3 == 0.3, p, 0)*x"},
+            {"x": "x*(1 - x) - if(0.3 == 0.3, p, 0)*x"},
             (0, 2),
             [("BP", 1)],
             [],
@@ -189,6 +189,7 @@ def test_equilibria_at_fixed_parameters_are_enclosed():
         ({"x": "x*(1 - x) - x*y/(x + y)", "y": "y*(x/(x + y) - p)"}, (0.5, 0.75), None, "singular", (0.5, 0.75)),
         ({"x": "x*(1 - x) - p*x*heaviside(x - 0.4)"}, (0, 1), None, "jump", (0, 1)),
         ({"x": "max(1 - x, 2 - 2*x)*p"}, (1, 2), None, "switch", (1, 2)),
+        ({"x": "p - x + (0.1*3 == 0.3)"}, (0, 3), None, "in floats", (0, 3)),
         ({"x": "p - x + 0.1*floor(x)"}, (0, 3), None, "floor", (0, 3)),
     ],
 )

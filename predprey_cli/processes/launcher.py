@@ -28,6 +28,8 @@ _ENVIRONMENT = {
     "MPLBACKEND": "Agg",
     # SymPy's choices depend on the order of sets.
     "PYTHONHASHSEED": "0",
+    # It would otherwise compute with FLINT, which is installed for the proofs, and not in the way that is tested.
+    "SYMPY_GROUND_TYPES": "python",
     "PYTHONIOENCODING": "utf-8",
     # The matrices are small, and workers share the cores already.
     "OPENBLAS_NUM_THREADS": "1",

@@ -7,7 +7,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ...model.algebra import minus
-from ...model.expression import Apply, Expression, Name, Number, names_in, nodes_in
+from ...model.decimals import WHOLE_BELOW
+from ...model.expression import Apply, Expression, Name, Number, evaluate, names_in, nodes_in
 from ...model.operations import OPERATIONS
 from ...model.quantities import Interval
 from ...model.sides import Formula, on_side, on_switch, switch_of
@@ -86,6 +87,9 @@ class _Smoothed(Values[Expression]):
             return rebuilt
         row = OPERATIONS[node.operation]
         low, high = _range_of(switch, self._whole)
+        if row.jumps and _is_fixed(switch, self._whole) and _floats_differ(switch, low, bool(row.stairs)):
+            # The model decides its conditions in floats, so the proof would be of other equations than the diagram.
+            raise Unreadable("a condition on the parameters has another outcome in floats than in decimals")
         if row.stairs:
             return on_side(row.name, arguments, above=True, level=_one_level(row.name, low, high))
         above, below = (on_side(row.name, arguments, side, level=Formula(0)) for side in (True, False))
@@ -103,15 +107,25 @@ class _Smoothed(Values[Expression]):
         return above if self._sides[switch] else below
 
 
+def _is_fixed(switch: Expression, whole: Problem) -> bool:
+    return not any(name.id in whole.unknowns for name in names_in(switch))
+
+
+def _floats_differ(switch: Expression, exactly: float, is_of_stairs: bool) -> bool:
+    """`exactly` is the lower end of its enclosure."""
+    outcome = OPERATIONS["floor" if is_of_stairs else "sign"]
+    return outcome.at([evaluate(switch, {})]) != outcome.at([exactly])
+
+
 def _range_of(switch: Expression, whole: Problem) -> Interval:
-    """A constant is worked out exactly, so that 0.1*3 == 0.3 holds."""
+    """A whole constant is worked out exactly, since intervals cannot tell that 0.3 - 0.3 is zero."""
     from ...model.enclosures import enclose
 
     try:
         constant = Ratios(whole.unknowns).of(switch).constant
     except (TooLarge, NotRational, ZeroDivisionError):
         constant = None
-    if constant is not None and constant.q == 1 and abs(constant) <= 2**53:
+    if constant is not None and constant.q == 1 and abs(int(constant.p)) < WHOLE_BELOW:
         return float(constant.p), float(constant.p)
     enclosure = enclose(switch, whole.box)
     return (enclosure.low, enclosure.high) if enclosure.defined else (-math.inf, math.inf)
