@@ -1,6 +1,6 @@
 """Bounds a branch, by excluding the boxes that reach to infinity."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from .polynomials import Expansion, expansion, terms_of
 from .search import cover
 from .sieve import Sieve
 from .solving import Reach, start_of
-from .splitting import Ruler
 from .tape import enclose
 
 WIDE = 1e6  # times its magnitude, at least, is where an unknown is cut if its equilibria have no known bound
@@ -31,27 +30,33 @@ class Unbounded(Exception):
 def reach_of(piece: Piece, budget: Budget) -> Reach | None:
     """A finite box around the piece's feasible points; None if there are none. Raises Unbounded."""
     boxes = start_of(piece, {})
-    ruler = Ruler(piece.free)
     demands = piece.demands()
     is_infinite = ~boxes.is_finite()[:, 0]
-    infinite = [unknown for unknown, own in zip(piece.free, is_infinite, strict=True) if own]
-    expansions = [own for own in map(expansion, piece.equations if infinite else ()) if _is_short(own) and own]
+    infinite = [unknown.formula for unknown, own in zip(piece.free, is_infinite, strict=True) if own]
+    expansions = list(_expansions(piece.equations)) if infinite else []
     nested = [own.formula(own.numerator, first) for own in expansions for first in infinite if first in own.symbols]
     sieve = Sieve(piece.free, demands._replace(witnesses=[*demands.witnesses, *nested]), budget)
     boxes = _finite_boxes(boxes, piece, expansions, sieve, budget)
     if boxes.count:
-        boxes = cover(sieve, ruler, boxes, _BOXES_TO_TRIM, budget)
+        boxes = cover(sieve, boxes, _BOXES_TO_TRIM, budget)
     return dict(zip(piece.free, boxes.hull(), strict=True)) if boxes.count else None
 
 
-def _is_short(expanded: Expansion | None) -> bool:
-    return expanded is not None and len(expanded.numerator) <= _MOST_TERMS
+def _expansions(equations: Sequence[Formula]) -> Iterator[Expansion]:
+    """Clearing the divisors shows what cancels at infinity, and keeping them shows what stays bounded."""
+    for equation in equations:
+        for keeps_divisors in (False, True):
+            own = expansion(equation, keeps_divisors)
+            if own and len(own.numerator) <= _MOST_TERMS:
+                yield own
+            if own and own.denominator.is_constant():
+                break
 
 
 def _finite_boxes(
     boxes: Intervals, piece: Piece, expansions: Sequence[Expansion], sieve: Sieve, budget: Budget
 ) -> Intervals:
-    ruler = Ruler(piece.free)
+    ruler = sieve.ruler
     finite = []
     boxes_left = _MOST_BOXES
     while True:
@@ -82,7 +87,7 @@ def _may_vanish(expanded: Expansion, unknowns: Sequence[Unknown], boxes: Interva
     """The numerator, divided by the highest power of each symbol that goes to infinity and is not zero."""
     terms = terms_of(expanded.numerator)
     coefficients = [Formula(coefficient) for _, coefficient in terms]
-    values = enclose([*(symbol.formula for symbol in expanded.symbols), *coefficients], unknowns, boxes).values
+    values = enclose([*expanded.symbols, *coefficients], unknowns, boxes).values
     products = values[len(expanded.symbols) :]
     for index in range(len(expanded.symbols)):
         degrees = np.array([own[index] for own, _ in terms], dtype=np.intp)

@@ -80,8 +80,13 @@ class BoxMethod:
     def _cut(self, branch: Branch, unbounded: Unbounded) -> None:
         bounds = list(self.bounds)
         for position, variable in enumerate(self._equations.variables):
-            if variable in unbounded.unknowns:
+            # A variable that is not free may stand for the size of its group.
+            is_free = variable in branch.piece.free
+            causes = {variable} if is_free else branch.piece.values[variable].unknowns - set(self._equations.unknowns)
+            if causes.intersection(unbounded.unknowns):
                 bounds[position] = _widely_cut(variable.bounds, variable.magnitude)
+        if tuple(bounds) == self.bounds:
+            raise TooHard
         self.bounds = tuple(bounds)
 
 

@@ -13,9 +13,24 @@ from ....model.parser import parse
 from ..balls import exact
 from ..values import Values
 from .evaluation import Balls
-from .formulas import ONE, PI, POWER, ZERO, Atom, Call, Formula, Undefined, Unknown, call, constant, product, total
+from .formulas import (
+    ONE,
+    PI,
+    POWER,
+    ZERO,
+    Atom,
+    Call,
+    Formula,
+    Undefined,
+    Unknown,
+    call,
+    constant,
+    noted,
+    product,
+    total,
+)
 from .functions import Function
-from .polynomials import expands_to_zero
+from .polynomials import expands_to_zero, lightened
 from .signs import is_positive, signs
 
 _MOST_BITS = 1000  # in a call's value that is replaced by the number itself
@@ -104,7 +119,7 @@ class Substitution:
         if atom not in self._known:
             result = atom.formula
             if not self._replaced.isdisjoint(atom.unknowns):
-                result = _rebuilt(atom, [self.of(part) for part in atom.parts])
+                result = lightened(_rebuilt(atom, [self.of(part) for part in atom.parts]))
             self._known[atom] = ZERO if expands_to_zero(result) else result
         return self._known[atom]
 
@@ -126,8 +141,11 @@ class Derivative:
     def __init__(self, unknown: Unknown, is_scaled: bool = False) -> None:
         self._unknown = unknown
         self._known: dict[Atom, Formula] = {unknown: unknown.formula if is_scaled else ONE}
+        self._scaled = None if is_scaled else Derivative(unknown, is_scaled=True)
 
     def of(self, formula: Formula) -> Formula:
+        if self._scaled and dict(formula.powers).get(self._unknown, 0) > 0 and _has_power(formula):
+            return self._scaled.of(formula) / self._unknown.formula
         return total(
             product([formula, constant(exponent), atom.formula**-1, self._of_atom(atom)])
             for atom, exponent in formula.powers
@@ -139,6 +157,15 @@ class Derivative:
             slopes = [self.of(part) for part in atom.parts]
             self._known[atom] = _chain_rule(atom, slopes) if isinstance(atom, Call) else total(slopes)
         return self._known[atom]
+
+
+def _has_power(formula: Formula) -> bool:
+    return any(_holds_power(atom) for atom, _ in formula.powers)
+
+
+@noted
+def _holds_power(atom: Atom) -> bool:
+    return (isinstance(atom, Call) and atom.function == POWER) or any(map(_has_power, atom.parts))
 
 
 def _chain_rule(atom: Call, slopes: Sequence[Formula]) -> Formula:

@@ -27,6 +27,7 @@ from .faces import Branch
 from .factors import factored
 from .formulas import Formula, Undefined, product
 from .gaps import box_of
+from .hyperbolic import is_hyperbolic_within
 from .oscillation import pair_tests
 from .pieces import Piece
 from .polynomials import expands_to_zero
@@ -96,7 +97,8 @@ class Findings:
         defining = replace(piece, crossings=()).with_equation(test)
         for found in solutions(defining, reach, self._budget):
             if isinstance(found, Doubt):
-                self._doubt(found, instead={CONTINUUM: NEUTRAL})
+                if not self._is_hyperbolic(found):
+                    self._doubt(found, instead={CONTINUUM: NEUTRAL})
             elif place := self._place_of(found):
                 if SquareSystem(defining).is_one_to_one([found.values[unknown] for unknown in piece.free]):
                     self.events.append(Event(kind, place, block))
@@ -112,17 +114,12 @@ class Findings:
         if never_zero(excess):
             return
         cause = ON_A_SWITCH if limit.is_switch else ON_THE_EDGE
-        parameter = self._equations.parameter
         for found in solutions(replace(piece, crossings=()).with_equation(excess), reach, self._budget):
-            if isinstance(found, Root):
-                if not self._is_left_out(found):
-                    self.edges.append(outward(found.values[parameter]))
-                continue
-            low, high = box_of(found, [parameter])[0]
-            if high - low <= _WIDEST_EDGE * parameter.magnitude:
-                self.edges.append((low, high))
-            else:
-                self._doubt(found, instead={CONTINUUM: cause, DEGENERATE: cause})
+            if isinstance(found, Doubt):
+                if not self._add_edge(found):
+                    self._doubt(found, instead={CONTINUUM: cause, DEGENERATE: cause})
+            elif not self._is_left_out(found):
+                self.edges.append(outward(found.values[self._equations.parameter]))
 
     def _find_singular_points(self, piece: Piece, reach: Reach, guard: Guard) -> None:
         """The equations are not reduced, since cancelling could hide a branch that ends at such a point."""
@@ -133,8 +130,22 @@ class Findings:
             ceded = piece.ceded_cores()
             formula = product(own.formula for own in factored(formula).factors if own.core not in ceded)
         if not never_zero(formula):
-            for cluster in clusters(piece.with_equation(formula), reach, self._budget):
-                self._doubt(Doubt(SINGULAR, piece, cluster.boxes))
+            for cluster in clusters(piece.with_equation(formula), reach, self._budget, with_limit_points=True):
+                doubt = Doubt(SINGULAR, piece, cluster.boxes)
+                if not (guard.is_mild and self._is_hyperbolic(doubt) and self._add_edge(doubt)):
+                    self._doubt(doubt)
+
+    def _add_edge(self, doubt: Doubt) -> bool:
+        """If it is short enough for one."""
+        parameter = self._equations.parameter
+        low, high = box_of(doubt, [parameter])[0]
+        is_short = high - low <= _WIDEST_EDGE * parameter.magnitude
+        if is_short:
+            self.edges.append((low, high))
+        return is_short
+
+    def _is_hyperbolic(self, doubt: Doubt) -> bool:
+        return is_hyperbolic_within(box_of(doubt, self._equations.unknowns), self._equations)
 
     def _give_up(self, piece: Piece, reach: Reach, cause: str) -> None:
         for found in solutions(piece, reach, self._budget):
@@ -147,6 +158,7 @@ class Findings:
         """Whether it is certainly infeasible, or another piece's, or not what was looked for."""
         piece = root.system.piece
         excesses = [limit.excess for limit in self._equations.limits] + margins(self._equations.parameter)
+        excesses += _seams(root)
         if any(root.balls.of(formula) < 0 for formula in (*excesses, *piece.conditions, *piece.hints)):
             return True
         return any(root.sign(formula, self._budget) == 0 for formula in piece.ceded)
@@ -167,7 +179,7 @@ class Findings:
         is_finite = all(ball.is_finite() for ball in root.values.values())
         if not is_finite or any(sign is None or (sign == 0 and not is_mild) for sign, is_mild in guards):
             return SINGULAR
-        if any(root.balls.of(formula).contains(0) for formula in root.system.piece.ceded):
+        if any(root.balls.of(formula).contains(0) for formula in (*root.system.piece.ceded, *_seams(root))):
             return DEGENERATE
         if any(limit.is_switch and not sign for limit, sign in signs.items()):
             return ON_A_SWITCH
@@ -179,3 +191,7 @@ class Findings:
 
     def _doubt_at(self, root: Root, cause: str) -> None:
         self.gaps.append(Gap(cause, tuple(outward(root.values[own]) for own in self._equations.unknowns)))
+
+
+def _seams(root: Root) -> list[Formula]:
+    return [margin for unknown in root.values if unknown.has_seam for margin in margins(unknown)]

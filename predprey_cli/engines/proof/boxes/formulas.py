@@ -35,13 +35,14 @@ class Atom:
     not expand to zero. Its `notes` are for `noted`.
     """
 
-    __slots__ = ("__weakref__", "notes", "parts", "rank", "residue", "unknowns")
+    __slots__ = ("__weakref__", "notes", "parts", "rank", "residue", "unknowns", "weight")
 
     def __init__(self, parts: tuple["Formula", ...], rank: int, residue: int) -> None:
         self.parts = parts
         self.rank = rank
         self.residue = residue
         self.unknowns: frozenset[Unknown] = frozenset().union(*(part.unknowns for part in parts))
+        self.weight: int = sum(part.weight for part in parts) or 1
         self.notes: dict[object, object] = {}
 
     @property
@@ -50,13 +51,16 @@ class Atom:
 
 
 class Unknown(Atom):
-    __slots__ = ("bounds", "magnitude")
+    """If it `has_seam`, its two bounds stand for the same states."""
 
-    def __init__(self, number: int, bounds: Bounds, magnitude: float) -> None:
+    __slots__ = ("bounds", "has_seam", "magnitude")
+
+    def __init__(self, number: int, bounds: Bounds, magnitude: float, has_seam: bool = False) -> None:
         super().__init__((), number, _scrambled(number))
         self.unknowns = frozenset([self])
         self.bounds = bounds
         self.magnitude = magnitude
+        self.has_seam = has_seam
 
 
 class Sum(Atom):
@@ -83,6 +87,11 @@ class Formula:
     @property
     def unknowns(self) -> frozenset[Unknown]:
         return frozenset().union(*(atom.unknowns for atom, _ in self.powers))
+
+    @property
+    def weight(self) -> int:
+        """The number of leaves, with a shared part counted each time."""
+        return sum(atom.weight for atom, _ in self.powers) or 1
 
     @property
     def residue(self) -> int:

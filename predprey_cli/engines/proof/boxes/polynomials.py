@@ -11,6 +11,7 @@ from .formulas import ONE, Atom, Formula, Sum, noted, product, size, total
 _LARGEST_FORMULA = 1500
 _MOST_TERMS = 2000
 _HIGHEST_DEGREE = 60
+_HEAVIEST_LIGHTENED = 60
 
 Term = tuple[tuple[int, ...], fmpq]
 
@@ -20,20 +21,37 @@ class _TooLarge(Exception):
 
 
 class Expansion:
-    """A formula as a ratio in lowest terms. The `denominator` is not zero wherever the formula has a value."""
+    """A formula as a ratio in lowest terms. The `denominator` is not zero wherever the formula has a value.
 
-    def __init__(self, formula: Formula) -> None:
-        self.symbols = sorted(_symbols_in(formula), key=lambda atom: atom.rank)
+    If it `keeps_divisors`, the reciprocal of each is a symbol too, and the denominator is constant.
+    """
+
+    def __init__(self, formula: Formula, keeps_divisors: bool = False) -> None:
+        self._keeps_divisors = keeps_divisors
+        self.symbols = sorted(self._symbols_in(formula), key=lambda symbol: (symbol.powers[0][0].rank, symbol.rank))
         self._ring = fmpq_mpoly_ctx.get(("s", max(len(self.symbols), 1)))
         self._one = self._ring.constant(1)
         generators = zip(self.symbols, self._ring.gens(), strict=False)
         self._known = {symbol: (generator, self._one) for symbol, generator in generators}
         self.numerator, self.denominator = self._of_formula(formula)
 
-    def formula(self, polynomial: fmpq_mpoly, first: Atom | None = None) -> Formula:
+    def formula(self, polynomial: fmpq_mpoly, first: Formula | None = None) -> Formula:
         """In Horner's form, with this symbol outermost."""
-        order = sorted(range(len(self.symbols)), key=lambda index: self.symbols[index] is not first)
+        order = sorted(range(len(self.symbols)), key=lambda index: self.symbols[index] != first)
         return self._nested(terms_of(polynomial), order)
+
+    def _base(self, atom: Atom, exponent: int) -> Formula:
+        return atom.formula ** (-1 if exponent < 0 and self._keeps_divisors else 1)
+
+    def _symbols_in(self, formula: Formula) -> list[Formula]:
+        is_symbol: dict[Formula, bool] = {}
+        pending = [formula]
+        while pending:
+            for atom, exponent in pending.pop().powers:
+                if (base := self._base(atom, exponent)) not in is_symbol:
+                    is_symbol[base] = not isinstance(atom, Sum) or base != atom.formula
+                    pending += () if is_symbol[base] else atom.parts
+        return [base for base in is_symbol if is_symbol[base]]
 
     def _nested(self, terms: Sequence[Term], order: Sequence[int]) -> Formula:
         if not order:
@@ -41,7 +59,7 @@ class Expansion:
         by_degree: dict[int, list[Term]] = {}
         for term in terms:
             by_degree.setdefault(term[0][order[0]], []).append(term)
-        symbol = self.symbols[order[0]].formula
+        symbol = self.symbols[order[0]]
         result = Formula(fmpq(0))
         for degree in range(max(by_degree, default=0), -1, -1):
             result *= symbol
@@ -52,28 +70,30 @@ class Expansion:
     def _of_formula(self, formula: Formula) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         top, bottom = self._one * formula.coefficient, self._one
         for atom, exponent in formula.powers:
-            above, below = self._of_atom(atom)[:: 1 if exponent > 0 else -1]
+            above, below = self._of_base(self._base(atom, exponent))
+            if exponent < 0 and not self._keeps_divisors:
+                above, below = below, above
             top = _checked(top * _power(above, abs(exponent)))
             bottom = _checked(bottom * _power(below, abs(exponent)))
         return _in_lowest_terms(top, bottom)
 
-    def _of_atom(self, atom: Atom) -> tuple[fmpq_mpoly, fmpq_mpoly]:
-        if atom not in self._known:
+    def _of_base(self, base: Formula) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        if base not in self._known:
             top, bottom = self._one * 0, self._one
-            for above, below in map(self._of_formula, atom.parts):
+            for above, below in map(self._of_formula, base.powers[0][0].parts):
                 common = bottom.gcd(below)
                 top = _checked(top * (below / common) + above * (bottom / common))
                 bottom = _checked(bottom * (below / common))
-            self._known[atom] = _in_lowest_terms(top, bottom)
-        return self._known[atom]
+            self._known[base] = _in_lowest_terms(top, bottom)
+        return self._known[base]
 
 
-def expansion(formula: Formula) -> Expansion | None:
+def expansion(formula: Formula, keeps_divisors: bool = False) -> Expansion | None:
     """None if it is too large, or has no value."""
     if size(formula) > _LARGEST_FORMULA:
         return None
     try:
-        return Expansion(formula)
+        return Expansion(formula, keeps_divisors)
     except (_TooLarge, ZeroDivisionError):
         return None
 
@@ -92,6 +112,18 @@ def terms_of(polynomial: fmpq_mpoly) -> list[Term]:
 def cleared(formula: Formula) -> Formula:
     """The formula times the divisors within its sums, not expanded. It is zero wherever the formula is."""
     return _split(formula)[0]
+
+
+def lightened(formula: Formula) -> Formula:
+    """With each sum over one divisor, where terms then cancel. Floats lose all of 1 - u/(1 + u) at a large u."""
+    factors = [Formula(formula.coefficient)]
+    for atom, exponent in formula.powers:
+        forms = [atom.formula]
+        if atom.weight <= _HEAVIEST_LIGHTENED:
+            top, bottom = _split_atom(atom)
+            forms.append(top / bottom)
+        factors.append(min(forms, key=lambda form: form.weight) ** exponent)
+    return product(factors)
 
 
 def _split(formula: Formula) -> tuple[Formula, Formula]:
@@ -114,17 +146,6 @@ def _split_atom(atom: Atom) -> tuple[Formula, Formula]:
             highest[own] = max(exponent, highest.get(own, 0))
     multiple = product(own.formula**exponent for own, exponent in highest.items())
     return total(top * (multiple / bottom) for top, bottom in terms), multiple
-
-
-def _symbols_in(formula: Formula) -> set[Atom]:
-    seen: set[Atom] = set()
-    pending = [formula]
-    while pending:
-        for atom, _ in pending.pop().powers:
-            if atom not in seen and isinstance(atom, Sum):
-                pending += atom.parts
-            seen.add(atom)
-    return {atom for atom in seen if not isinstance(atom, Sum)}
 
 
 def _in_lowest_terms(top: fmpq_mpoly, bottom: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly]:

@@ -8,9 +8,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...cycles.budget import Budget
+from .balances import balanced
 from .calculus import Derivative, Substitution, TooHard
 from .factors import Factor, factored
 from .formulas import ZERO, Atom, Call, Formula, Sum, Undefined, Unknown, atoms_in, size
+from .groups import split_at_a_group
 from .pieces import Piece
 from .polynomials import cleared, expands_to_zero
 from .signs import never_zero
@@ -78,9 +80,13 @@ def _simpler(piece: Piece, kept: Collection[Unknown]) -> list[Piece] | None:
         rest = _without(piece, index)
         return [witnessed(rest.within(factors, chosen), piece.equations[index]) for chosen in range(len(factors))]
     solution = min(_solutions(piece, kept), key=lambda own: size(own.value), default=None)
-    if solution is None:
-        return None
-    return [_without(piece, solution.equation).with_values({solution.unknown: solution.value})]
+    if solution:
+        return [_without(piece, solution.equation).with_values({solution.unknown: solution.value})]
+    if balance := balanced(piece.equations):
+        index, combined = balance
+        witnesses = (*piece.witnesses, piece.equations[index])
+        return [replace(_without(piece, index).with_equation(combined), witnesses=witnesses)]
+    return split_at_a_group(piece, kept) if kept else None
 
 
 def _without(piece: Piece, equation: int) -> Piece:

@@ -25,8 +25,9 @@ class Cluster(NamedTuple):
     is_unfinished: bool  # whether the work ran out on some of it
 
 
-def search(sieve: Sieve, ruler: Ruler, start: Intervals, budget: Budget) -> list[Cluster]:
+def search(sieve: Sieve, start: Intervals, budget: Budget) -> list[Cluster]:
     """The clusters' hulls do not meet."""
+    ruler = sieve.ruler
     boxes = start
     finished = [start[:, :0]]
     small_boxes = 0
@@ -49,8 +50,9 @@ def search(sieve: Sieve, ruler: Ruler, start: Intervals, budget: Budget) -> list
     return _clusters(left, np.arange(left.count) >= left.count - boxes.count, ruler)
 
 
-def cover(sieve: Sieve, ruler: Ruler, start: Intervals, most_boxes: int, budget: Budget) -> Intervals:
+def cover(sieve: Sieve, start: Intervals, most_boxes: int, budget: Budget) -> Intervals:
     """A coarse cover of solutions that are not isolated."""
+    ruler = sieve.ruler
     boxes = sieve.sift(start).boxes
     while 0 < boxes.count < most_boxes and sieve.cost(boxes) < budget.left and ruler.can_split(boxes).any(0).all():
         halves = ruler.split(boxes, np.full(boxes.low.shape, np.nan))

@@ -10,6 +10,7 @@ from .calculus import jacobian
 from .formulas import Formula, Unknown
 from .intervals import Enclosed, Flags, Floats, Intervals, in_any_row, in_every_row, quietly
 from .narrowing import decoupled, narrowed
+from .splitting import Ruler
 from .tape import Tape
 
 _NUMBERS_AT_ONCE = 500_000  # in the tape's memory, which then takes some 20 MB
@@ -38,7 +39,13 @@ class Sifted(NamedTuple):
 
 
 class Sieve:
-    def __init__(self, unknowns: Sequence[Unknown], demands: Demands, budget: Budget) -> None:
+    """One that `keeps_limit_points` also keeps the points that solutions tend to, where a formula has no value."""
+
+    def __init__(
+        self, unknowns: Sequence[Unknown], demands: Demands, budget: Budget, keeps_limit_points: bool = False
+    ) -> None:
+        self.ruler = Ruler(unknowns)
+        self._keeps_limit_points = keeps_limit_points
         self._budget = budget
         self._equations = len(demands.equations)
         sloped = [*demands.equations, *demands.limits]
@@ -80,10 +87,12 @@ class Sieve:
 
         flat, has_rough_slope = self._slopes.run(Enclosed(memory.values[:, kept], memory.is_rough[:, kept]))
         self._budget.spend(self._cost_of_narrowing(boxes))
-        # The mean value theorem needs a smooth box.
-        is_smooth = ~in_any_row(is_rough[: self._sloped, kept]) & ~in_any_row(has_rough_slope)
         shape = self._sloped, len(boxes.low), boxes.count
-        slopes = Intervals(flat.low.reshape(shape), flat.high.reshape(shape)).where(is_smooth)
+        # The mean value theorem needs a formula that is smooth in the box.
+        is_smooth = ~is_rough[: self._sloped, kept] & ~in_any_row(has_rough_slope.reshape(shape).swapaxes(0, 1))
+        if self._keeps_limit_points:
+            is_smooth &= in_every_row(is_smooth)
+        slopes = Intervals(flat.low.reshape(shape), flat.high.reshape(shape)).where(is_smooth[:, None])
         at_centres.low[self._equations :] = -np.inf  # a limit equals some number that is not negative
         rows = Intervals.joined([slopes, at_centres.where(is_smooth)[:, None]], axis=1)
         if self._equations > 1:
@@ -100,6 +109,8 @@ class Sieve:
         smears = abs(slopes).high * boxes.width()
         totals = smears.sum(axis=1, keepdims=True)
         shares = np.where(totals == 0, 0.0, smears / totals)
+        spreads = self.ruler.spreads(boxes)
+        shares = np.where(np.isfinite(totals), shares, spreads / spreads.sum(axis=0))
         of_limits = np.where(may_fail[self._equations :, None], shares[self._equations :], 0.0)
         result: Floats = shares[: self._equations].sum(axis=0) + _WEIGHT_OF_A_LIMIT * of_limits.sum(axis=0)
         return result

@@ -16,7 +16,6 @@ from .reduction import reduced
 from .roots import Root, SquareSystem
 from .search import Cluster, cover, search
 from .sieve import Sieve
-from .splitting import Ruler
 
 Reach = Mapping[Unknown, Interval]  # where the solutions are known to lie, if that is less than the bounds
 
@@ -47,15 +46,15 @@ def start_of(piece: Piece, reach: Reach) -> Intervals:
     return Intervals.column([reach.get(unknown, unknown.bounds.outward) for unknown in piece.free])
 
 
-def clusters(piece: Piece, reach: Reach, budget: Budget) -> list[Cluster]:
+def clusters(piece: Piece, reach: Reach, budget: Budget, with_limit_points: bool = False) -> list[Cluster]:
     if not piece.free:
         return [Cluster(start_of(piece, reach), is_unfinished=False)]
-    return search(Sieve(piece.free, piece.demands(), budget), Ruler(piece.free), start_of(piece, reach), budget)
+    return search(Sieve(piece.free, piece.demands(), budget, with_limit_points), start_of(piece, reach), budget)
 
 
 def covered(piece: Piece, reach: Reach, most_boxes: int, budget: Budget) -> Intervals:
     sieve = Sieve(piece.free, piece.demands(), budget)
-    return cover(sieve, Ruler(piece.free), start_of(piece, reach), most_boxes, budget)
+    return cover(sieve, start_of(piece, reach), most_boxes, budget)
 
 
 def _isolated(piece: Piece, reach: Reach, budget: Budget) -> Iterator[Root | Doubt]:

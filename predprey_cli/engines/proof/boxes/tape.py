@@ -121,8 +121,8 @@ class Tape:
     def _of_powers(self, powers: Powers) -> int:
         exponents = dict(powers)
         factors = []
-        for atom, exponent in powers:
-            if exponent < 0 and isinstance(atom, Sum):
+        for atom in sorted(exponents, key=lambda atom: -atom.weight):
+            if exponents[atom] < 0 and isinstance(atom, Sum):
                 factors += self._saturating(atom, exponents)
         factors += [self._of_power(atom, exponent) for atom, exponent in exponents.items() if exponent]
         return self._combined(_MULTIPLY, factors)
@@ -130,7 +130,7 @@ class Tape:
     def _saturating(self, divisor: Sum, exponents: dict[Atom, int]) -> list[int]:
         """Takes u/(a + b*u) out of the `exponents`. As 1/(a/u + b), it stays bounded however large u is."""
         for term in divisor.parts:
-            if term.powers and all(0 < own <= exponents.get(atom, 0) for atom, own in term.powers):
+            if term.powers and all(exponents.get(atom, 0) // own > 0 for atom, own in term.powers):
                 break
         else:
             return []
