@@ -11,6 +11,7 @@ from ..engines.proved.listing import proved_census
 from ..engines.proved.mending import mend
 from ..engines.proved.places import value_in
 from ..engines.proved.proof import Proof, counts_of
+from ..engines.proved.quoting import quoted, quoted_place
 from ..engines.proved.seams import Partition
 from ..engines.proved.verdict import diagram_faults, left_open
 from ..engines.regions import Region
@@ -40,8 +41,15 @@ class Guided(NamedTuple):
         """The verdict on the finished diagram."""
         partition = self.partition
         faults = diagram_faults(partition, self.system.model.names, points, branches, regions)
-        undecided = (*left_open(partition.theorem), *faults)
-        return Proof(partition.theorem, undecided, self.notes, counts_of(partition), partition.window)
+        theorem = partition.theorem
+        return Proof(
+            theorem,
+            undecided=tuple(quoted_place(one, partition.width) for one in (*left_open(theorem), *faults)),
+            notes=self.notes,
+            counts=counts_of(partition),
+            range=partition.window,
+            edges=tuple(quoted(edge, partition.width) for edge in theorem.edges),
+        )
 
 
 def guided(system: System, traced: Traced) -> Guided:

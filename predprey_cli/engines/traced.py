@@ -75,7 +75,8 @@ class Details(TypedDict, total=False):
     sliding: bool  # points on a branch of sliding states
     enclosure: tuple[float, float]  # proved points: of the parameter
     state_enclosure: Array  # proved points: the lower ends and the upper ends, as rows
-    l1_enclosure: tuple[float, float]  # proved H
+    omega_enclosure: tuple[float, float]  # proved H
+    l1_enclosure: tuple[float, float]
     found_by: str  # "proof", if the search missed it
 
 

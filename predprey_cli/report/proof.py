@@ -11,7 +11,7 @@ from ..model.model import Model
 from ..model.quantities import Interval
 from .table import DIGITS, Cell, Table, cell_text, digits_to_tell_apart
 
-_MOST_UNDECIDED = 12  # more would push the rest of the tables off the screen
+_MOST_LISTED = 12  # notes or places; more would push the rest of the tables off the screen
 _MOST_BOUNDS = 4  # different ones; more would not fit in a line
 _DIGITS_OF_A_CLAIM = 15  # so that a bound is given as it was typed
 
@@ -52,7 +52,8 @@ def _bounded(names: str, bounds: Interval, digits: int = _DIGITS_OF_A_CLAIM) -> 
 
 
 def proof_tables(result: Result, proof: Proof) -> Iterator[Table]:
-    note = "\n".join([claim(result, proof), *proof.notes])
+    lines = [claim(result, proof), *proof.notes[:_MOST_LISTED], _left_out(len(proof.notes), "notes")]
+    note = "\n".join(filter(None, lines))
     parameter = next(iter(result.varied), None)
     if parameter:
         columns = [f"{parameter} from", "to", "equilibria", "stable"]
@@ -66,9 +67,12 @@ def proof_tables(result: Result, proof: Proof) -> Iterator[Table]:
 
 
 def _undecided_table(model: Model, proof: Proof, parameter: str | None) -> Table:
-    rows = [[_place_text(model, one, parameter), one.cause] for one in proof.undecided[:_MOST_UNDECIDED]]
-    left_out = len(proof.undecided) - len(rows)
-    return Table("Undecided", ["place", "cause"], rows, note=f"{left_out} more are in the JSON." if left_out else "")
+    rows = [[_place_text(model, one, parameter), one.cause] for one in proof.undecided[:_MOST_LISTED]]
+    return Table("Undecided", ["place", "cause"], rows, note=_left_out(len(proof.undecided), "places"))
+
+
+def _left_out(count: int, things: str) -> str:
+    return f"The JSON has all {count} {things}." if count > _MOST_LISTED else ""
 
 
 def _place_text(model: Model, undecided: Undecided, parameter: str | None) -> str:
@@ -99,7 +103,7 @@ def proof_entry(model: Model, proof: Proof) -> JsonObject:
     counts: list[JsonObject] = [
         {"from": one.low, "to": one.high, "equilibria": one.equilibria, "stable": one.stable} for one in proof.counts
     ]
-    return entry | {"range": list(proof.range), "counts": counts, "edges": [_ends(edge) for edge in theorem.edges]}
+    return entry | {"range": list(proof.range), "counts": counts, "edges": [_ends(edge) for edge in proof.edges]}
 
 
 def _undecided_entry(model: Model, undecided: Undecided) -> JsonObject:

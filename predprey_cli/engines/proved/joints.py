@@ -104,7 +104,7 @@ class Joints:
         state = strand.last.u[:-1]
         beyond = state + strand.way * np.sign(strand.last.slope) * strand.reach
         if not inside(self._partition.theorem.domain, beyond):
-            return End("failed", f"stopped at {place}, where it leaves the domain of the proof", failed=True)
+            return End("unbounded", f"it left the domain of the proof at {place}")
         return End("joined", f"it meets another branch at {place}")
 
     def _part(self, strand: Strand, rows: Array, ends_special: bool) -> Branch:

@@ -12,6 +12,7 @@ from ..equilibria.jumps import state_jumps
 from ..proof.theorem import Theorem
 from .places import gap_between, inside, is_claimed, pair_up, state_in
 from .proof import Proof, count_of
+from .quoting import quoted_box, quoted_place
 from .samples import face_of
 from .verdict import beyond_the_claim, has_proved_signs, left_open, list_faults
 
@@ -23,10 +24,10 @@ def proved_census(system: System, theorem: Theorem, census: Census) -> tuple[Cen
     enclosed = [one.state for stretch in theorem.stretches for one in stretch.equilibria]
     proof = Proof(
         theorem,
-        undecided=(*left_open(theorem), *list_faults(theorem, found)),
+        undecided=tuple(map(quoted_place, (*left_open(theorem), *list_faults(theorem, found)))),
         notes=tuple(notes),
         counts=tuple(count_of(stretch) for stretch in theorem.stretches if stretch.is_proved),
-        enclosures=tuple(next((box for box in enclosed if inside(box, one.state)), None) for one in found),
+        enclosures=tuple(next((quoted_box(box) for box in enclosed if inside(box, one.state)), None) for one in found),
     )
     if not proof.undecided and theorem.is_whole_domain and not state_jumps(system):
         return Census(tuple(found), (), complete=True), proof

@@ -17,6 +17,7 @@ from ..proof.theorem import EnclosedPoint
 from ..traced import Branch, Details, SpecialPoint
 from .passages import taken
 from .places import gap_between, holds, is_claimed, overlap, pair_up, state_in, value_in
+from .quoting import quoted, quoted_box
 from .seams import Partition
 from .verdict import is_of_equilibria
 
@@ -62,7 +63,8 @@ def settled_points(system: System, partition: Partition, found: Sequence[Special
     for i, (enclosed, u) in enumerate(zip(theorem.points, places, strict=True)):
         sighting = found[partners[i]] if i in partners else None
         details = sighting.details if sighting else _described(system, enclosed, u)
-        point = SpecialPoint(enclosed.type, float(u[-1]), u[:-1], details | _proved_details(enclosed, details))
+        proved = _proved_details(enclosed, details, partition.width)
+        point = SpecialPoint(enclosed.type, float(u[-1]), u[:-1], details | proved)
         points.proved.append(Placed(point, sighting))
         if not sighting:
             points.notes.append(f"The proof found the {_name(system, point)}, which the search had missed.")
@@ -110,13 +112,17 @@ def _described(system: System, enclosed: EnclosedPoint, u: Array) -> Details:
     return details | {"found_by": "proof"}
 
 
-def _proved_details(enclosed: EnclosedPoint, known: Details) -> Details:
-    details: Details = {"enclosure": enclosed.parameter, "state_enclosure": np.array(enclosed.state).T}
+def _proved_details(enclosed: EnclosedPoint, known: Details, range_width: float) -> Details:
+    details: Details = {
+        "enclosure": quoted(enclosed.parameter, range_width),
+        "state_enclosure": np.array(quoted_box(enclosed.state)).T,
+    }
     if enclosed.omega:
         details["omega"] = _within(enclosed.omega, known["omega"])
+        details["omega_enclosure"] = quoted(enclosed.omega)
     if enclosed.l1 and np.isfinite(enclosed.l1).all():
         details["l1"] = _within(enclosed.l1, known["l1"])
-        details["l1_enclosure"] = enclosed.l1
+        details["l1_enclosure"] = quoted(enclosed.l1)
     if enclosed.criticality:
         details["criticality"] = enclosed.criticality
     return details

@@ -24,7 +24,7 @@ class Proof:
     """`undecided` has what the theorem leaves open, and where the result differs from it.
 
     `notes` say what the proof added to the search's result, or corrected. A list of equilibria has no `range`, and has
-    in `enclosures` a box for each equilibrium that is proved.
+    in `enclosures` a box for each equilibrium that is proved. All but the `theorem`'s intervals are `quoted`.
     """
 
     theorem: Theorem
@@ -32,6 +32,7 @@ class Proof:
     notes: tuple[str, ...]
     counts: tuple[Count, ...]
     range: Interval | None = None
+    edges: tuple[Interval, ...] = ()
     enclosures: tuple[Box | None, ...] = ()
 
     @property
@@ -46,9 +47,8 @@ class Proof:
     def warnings(self) -> tuple[str, ...]:
         if not self.undecided:
             return ()
-        others = len(self.undecided) - 1
-        rest = f", and {others} more {'is' if others == 1 else 'are'} undecided" if others else ""
-        return (f"The proof is partial: at one place {self.undecided[0].cause}{rest}.",)
+        causes = dict.fromkeys(one.cause for one in self.undecided)
+        return (f"The proof is partial: {'; '.join(causes)}.",)
 
 
 def count_of(stretch: Stretch, low: float = 0.0, high: float = 0.0) -> Count:
