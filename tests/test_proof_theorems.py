@@ -154,7 +154,7 @@ def test_a_neutral_saddle_is_no_point():
 
 def test_a_total_is_proved_on_its_surface():
     equations = {"S": "-p*S*I + 0.05*R", "I": "p*S*I - 0.1*I", "R": "0.1*I - 0.05*R"}
-    proved = theorem(equations, (0, 1), {"S": 1.9, "I": 0.1, "R": 0})
+    proved = theorem(equations, (0, 1), {"S": 1.4, "I": 0.4, "R": 0.2})
     (point,) = proved.points
     assert_encloses(point.parameter, "0.05")
     assert point.state == ((2, 2), (0, 0), (0, 0))

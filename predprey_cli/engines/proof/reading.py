@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ...model.algebra import minus
 from ...model.constraints import Constraint
 from ...model.derivatives import ZERO
-from ...model.expression import Apply, Expression, Name, Number, fold, nodes_in
+from ...model.expression import Apply, Expression, Name, Number, fold, nodes_in, substitute
 from ...model.model import Model
 from ...model.quantities import Interval
 from ...model.sides import written_out
@@ -44,9 +45,17 @@ def read(
         magnitudes=_magnitudes(model),
         state=tuple(map(Name, model.names)),
     )
-    excesses = [in_full(equality.excess) for equality in equalities]
+    excesses = [in_full(_excess_of(model, equality)) for equality in equalities]
     cells = smooth_cells(whole)
     return Reading(on_surface(cells.problems, excesses), cells.has_jumps)
+
+
+def _excess_of(model: Model, equality: Constraint) -> Expression:
+    """A conserved total comes with its value as a float, but 0.7 + 0.2 + 0.1 must be exactly 1."""
+    if equality in model.equalities:
+        return equality.excess
+    at_the_start = substitute(equality.left, {variable.name: variable.expression for variable in model.variables})
+    return minus(equality.left, at_the_start)
 
 
 def _meanings(model: Model, varied: str | None) -> dict[str, Expression]:
