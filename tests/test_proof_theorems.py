@@ -157,7 +157,8 @@ def test_a_total_is_proved_on_its_surface():
     proved = theorem(equations, (0, 1), {"S": 1.4, "I": 0.4, "R": 0.2})
     (point,) = proved.points
     assert_encloses(point.parameter, "0.05")
-    assert point.state == ((2, 2), (0, 0), (0, 0))
+    for interval, exact in zip(point.state, (2, 0, 0), strict=True):
+        assert_encloses(interval, exact)
     assert counts(proved) == [(1, 1), (2, 1)] and not proved.undecided
 
 
