@@ -149,3 +149,11 @@ def test_each_level_of_a_long_chain_invades_where_it_should():
         above, top = top, top + above + 1
     assert result.complete and not result.search.exhaustive
     assert found(result) == [("BP", approx(value)) for value in thresholds]
+
+
+@pytest.mark.parametrize("crowding", ["sqrt(y)", "y^0.7"])
+def test_a_fractional_power_of_an_invader_gives_one_branch_point(crowding):
+    equations = {"x": "x*(1 - x) - x*y/(0.3 + x)", "y": f"y*(x/(0.3 + x) - p - 0.1*{crowding})"}
+    diagram = predprey.continuation(make(equations, {"x": 0.5, "y": 0.5}, p=(0.6, 0.9)), param="p")
+    assert found(diagram) == [("BP", approx(1 / 1.3))]
+    assert [region.high for region in diagram.regions] == approx([1 / 1.3, 0.9])

@@ -41,6 +41,7 @@ class BranchEvents:
         self.marks: list[tuple[float, Array]] = []
         self.warnings: list[str] = []
         self.zeros_at_range_ends: list[Zero[EquilibriumCurve]] = []
+        self.boundary_ends: list[Array] = []
         self.singular_ends: list[Array] = []
         self._middle = arcs[len(arcs) // 2].start.u
         self.singular = on_a_jump or not curve.face.is_smooth(self._middle)
@@ -102,6 +103,7 @@ class BranchEvents:
         if end.reason == "boundary":
             # On a smaller face eigenvalues vanish because the branch ends, not because they cross.
             joint.tests[:] = 0
+            self.boundary_ends.append(joint.u)
             self._note_if_singular(joint)
             return
         vanishing = np.abs(joint.tests) < _VANISHING * np.abs(joints[inside].tests)

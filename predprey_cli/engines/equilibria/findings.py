@@ -13,11 +13,13 @@ from ...numerics.arrays import Array
 from ...numerics.zeros import Zero
 from ..traced import Branch, Details, Extent, SpecialPoint, Traced
 from .special_points import point_vector
-from .unknowns import PARAMETER, is_at_range_end, steps_between
+from .unknowns import PARAMETER, STATE, is_at_range_end, steps_between
 
 # In steps
 _SAME_POINT = 1e-5  # well above the error of a located point
 _SAME_DEGENERATE_POINT = 1e-2  # a point with no regular defining system is located far less well
+_EXACT_END = 1e-7  # above the error of an ordinary branch's end
+_ROUGH_END = 1e-3  # and above that of one with an infinite slope
 _ON_THE_CONTINUUM = 1e-6  # in the parameter; above the error of a located point and of the continuum's own value
 _NOISE = 1e-9  # what Newton's method leaves of a parameter that is zero
 
@@ -63,7 +65,7 @@ class Findings:
             self._voice_doubt(zero, points)
         failures = (*dict.fromkeys(self._failures), *([extent.warning] if extent.cut_short else []))
         return Traced(
-            branches=tuple(self.branches),
+            branches=tuple(self._with_true_ends(branch, points) for branch in self.branches),
             points=tuple(points),
             kinks=tuple(_without_repeats(self.kinks, self._metric)),
             warnings=tuple(dict.fromkeys(self._warnings)),
@@ -71,6 +73,18 @@ class Findings:
             search=extent,
             failures=failures,
         )
+
+    def _with_true_ends(self, branch: Branch, points: list[SpecialPoint]) -> Branch:
+        """Where a branch meets a face with infinite slope, as under a rate sqrt(y), it just misses its branch point."""
+        crossings = [point_vector(point) for point in points if point.details.get("invader")]
+        rows = branch.rows
+        for row, end in zip((0, -1), branch.ends, strict=True):
+            misses = [steps_between(rows[row], u, self._metric(u)) for u in crossings if end.reason == "boundary"]
+            if misses and _EXACT_END < min(misses) < _ROUGH_END:
+                rows[row] = crossings[int(np.argmin(misses))]
+                outputs = self._system.outputs(rows)
+                branch = replace(branch, parameter=rows[:, PARAMETER], state=rows[:, STATE], outputs=outputs)
+        return branch
 
     def _has_jacobian(self, point: SpecialPoint) -> bool:
         """Where a branch runs into a singular point, rounding can flip the sign of its determinant."""

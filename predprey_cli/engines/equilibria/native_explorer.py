@@ -21,6 +21,7 @@ from .unknowns import steps_between
 # In steps
 _AT_THE_JOIN = 1e-2  # a branch ends only near a singular boundary; a point that is further away is another one
 _AT_A_KNOWN_POINT = 2e-3  # twice the longest step over a branch point, within which its test's zero is bracketed
+_AT_THE_END = 1e-4  # several times the error of a branch's end where its slope is infinite
 
 _ROUNDING = 1e-15  # relative; the error of putting a real root on the boundary of stability
 
@@ -71,6 +72,8 @@ class NativeExplorer(Explorer):
             self.findings.doubts.append(zero)
             return
         point = from_zero(zero, events.curve.face, self.metric)
+        if point and point.type == "BP" and _is_at_an_extinction(zero, events):
+            return
         if point:
             events.add(zero.position, point)
         else:
@@ -98,6 +101,16 @@ def _is_accounted_for(zero: Zero[EquilibriumCurve], events: BranchEvents) -> boo
         return True
     branch_points = [point_vector(point) for point in events.points if point.type == "BP"]
     return _is_beside(zero, branch_points) and _is_stationary_within(events.curve.face, zero)
+
+
+def _is_at_an_extinction(zero: Zero[EquilibriumCurve], events: BranchEvents) -> bool:
+    """With a rate such as sqrt(y), a branch's last rows are too rough for the sign of the root that vanishes there.
+
+    The branch point itself is located on the smaller face.
+    """
+    point = zero.point
+    is_own_root = _is_stationary_within(events.curve.face, zero)
+    return is_own_root and any(steps_between(u, point.u, point.scale) < _AT_THE_END for u in events.boundary_ends)
 
 
 def _is_beside(zero: Zero[EquilibriumCurve], places: list[Array]) -> bool:
