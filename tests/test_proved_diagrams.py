@@ -130,6 +130,14 @@ def test_a_branch_may_leave_a_finite_domain():
     assert result.proof.counts[1].low == approx(1 / math.log(1 + bound))
 
 
+def test_points_at_the_foot_of_a_range_of_twelve_decades():
+    """The predator needs x = m/(p - m). It invades at x = K, and the Hopf point is at x = (K - 1)/2."""
+    equations = {"x": "x*(1 - x/K) - p*x*y/(1 + x)", "y": "y*(p*x/(1 + x) - m)"}
+    result = proved(make(equations, p=(1e-9, 1e3), K=1e6, m=1e-6))
+    values = [1e-6 * (1 + 1 / x) for x in (1e6, (1e6 - 1) / 2)]
+    assert found(result) == [(kind, approx(p, rel=1e-13, abs=0)) for kind, p in zip(("BP", "H"), values, strict=True)]
+
+
 def test_twins_share_their_parameter():
     model = make({"x": "-x*(1 - 2/(1 + 1e8*((x^2 - 2)^2 + (p - 1/3)^2)))"}, {"x": ANY_SIGN}, p=(0, 1))
     result = proved(model)

@@ -9,7 +9,6 @@ from ..engines.proof.establish import establish
 from ..engines.proof.theorem import Theorem
 from ..engines.proved.listing import proved_census
 from ..engines.proved.mending import mend
-from ..engines.proved.places import value_in
 from ..engines.proved.proof import Proof, counts_of
 from ..engines.proved.quoting import quoted, quoted_place
 from ..engines.proved.seams import Partition
@@ -17,8 +16,6 @@ from ..engines.proved.verdict import diagram_faults, left_open
 from ..engines.regions import Region
 from ..engines.traced import Branch, SpecialPoint, Traced
 from ..model.quantities import Interval
-
-_SHARP = 1e-12  # of the range; a wider edge is known less well than the traced branch's own end
 
 
 class Guided(NamedTuple):
@@ -33,9 +30,9 @@ class Guided(NamedTuple):
     def cuts(self) -> list[float]:
         """The exact values at which a region may end."""
         partition = self.partition
-        edges = [seam for seam in partition.seams if not seam.has_point and seam.width <= _SHARP * partition.width]
         points = [point.parameter for point in self.traced.points if "enclosure" in point.details]
-        return [*points, *(value_in(seam.interval) for seam in edges)]
+        edges = [number for number, seam in enumerate(partition.seams) if not seam.has_point]
+        return [*points, *map(partition.value_of, filter(partition.is_sharp, edges))]
 
     def proof(self, points: Sequence[SpecialPoint], branches: Sequence[Branch], regions: Sequence[Region]) -> Proof:
         """The verdict on the finished diagram."""
@@ -44,7 +41,7 @@ class Guided(NamedTuple):
         theorem = partition.theorem
         return Proof(
             theorem,
-            undecided=tuple(quoted_place(one, partition.width) for one in (*left_open(theorem), *faults)),
+            undecided=tuple(quoted_place(one, partition.window) for one in (*left_open(theorem), *faults)),
             notes=self.notes,
             counts=counts_of(partition),
             range=partition.window,

@@ -1,12 +1,10 @@
 """What a result says of its proof, as plain data."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...model.quantities import Interval
 from ..proof.theorem import Box, Stretch, Theorem, Undecided
-from .places import overlap
 from .seams import Partition
 
 
@@ -59,25 +57,13 @@ def count_of(stretch: Stretch, low: float = 0.0, high: float = 0.0) -> Count:
 def counts_of(partition: Partition) -> tuple[Count, ...]:
     """Those of the proved stretches. Neighbours with the same numbers and nothing but an edge between are one."""
     counts: list[Count] = []
-    for number, count in _each_count(partition):
-        seam = partition.seams[number]
-        is_plain = not seam.has_point and not _meets(partition.theorem.undecided, seam.interval)
-        if counts and is_plain and counts[-1]._replace(low=count.low, high=count.high) == count:
-            count = count._replace(low=counts.pop().low) if counts[-1].high == count.low else count
-        counts.append(count)
-    return tuple(counts)
-
-
-def _each_count(partition: Partition) -> Iterator[tuple[int, Count]]:
-    """Beside an undecided place a count holds only up to the stretch's own end."""
     for number, stretch in enumerate(partition.stretches):
-        if stretch.is_proved:
-            low, high = (
-                end if _meets(partition.theorem.undecided, partition.seams[seam].interval) else partition.value_of(seam)
-                for seam, end in ((number, stretch.low), (number + 1, stretch.high))
-            )
-            yield number, count_of(stretch, low, high)
-
-
-def _meets(undecided: Iterable[Undecided], interval: Interval) -> bool:
-    return any(one.parameter is None or overlap(one.parameter, interval) for one in undecided)
+        if not stretch.is_proved:
+            continue
+        low = partition.value_of(number) if partition.is_sharp(number) else stretch.low
+        high = partition.value_of(number + 1) if partition.is_sharp(number + 1) else stretch.high
+        is_plain = partition.is_sharp(number) and not partition.seams[number].has_point
+        if counts and is_plain and counts[-1] == count_of(stretch, counts[-1].low, low):
+            low = counts.pop().low
+        counts.append(count_of(stretch, low, high))
+    return tuple(counts)

@@ -32,6 +32,10 @@ def quoted_box(box: Box) -> Box:
     return tuple(map(quoted, box))
 
 
-def quoted_place(undecided: Undecided, range_width: float = math.inf) -> Undecided:
-    parameter = undecided.parameter and quoted(undecided.parameter, range_width)
+def quoted_place(undecided: Undecided, window: Interval | None = None) -> Undecided:
+    """The range's ends stand for decimals already."""
+    parameter = undecided.parameter
+    if parameter and window:
+        low, high = quoted(parameter, window[1] - window[0])
+        parameter = max(low, window[0]), min(high, window[1])
     return replace(undecided, parameter=parameter, state=quoted_box(undecided.state))

@@ -8,6 +8,7 @@ from .places import overlap, value_in
 
 _SHORT_OF_AN_EDGE = 1e-6  # of the range; a branch that goes to infinity is traced to within this of its asymptote
 _SEAM_WIDTHS = 2  # a branch that ends in a seam is followed to within its width
+_SHARP = 1e-12  # of the parameter's largest value; the search locates a branch's end no better
 
 
 class Seam(NamedTuple):
@@ -38,6 +39,12 @@ class Partition:
         has_point = any(overlap(point.parameter, interval) for point in self.theorem.points)
         has_edge = any(overlap(edge, interval) for edge in self.theorem.edges)
         return Seam(interval, is_edge=has_edge or not has_point, has_point=has_point)
+
+    def is_sharp(self, number: int) -> bool:
+        """Whether a seam is as good as one value, with nothing undecided at it."""
+        seam = self.seams[number]
+        is_open = any(overlap(one.parameter or self.window, seam.interval) for one in self.theorem.undecided)
+        return not is_open and seam.width <= _SHARP * max(map(abs, self.window))
 
     def value_of(self, number: int) -> float:
         """The value that stands for a seam."""

@@ -19,10 +19,12 @@ _LONGEST_STEP = 0.04  # of the range, as the search's
 _NEARER = 4  # after those rows, each station is this many times nearer to the end, to show where the branch goes
 
 # Where that stops
-_NEAREST_SHARE = 1e-12  # of the way from the sample
+_NEAR_ENOUGH = 1e-12  # of the way from the sample, if by then each variable
+_SETTLED = 1e-4  # has less than this share of itself to go,
+_NEAREST_SHARE = 1e-30  # and otherwise this, since a range may span many decades
 _NEAREST_FLOATS = 16  # a fold of the equations in floats may lie a few from the true one
 _HORIZON = 1e7  # times its size at the sample: the state has run away, as far as the search would follow it,
-_AT_THE_ASYMPTOTE = 1e-7  # provided that the end is within this share of the range
+_AT_THE_ASYMPTOTE = 1e-7  # provided that the end is within this share of its value, or else of the range
 _OVERFLOW = 1e100
 
 _ARRIVED = 0.02  # of the way; steps fail before a fold that rounding has moved, but not earlier than this
@@ -76,10 +78,13 @@ def trace_strand(system: System, partition: Partition, node: Node, u: Array, way
     stations = [start._replace(u=u) if start else Station(u, np.zeros(system.size), 0.0)]
     for target in _targets(stretch.sample, end, seam.width, partition.width) if start else ():
         stations += follower.towards(stations[-1], target)
-        last = stations[-1].u
-        growth = np.abs(last[:-1] / sizes).max()
-        is_far = growth > _HORIZON and abs(end - last[-1]) < _AT_THE_ASYMPTOTE * partition.width
-        if last[-1] != target or is_far or growth > _OVERFLOW:
+        last = stations[-1]
+        left = abs(end - last.u[-1])
+        growth = np.abs(last.u[:-1] / sizes).max()
+        is_near = left < _NEAR_ENOUGH * abs(end - stretch.sample)
+        is_still = (np.abs(last.slope) * left < _SETTLED * follower.sizes(last.u)).all()
+        is_far = growth > _HORIZON and left < _AT_THE_ASYMPTOTE * (min(abs(end), partition.width) or partition.width)
+        if last.u[-1] != target or (is_near and is_still) or (is_far and seam.is_edge) or growth > _OVERFLOW:
             break
     left = abs(end - stations[-1].u[-1])
     has_arrived = left <= max(_ARRIVED * abs(end - stretch.sample), _NEARER * _nearest(end, seam.width))
