@@ -69,7 +69,8 @@ class BoxMethod:
         self._branches = []
         for branch in branches_of(self._equations, self._budget.part(_SHARE_OF_THE_FACES)):
             try:
-                reach = reach_of(branch.piece, self._budget.part(_SHARE_OF_A_BOUND)) if branch.is_a_curve else {}
+                budget = self._budget.part(_SHARE_OF_A_BOUND)
+                reach = reach_of(branch, self._equations.unknowns, budget) if branch.is_a_curve else {}
             except Unbounded as unbounded:
                 self._cut(branch, unbounded)
                 return False

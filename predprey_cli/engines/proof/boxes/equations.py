@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from ....model.expression import Apply
 from ..problem import Problem
-from .calculus import Translation, applied
+from .calculus import TooHard, Translation, applied
+from .evaluation import Balls
 from .formulas import Formula, Unknown, constant
 from .signs import is_positive, never_zero, signs
 
@@ -39,6 +40,7 @@ class Equations:
         self.rates = [reader.of(rate) for rate in problem.rates]
         self.conditions = [Limit(reader.of(own.excess), own.is_switch) for own in problem.conditions]
         self.guards = list(reader.guards)
+        self.divisors = [guard.formula for guard in self.guards if not guard.is_mild]
         self.domain = list(reader.domain)  # the model has no value where one of these is negative
         self.limits = [Limit(own) for variable in self.variables for own in margins(variable)] + self.conditions
 
@@ -70,6 +72,9 @@ class _GuardedTranslation(Translation):
             case "sqrt":
                 self._guard(first, needs_sign=True, is_mild=True)
             case "^" if last.powers or last.coefficient.q != 1:
+                if not last.unknowns and Balls({}).of(last).contains_integer() and -1 in signs(first):
+                    # If it is whole after all, the base may be negative.
+                    raise TooHard
                 self._guard(first, needs_sign=True, is_mild=is_positive(last))
             case "^" if last.coefficient < 0:
                 self._guard(first)

@@ -15,6 +15,7 @@ from .pieces import Piece
 from .polynomials import expands_to_zero
 from .reduction import ordered, pay_for, reduced, witnessed
 from .signs import never_zero
+from .steep import gathered
 
 _MOST_FACES = 600  # nine competitors have fewer
 _MOST_UNKNOWNS = 8  # that cannot be solved for; no search in more would end
@@ -31,6 +32,7 @@ class Branch(NamedTuple):
     """Its `piece` has the parameter as its last free unknown."""
 
     piece: Piece
+    vanishing: Sequence[Formula] = ()  # a factor of each rate, in the problem's unknowns
     fold_test: Formula = ZERO  # with the crossings, it vanishes just where the Jacobian's determinant does
     spectrum: Matrix[Formula] = ()  # it has the Jacobian's eigenvalues and blocks
 
@@ -97,7 +99,8 @@ def _entries(rows: Sequence[Row], variables: Sequence[Unknown]) -> list[list[For
 def _branch(piece: Piece, rows: Sequence[Row], entries: list[list[Formula]], equations: Equations) -> Branch:
     if not piece.is_singular:
         with suppress(Undefined):
-            return Branch(piece, _fold_test(piece), _spectrum(piece, rows, entries, equations))
+            spectrum = _spectrum(piece, rows, entries, equations)
+            return Branch(piece, [row.vanishing for row in rows], _fold_test(piece), spectrum)
     return Branch(replace(piece, is_singular=True))
 
 
@@ -108,7 +111,7 @@ def _fold_test(piece: Piece) -> Formula:
     if len(variables) > _MOST_UNKNOWNS:
         raise TooHard
     matrix = [[entry or None for entry in row] for row in jacobian(piece.equations, variables)]
-    return (determinant(matrix) or ZERO) if matrix else ONE
+    return gathered(determinant(matrix) or ZERO) if matrix else ONE
 
 
 def _spectrum(

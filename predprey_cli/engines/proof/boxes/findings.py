@@ -27,7 +27,7 @@ from .faces import Branch
 from .factors import factored
 from .formulas import Formula, Undefined, product
 from .gaps import box_of
-from .hyperbolic import is_hyperbolic_within
+from .hyperbolic import is_hyperbolic_within, may_divide_by_zero
 from .oscillation import pair_tests
 from .pieces import Piece
 from .polynomials import expands_to_zero
@@ -60,6 +60,8 @@ class Findings:
         for guard in self._equations.guards:
             with self._attempt(piece, reach):
                 self._find_singular_points(piece, reach, guard)
+        # Where a divisor is zero there is no equilibrium, and a branch that tends there is now undecided.
+        piece = replace(piece, ceded=(*piece.ceded, *map(Substitution(piece.values).of, self._equations.divisors)))
         for limit in self._equations.limits:
             with self._attempt(piece, reach):
                 self._find_edges(piece, reach, limit)
@@ -71,9 +73,8 @@ class Findings:
                 self._find_events(replace(piece, hints=hints), reach, test, "H", block)
 
     def count(self, branch: Branch, reach: Reach, value: fmpq) -> None:
-        parameter = self._equations.parameter
-        piece = branch.piece.with_values({parameter: Formula(value)})
-        with self._attempt(piece, reach):
+        with self._attempt(branch.piece, reach):
+            piece = branch.piece.with_values({self._equations.parameter: Formula(value)})
             for found in solutions(piece, reach, self._budget):
                 if isinstance(found, Doubt):
                     self._doubt(found)
@@ -187,7 +188,9 @@ class Findings:
 
     def _doubt(self, doubt: Doubt, instead: dict[str, str] | None = None) -> None:
         cause = (instead or {}).get(doubt.cause, doubt.cause)
-        self.gaps.append(Gap(cause, box_of(doubt, self._equations.unknowns)))
+        box = box_of(doubt, self._equations.unknowns)
+        is_singular = cause == DEGENERATE and may_divide_by_zero(box, self._equations)
+        self.gaps.append(Gap(SINGULAR if is_singular else cause, box))
 
     def _doubt_at(self, root: Root, cause: str) -> None:
         self.gaps.append(Gap(cause, tuple(outward(root.values[own]) for own in self._equations.unknowns)))

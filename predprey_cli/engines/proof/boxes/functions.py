@@ -105,13 +105,16 @@ def _at_points(function: Function, points: Floats) -> Intervals:
         balls = [function.of_ball(arb(point)) for point in different.tolist()]
         middles = np.array([float(ball) if ball.is_finite() else math.nan for ball in balls])
         radii = np.array([float(ball.rad()) for ball in balls])
+        is_exact = radii == 0
+        is_exact[is_exact] = [balls[index] == arb(middles[index]) for index in np.flatnonzero(is_exact)]
         for index in np.flatnonzero(np.isinf(middles)):
             # The radius overflows too, but what matters is that the whole ball does.
             radii[index] = 0.0 if abs(balls[index]) > LARGEST else np.inf
     # Each conversion to a float is off by less than a step.
-    low, high = np.nextafter(middles, -np.inf), np.nextafter(middles, np.inf)
     radii = np.nextafter(radii, np.inf)
-    values = Intervals(low, high) + Intervals(-radii, radii)
+    values = Intervals(np.nextafter(middles, -np.inf), np.nextafter(middles, np.inf)) + Intervals(-radii, radii)
+    # So that 1 - exp(-x) is not negative on a box that ends at zero.
+    values[is_exact] = Intervals.exactly(middles[is_exact])
     return values.where(~np.isnan(middles))[positions.reshape(points.shape)]
 
 

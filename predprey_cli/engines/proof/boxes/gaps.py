@@ -7,7 +7,7 @@ from ..method import Gap
 from .formulas import Unknown
 from .intervals import Intervals
 from .solving import Doubt
-from .tape import enclose
+from .tape import enclosure
 
 _NEAR = 1e-3  # gaps with one cause are joined if they are this share of the unknowns' sizes apart
 _MOST_OF_A_CAUSE = 8
@@ -19,7 +19,7 @@ def box_of(doubt: Doubt, unknowns: Sequence[Unknown]) -> tuple[Interval, ...]:
     if boxes.count > _MOST_BOXES:
         boxes = Intervals.column(boxes.hull())
     known = [unknown for unknown in unknowns if unknown in piece.values]
-    hull = enclose([piece.values[unknown] for unknown in known], piece.free, boxes).values.hull()
+    hull = enclosure([piece.values[unknown] for unknown in known], piece.free)(boxes).hull()
     sides = dict(zip(known, hull, strict=True))
     return tuple(_clipped(sides.get(own, own.bounds.outward), own.bounds.outward) for own in unknowns)
 

@@ -7,6 +7,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import combinations
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -22,19 +23,37 @@ _CHART = 1000  # added to a variable's rank, it gives that of the unknown that t
 _SEAM = fmpq(7919, 10007)  # the slope of the line on which the directions in a plane begin and end: no round number
 
 
-def split_at_a_group(piece: Piece, kept: Collection[Unknown]) -> list[Piece] | None:
-    """Where the group is zero, and everywhere else. None if there is no such group."""
+class Group(NamedTuple):
+    """Where all the `members` are zero, so are as many `equations`."""
+
+    members: tuple[Unknown, ...]
+    equations: tuple[Formula, ...]
+
+
+def smallest_group(piece: Piece, kept: Collection[Unknown]) -> Group | None:
     candidates = [own for own in piece.free if own not in kept and own.rank < _CHART and _may_be_zero(own)]
+    equations = _vanishing(piece.equations, candidates, if_undefined=True)
+    candidates = [own for own in candidates if any(own in equation.unknowns for equation in equations)]
     if piece.is_singular or len(candidates) > _MOST_CANDIDATES:
         return None
-    for count in range(2, len(candidates) + 1):
-        for group in combinations(candidates, count):
-            try:
-                if parts := _split(piece, group):
-                    return parts
-            except Undefined:
-                continue
+    for count in range(2, len(equations) + 1):
+        for members in combinations(candidates, count):
+            own = _vanishing(equations, members, if_undefined=False)
+            if len(own) >= count:
+                return Group(members, tuple(own[:count]))
     return None
+
+
+def _vanishing(equations: Sequence[Formula], members: Sequence[Unknown], if_undefined: bool) -> list[Formula]:
+    at_zero = Substitution(dict.fromkeys(members, ZERO))
+
+    def vanishes(equation: Formula) -> bool:
+        try:
+            return not at_zero.of(equation)
+        except Undefined:
+            return if_undefined
+
+    return list(filter(vanishes, equations))
 
 
 def _may_be_zero(unknown: Unknown) -> bool:
@@ -42,12 +61,19 @@ def _may_be_zero(unknown: Unknown) -> bool:
     return low <= 0 <= high
 
 
-def _split(piece: Piece, group: Sequence[Unknown]) -> list[Piece] | None:
+def split_at(group: Group, piece: Piece) -> list[Piece] | None:
+    """Where the group is zero, and everywhere else. None if its size cannot be made a factor."""
+    try:
+        return _split(piece, *group)
+    except Undefined:
+        return None
+
+
+def _split(piece: Piece, group: Sequence[Unknown], own: Sequence[Formula]) -> list[Piece] | None:
     zeros = dict.fromkeys(group, ZERO)
     at_zero = Substitution(zeros)
-    own = [equation for equation in piece.equations if not at_zero.of(equation)][: len(group)]
     is_positive = all(variable.bounds.low == 0 for variable in group)
-    if len(own) < len(group) or (len(group) > 2 and not is_positive):
+    if len(group) > 2 and not is_positive:
         return None
     rest = replace(piece, equations=tuple(equation for equation in piece.equations if equation not in own))
 

@@ -9,17 +9,20 @@ from ..spectrum import unstable_roots
 from .calculus import jacobian
 from .equations import Equations
 from .intervals import Intervals
-from .tape import enclose
+from .tape import enclosure
 
 
 def is_hyperbolic_within(box: Sequence[Interval], equations: Equations) -> bool:
     """Whether the rates are continuous there, with bounded slopes, and every matrix of those slopes is hyperbolic."""
     column = Intervals.column(box)
-    divisors = [guard.formula for guard in equations.guards if not guard.is_mild]
-    if not column.is_finite().all() or enclose(divisors, equations.unknowns, column).values.holds_zero().any():
+    if not column.is_finite().all() or may_divide_by_zero(box, equations):
         return False
     slopes = [slope for row in jacobian(equations.rates, equations.variables) for slope in row]
-    values = enclose(slopes, equations.unknowns, column).values
+    values = enclosure(slopes, equations.unknowns)(column)
     size = len(equations.rates)
     balls = [arb(low).union(arb(high)) for low, high in values.hull()]
     return bool(values.is_finite().all()) and unstable_roots(arb_mat(size, size, balls)) is not None
+
+
+def may_divide_by_zero(box: Sequence[Interval], equations: Equations) -> bool:
+    return bool(enclosure(equations.divisors, equations.unknowns)(Intervals.column(box)).holds_zero().any())

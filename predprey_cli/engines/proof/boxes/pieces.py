@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from .calculus import Substitution
 from .equations import margins
 from .factors import Factor, factored
-from .formulas import Atom, Formula, Undefined, Unknown, atoms_in
+from .formulas import Atom, Formula, Undefined, Unknown
 from .polynomials import cleared
 from .sieve import Demands
-from .signs import signs
+from .signs import signs, vanishing_divisors
 
 
 @dataclass(frozen=True)
@@ -87,10 +87,5 @@ class Piece:
 
     def demands(self) -> Demands:
         """An equation with a pole is also tried with its divisors cleared, since its own enclosure is useless there."""
-        with_poles = [equation for equation in self.equations if _may_have_a_pole(equation)]
+        with_poles = [equation for equation in self.equations if vanishing_divisors([equation])]
         return Demands(self.equations, self.limits(), [*self.witnesses, *map(cleared, with_poles)], self.hints)
-
-
-def _may_have_a_pole(formula: Formula) -> bool:
-    parts = [formula, *(part for atom in atoms_in([formula]) for part in atom.parts)]
-    return any(exponent < 0 and 0 in signs(atom.formula) for part in parts for atom, exponent in part.powers)

@@ -3,7 +3,7 @@
 Both steps keep the Jacobian's determinant, up to factors that are crossings, are ceded or are never zero.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,11 +11,11 @@ from ...cycles.budget import Budget
 from .balances import balanced
 from .calculus import Derivative, Substitution, TooHard
 from .factors import Factor, factored
-from .formulas import ZERO, Atom, Call, Formula, Sum, Undefined, Unknown, atoms_in, size
-from .groups import split_at_a_group
+from .formulas import POWER, ZERO, Atom, Call, Formula, Sum, Undefined, Unknown, atoms_in, size
+from .groups import smallest_group, split_at
 from .pieces import Piece
 from .polynomials import cleared, expands_to_zero
-from .signs import never_zero
+from .signs import never_zero, signs
 
 _LARGEST_SOLVED = 200  # the solution of a larger equation would swell all the others
 _COST_OF_AN_OPERATION = 3e-5  # in a formula that is rebuilt, in the seconds of a `Budget`
@@ -23,7 +23,7 @@ _COST_OF_A_STEP = 1e-3
 
 
 class _Solution(NamedTuple):
-    equation: int
+    equation: Formula
     unknown: Unknown
     value: Formula
 
@@ -62,6 +62,29 @@ def witnessed(piece: Piece, product: Formula) -> Piece:
 
 
 def _simpler(piece: Piece, kept: Collection[Unknown]) -> list[Piece] | None:
+    """None if no step applies."""
+    parts = _by_factors(piece, kept)
+    if parts is not None:
+        return parts
+    solutions = sorted(_solutions(piece, kept), key=lambda own: size(own.value))
+    # Only a branch has a parameter to keep, and only there does a group matter.
+    if kept and (group := smallest_group(piece, kept)):
+        # Solving within the group ends in a factor, and solving across it could hide it.
+        within = [own for own in solutions if own.unknown in group.members and own.equation in group.equations]
+        if not within and (parts := split_at(group, piece)):
+            return parts
+        solutions = within or solutions
+    if solutions:
+        equation, unknown, value = solutions[0]
+        return [_without(piece, piece.equations.index(equation)).with_values({unknown: value})]
+    if balance := balanced(piece.equations):
+        index, combined = balance
+        witnesses = (*piece.witnesses, piece.equations[index])
+        return [replace(_without(piece, index).with_equation(combined), witnesses=witnesses)]
+    return None
+
+
+def _by_factors(piece: Piece, kept: Collection[Unknown]) -> list[Piece] | None:
     ceded = piece.ceded_cores()
     cores: set[Atom] = set()
     products = []
@@ -79,14 +102,7 @@ def _simpler(piece: Piece, kept: Collection[Unknown]) -> list[Piece] | None:
         index, factors = min(products, key=lambda own: len(own[1]))
         rest = _without(piece, index)
         return [witnessed(rest.within(factors, chosen), piece.equations[index]) for chosen in range(len(factors))]
-    solution = min(_solutions(piece, kept), key=lambda own: size(own.value), default=None)
-    if solution:
-        return [_without(piece, solution.equation).with_values({solution.unknown: solution.value})]
-    if balance := balanced(piece.equations):
-        index, combined = balance
-        witnesses = (*piece.witnesses, piece.equations[index])
-        return [replace(_without(piece, index).with_equation(combined), witnesses=witnesses)]
-    return split_at_a_group(piece, kept) if kept else None
+    return None
 
 
 def _without(piece: Piece, equation: int) -> Piece:
@@ -94,7 +110,8 @@ def _without(piece: Piece, equation: int) -> Piece:
 
 
 def _solutions(piece: Piece, kept: Collection[Unknown]) -> Iterator[_Solution]:
-    for index, equation in enumerate(piece.equations):
+    bases = _under_powers(piece.equations)
+    for equation in piece.equations:
         if size(equation) > _LARGEST_SOLVED:
             continue
         for unknown in piece.free:
@@ -102,8 +119,14 @@ def _solutions(piece: Piece, kept: Collection[Unknown]) -> Iterator[_Solution]:
                 continue
             value = _solved(equation, unknown)
             value = _solved(cleared(equation), unknown) if value is None else value
-            if value is not None:
-                yield _Solution(index, unknown, value)
+            if value is not None and (unknown not in bases or not value.unknowns):
+                yield _Solution(equation, unknown, value)
+
+
+def _under_powers(equations: Sequence[Formula]) -> set[Atom]:
+    """Such as the x of x^0.7. It stays free, so that boxes can end exactly where the slope is infinite."""
+    bases = [atom.parts[0] for atom in atoms_in(equations) if isinstance(atom, Call) and atom.function == POWER]
+    return {atom for base in bases for atom, _ in base.powers if 0 in signs(atom.formula)}
 
 
 def _solved(equation: Formula, unknown: Unknown) -> Formula | None:

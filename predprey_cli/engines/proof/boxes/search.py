@@ -14,7 +14,7 @@ _TINY = 1e-9  # such a box is left to Arb once rounding errors hide its solution
 _SMALL = 1e-6
 _PADDINGS = (1e-13, 1e-7, 1e-4, 1e-2)  # boxes this near make one cluster; the least that gives few clusters is used
 
-_MOST_SMALL_BOXES = 20_000  # they multiply without end only around a degenerate solution
+_MOST_SMALL_BOXES = 20_000  # they multiply without end only around a degenerate solution or a pole
 _MOST_BOXES = 400_000  # in one generation, for memory's sake
 _MOST_CLUSTERS = 200
 _CONVERGING = 0.25  # a box whose sides all shrink to this is not split
@@ -32,9 +32,9 @@ def search(sieve: Sieve, start: Intervals, budget: Budget) -> list[Cluster]:
     finished = [start[:, :0]]
     small_boxes = 0
     while boxes.count and boxes.count <= _MOST_BOXES and not budget.is_spent and sieve.cost(boxes) < budget.left:
-        boxes, shares, shrinkage, is_noise = sieve.sift(boxes)
+        boxes, shares, shrinkage, is_noise, has_pole = sieve.sift(boxes)
         is_tiny = ruler.is_within(boxes, _TINY)
-        is_small = ruler.is_within(boxes, _SMALL).all(axis=0)
+        is_small = (ruler.is_within(boxes, _SMALL) | (has_pole & ~sieve.makes_poles)).all(axis=0)
         small_boxes += int(is_small.sum())
         can_split = ruler.can_split(boxes)
         is_done = ~can_split.any(axis=0) | (is_tiny.all(axis=0) & is_noise)
@@ -55,7 +55,7 @@ def cover(sieve: Sieve, start: Intervals, most_boxes: int, budget: Budget) -> In
     ruler = sieve.ruler
     boxes = sieve.sift(start).boxes
     while 0 < boxes.count < most_boxes and sieve.cost(boxes) < budget.left and ruler.can_split(boxes).any(0).all():
-        halves = ruler.split(boxes, np.full(boxes.low.shape, np.nan))
+        halves = ruler.split(boxes)
         boxes = sieve.sift(halves).boxes
         most_boxes -= halves.count
     return boxes

@@ -10,10 +10,13 @@ from .calculus import jacobian
 from .formulas import Formula, Unknown
 from .intervals import Enclosed, Flags, Floats, Intervals, in_any_row, in_every_row, quietly
 from .narrowing import decoupled, narrowed
+from .signs import vanishing_divisors
 from .splitting import Ruler
 from .tape import Tape
 
 _NUMBERS_AT_ONCE = 500_000  # in the tape's memory, which then takes some 20 MB
+_FEWEST_AT_ONCE = 8
+_ALONG_A_POLE = 4  # sides along a pole stay as long as this root of those across it, which bring it closer
 _WEIGHT_OF_A_LIMIT = 0.3  # against an equation, in choosing where to split
 
 # Costs, in the seconds of a `Budget`
@@ -36,6 +39,7 @@ class Sifted(NamedTuple):
     shares: Floats  # how much of the formulas' spread each unknown causes; not numbers where that is unknown
     shrinkage: Floats  # of each side
     is_noise: Flags  # whether the centre solves the equations, to rounding error
+    has_pole: Flags  # whether an equation may be unbounded
 
 
 class Sieve:
@@ -47,6 +51,8 @@ class Sieve:
         self.ruler = Ruler(unknowns)
         self._keeps_limit_points = keeps_limit_points
         self._budget = budget
+        divisors = vanishing_divisors(demands.equations)
+        self.makes_poles = np.array([[any(own in atom.unknowns for atom in divisors)] for own in unknowns])
         self._equations = len(demands.equations)
         sloped = [*demands.equations, *demands.limits]
         self._sloped = len(sloped)
@@ -62,7 +68,7 @@ class Sieve:
         return self._values.cost(2 * boxes.count) + self._cost_of_narrowing(boxes)
 
     def sift(self, boxes: Intervals) -> Sifted:
-        at_once = max(_NUMBERS_AT_ONCE // self._tape.slots, 64)
+        at_once = max(_NUMBERS_AT_ONCE // self._tape.slots, _FEWEST_AT_ONCE)
         parts = [self._sift(boxes[:, start : start + at_once]) for start in range(0, boxes.count, at_once)]
         left, *others = zip(*parts, strict=True)
         return Sifted(Intervals.joined(left), *(np.concatenate(own, axis=-1) for own in others))
@@ -81,9 +87,10 @@ class Sieve:
         kept = np.flatnonzero(is_possible[:, : boxes.count].all(axis=0))
         at_centres = values[: self._sloped, kept + boxes.count]
         is_noise = in_every_row(at_centres[: self._equations].holds_zero())
+        has_pole = in_any_row(is_rough[: self._equations, kept]) & self.makes_poles.any()
         boxes, centres = boxes[:, kept], centres[:, kept]
         if not boxes.count or not self._sloped:
-            return Sifted(boxes, np.full(boxes.low.shape, np.nan), np.ones(boxes.low.shape), is_noise)
+            return Sifted(boxes, np.full(boxes.low.shape, np.nan), np.ones(boxes.low.shape), is_noise, has_pole)
 
         flat, has_rough_slope = self._slopes.run(Enclosed(memory.values[:, kept], memory.is_rough[:, kept]))
         self._budget.spend(self._cost_of_narrowing(boxes))
@@ -91,7 +98,7 @@ class Sieve:
         # The mean value theorem needs a formula that is smooth in the box.
         is_smooth = ~is_rough[: self._sloped, kept] & ~in_any_row(has_rough_slope.reshape(shape).swapaxes(0, 1))
         if self._keeps_limit_points:
-            is_smooth &= in_every_row(is_smooth)
+            is_smooth &= in_every_row(is_smooth) & ~in_any_row(is_rough[:, kept])
         slopes = Intervals(flat.low.reshape(shape), flat.high.reshape(shape)).where(is_smooth[:, None])
         at_centres.low[self._equations :] = -np.inf  # a limit equals some number that is not negative
         rows = Intervals.joined([slopes, at_centres.where(is_smooth)[:, None]], axis=1)
@@ -101,15 +108,16 @@ class Sieve:
         left = boxes.meet(centres + offsets)
         remains &= (left.low <= left.high).all(axis=0)
 
-        shares = self._shares(slopes, left, may_fail=values.low[: self._sloped, kept] < 0)
+        spreads = self.ruler.spreads(left)
+        spreads = np.where(has_pole & ~self.makes_poles, np.minimum(spreads, 1) ** _ALONG_A_POLE, spreads)
+        shares = self._shares(abs(slopes).high * left.width(), spreads, may_fail=values.low[: self._sloped, kept] < 0)
         shrinkage = left.width() / boxes.width()
-        return Sifted(left[:, remains], shares[:, remains], shrinkage[:, remains], is_noise[remains])
+        return Sifted(left[:, remains], shares[:, remains], shrinkage[:, remains], is_noise[remains], has_pole[remains])
 
-    def _shares(self, slopes: Intervals, boxes: Intervals, may_fail: Flags) -> Floats:
-        smears = abs(slopes).high * boxes.width()
+    def _shares(self, smears: Floats, spreads: Floats, may_fail: Flags) -> Floats:
+        """A smear is a slope times a side. Where one is infinite, the `spreads` of the sides stand in."""
         totals = smears.sum(axis=1, keepdims=True)
         shares = np.where(totals == 0, 0.0, smears / totals)
-        spreads = self.ruler.spreads(boxes)
         shares = np.where(np.isfinite(totals), shares, spreads / spreads.sum(axis=0))
         of_limits = np.where(may_fail[self._equations :, None], shares[self._equations :], 0.0)
         result: Floats = shares[: self._equations].sum(axis=0) + _WEIGHT_OF_A_LIMIT * of_limits.sum(axis=0)

@@ -1,10 +1,11 @@
 """The signs that a formula can take, where it has a value and its unknowns keep their bounds."""
 
+from collections.abc import Sequence
 from itertools import product
 
-from .formulas import POWER, Atom, Call, Formula, Sum, Unknown, noted
+from .formulas import POWER, Atom, Call, Formula, Sum, Unknown, atoms_in, noted
 from .intervals import Intervals
-from .tape import enclose
+from .tape import enclosure
 
 Signs = frozenset[int]
 
@@ -25,6 +26,12 @@ def is_positive(formula: Formula) -> bool:
     return signs(formula) <= _POSITIVE
 
 
+def vanishing_divisors(formulas: Sequence[Formula]) -> list[Atom]:
+    """Those that may be zero."""
+    parts = [*formulas, *(part for atom in atoms_in(formulas) for part in atom.parts)]
+    return [atom for part in parts for atom, exponent in part.powers if exponent < 0 and 0 in _closely(atom)]
+
+
 @noted
 def _closely(atom: Atom) -> Signs:
     """By intervals too, if the signs of its parts leave zero open."""
@@ -33,7 +40,7 @@ def _closely(atom: Atom) -> Signs:
         return plain
     unknowns = sorted(atom.unknowns, key=lambda unknown: unknown.rank)
     box = Intervals.column([unknown.bounds.outward for unknown in unknowns])
-    return plain & _between(*enclose([atom.formula], unknowns, box).values.hull()[0])
+    return plain & _between(*enclosure([atom.formula], unknowns)(box).hull()[0])
 
 
 @noted

@@ -44,8 +44,9 @@ class Ruler:
         return np.where(boxes.is_finite(), finite, infinite)
 
     @quietly
-    def split(self, boxes: Intervals, shares: Floats) -> Intervals:
-        """Each at least once, across the side with the largest share. A few boxes are split several times."""
+    def split(self, boxes: Intervals, shares: Floats | None = None) -> Intervals:
+        """Each at least once, across the side with the largest share, or else spread; a few boxes several times."""
+        shares = np.zeros(boxes.low.shape) if shares is None else shares
         while True:
             is_known = np.isfinite(shares).all(axis=0) & (shares > 0).any(axis=0)
             scores = np.where(self.can_split(boxes), np.where(is_known, shares, self.spreads(boxes)), -1.0)

@@ -193,10 +193,11 @@ class Tape:
         return self._slots[kind, operands]
 
 
-def enclose(formulas: Sequence[Formula], unknowns: Sequence[Unknown], boxes: Intervals) -> Enclosed:
+def enclosure(formulas: Sequence[Formula], unknowns: Sequence[Unknown]) -> Callable[[Intervals], Intervals]:
+    """A function from boxes to a row of intervals for each formula."""
     tape = Tape(unknowns)
     stage = tape.stage(formulas)
-    return stage.run(tape.memory(boxes))
+    return lambda boxes: stage.run(tape.memory(boxes)).values
 
 
 def _may_be_undefined(constant_power: tuple[Atom, int]) -> bool:
