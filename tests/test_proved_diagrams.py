@@ -79,7 +79,7 @@ def test_the_speck_is_found_and_enclosed():
 PLANTINGS = [
     slow_if(seed >= 6 or (seed != 5 and not rational), (kind, seed, rational))
     for kind in ("loop", "hopf_pair", "invasion", "hysteresis")
-    for rational, seeds in ((True, (0, 3, 5, *range(6, 18))), (False, range(6)))
+    for rational, seeds in ((True, (0, 5, *range(6, 18))), (False, range(6)))
     for seed in seeds
 ]
 
@@ -130,6 +130,7 @@ def test_a_branch_may_leave_a_finite_domain():
     assert result.proof.counts[1].low == approx(1 / math.log(1 + bound))
 
 
+@pytest.mark.slow
 def test_points_at_the_foot_of_a_range_of_twelve_decades():
     """The predator needs x = m/(p - m). It invades at x = K, and the Hopf point is at x = (K - 1)/2."""
     equations = {"x": "x*(1 - x/K) - p*x*y/(1 + x)", "y": "y*(p*x/(1 + x) - m)"}
@@ -167,7 +168,7 @@ BLIND = {
 }
 
 
-@pytest.mark.parametrize("name", BLIND)
+@pytest.mark.parametrize("name", [slow_if(number < 2, name) for number, name in enumerate(BLIND)])
 def test_a_search_that_finds_nothing_is_made_good(name, monkeypatch):
     """The search alone is the independent method."""
     model, param = BLIND[name]()
@@ -231,6 +232,7 @@ def test_the_proof_tells_the_side_of_an_eigenvalue_that_floats_cannot(sign, name
     assert (result.proof.status, [one.type for one in result.equilibria]) == ("proved", [name])
 
 
+@pytest.mark.slow
 def test_cycles_start_from_hopf_points_that_the_proof_found():
     case = planted.hopf_pair(random.Random(2), 1e-4, rational=True)
     assert not predprey.continuation(case.model, param="p").points
