@@ -100,12 +100,13 @@ def test_the_other_engine(options):
 def test_a_study_expects_a_status(cusp):
     runs = [
         {"name": "holds", "continue": {"param": "mu", "prove": True}, "expect": {"proof": "proved"}},
-        {"name": "not-asked", "equilibria": {}, "expect": {"proof": "proved"}},
+        {"name": "implied", "equilibria": {}, "expect": {"proof": "proved"}},
+        {"name": "declined", "equilibria": {"prove": False}, "expect": {"proof": "proved"}},
         {"name": "known", "model": cusp, "equilibria": {"prove": True}, "expect": {"proof": "partial"}},
         {"name": "hoped", "model": cusp, "equilibria": {"prove": True}, "expect": {"proof": "proved"}},
         {"name": "silent", "model": cusp, "equilibria": {"prove": True}},
     ]
     Path("study.yaml").write_text(json.dumps({"figures": [], "runs": runs}))
     batch = predprey.batch(["study.yaml"], out="out", jobs=1)
-    assert [run.status for run in batch.runs] == ["passed", "failed", "passed", "failed", "incomplete"]
+    assert [run.status for run in batch.runs] == ["passed", "passed", "failed", "passed", "failed", "incomplete"]
     assert "cycles are outside the claim" in Path("out/report.html").read_text(encoding="utf-8")

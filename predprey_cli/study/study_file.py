@@ -99,6 +99,9 @@ def _run(own: dict[str, Node], study: dict[str, Node], place: Place, position: i
     options = {key: read_option(node, key, command.options[key]) for key, node in given.items() if key != "set"}
     if "param2" in options:
         command = MAP
+    expected = _expected(own, command)
+    if expected and "proof" in expected.parts:
+        options.setdefault("prove", True)
     shared = study | own
     return Run(
         name=name,
@@ -111,7 +114,7 @@ def _run(own: dict[str, Node], study: dict[str, Node], place: Place, position: i
         engine=_engine(shared["engine"]) if "engine" in shared else None,
         timeout=_timeout(shared["timeout"]) if "timeout" in shared else None,
         figures=_figure_formats(shared["figures"]) if "figures" in shared else FIGURE_FORMATS[:1],
-        expected=_expected(own, command),
+        expected=expected,
         place=place,
     )
 

@@ -6,7 +6,7 @@ from platform import python_version
 
 from .. import __version__
 
-_LIBRARIES = ("numpy", "scipy", "symengine", "llvmlite", "sympy", "matplotlib", "shapely", "pydstool")
+_LIBRARIES = ("numpy", "scipy", "symengine", "llvmlite", "sympy", "matplotlib", "shapely", "pydstool", "python-flint")
 
 
 @cache
