@@ -46,14 +46,18 @@ class CloseUp(NamedTuple):
         states = self.rows[:, :-1]
         variable = int(np.argmax(np.ptp(states, axis=0) / (np.abs(states).max(axis=0) + NEVER_ZERO)))
         draw_equilibria(axes, result.branches, variable)
+        low, high = self.window
+        in_view = [states[:, variable]]
         for family in result.cycles:
-            draw_family(axes, family, family.min[:, variable], family.max[:, variable])
-        axes.set_xlim(*self.window)
-        axes.set_ylim(*_with_margins(states[:, variable]))
+            extremes = family.min[:, variable], family.max[:, variable]
+            draw_family(axes, family, *extremes)
+            if low < family.parameter.min() and family.parameter.max() < high:
+                in_view += extremes
+        axes.set_xlim(low, high)
+        axes.set_ylim(*_with_margins(np.concatenate(in_view)))
         axes.set_title("enlarged", loc="left")
         _name_axis(axes.xaxis, result.model.parameter(result.parameter))
         _name_axis(axes.yaxis, result.model.variables[variable])
-        low, high = self.window
         shown = [point for point in result.points if "enclosure" in point.details and low < point.parameter < high]
         points = [Label(point.parameter, float(point.state[variable]), point.type) for point in shown]
         markers.draw(axes, points)
