@@ -10,6 +10,7 @@ from ....limits import EXPONENT
 from ....model.expression import Apply, Name, Number
 from ....model.operations import OPERATIONS
 from ....model.parser import parse
+from ...cycles.budget import Budget
 from ..balls import exact
 from ..values import Values
 from .evaluation import Balls
@@ -40,6 +41,13 @@ _parsed = cache(parse)
 
 class TooHard(Exception):
     """The formulas, or the cases to tell apart, are beyond the limit of work."""
+
+
+def pay(cost: float, budget: Budget) -> None:
+    """For work on formulas, which cannot be stopped halfway. Raises TooHard if too little is left."""
+    if cost > budget.left or budget.is_spent:
+        raise TooHard
+    budget.spend(cost)
 
 
 def applied(name: str, argument: Formula, order: int = 0) -> Formula:

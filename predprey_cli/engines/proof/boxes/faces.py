@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...cycles.budget import Budget
 from ..criteria import Matrix, determinant
-from .calculus import Derivative, Substitution, TooHard, jacobian
+from .calculus import Derivative, Substitution, TooHard, jacobian, pay
 from .equations import Equations
 from .factors import Factor, factored
 from .formulas import ONE, ZERO, Formula, Undefined, Unknown
@@ -18,7 +18,8 @@ from .signs import never_zero
 from .steep import gathered
 
 _MOST_FACES = 600  # nine competitors have fewer
-_MOST_UNKNOWNS = 8  # that cannot be solved for; no search in more would end
+_COST_OF_AN_ENTRY = 2e-4  # of the Jacobian, in the seconds of a `Budget`
+_COST_OF_A_MINOR = 1e-3
 
 
 class Row(NamedTuple):
@@ -48,6 +49,7 @@ def branches_of(equations: Equations, budget: Budget) -> list[Branch]:
     for face, rows in _faces(equations, budget):
         entries = _entries(rows, equations.variables)
         for piece in reduced(face, budget, kept=[equations.parameter]):
+            pay(_COST_OF_A_MINOR * 2 ** len(piece.equations) + _COST_OF_AN_ENTRY * len(rows) ** 2, budget)
             branches.append(_branch(piece, rows, entries, equations))
     return branches
 
@@ -108,8 +110,6 @@ def _fold_test(piece: Piece) -> Formula:
     *variables, _ = piece.free
     if len(variables) != len(piece.equations):
         return ZERO
-    if len(variables) > _MOST_UNKNOWNS:
-        raise TooHard
     matrix = [[entry or None for entry in row] for row in jacobian(piece.equations, variables)]
     return gathered(determinant(matrix) or ZERO) if matrix else ONE
 

@@ -69,7 +69,7 @@ class Findings:
             with self._attempt(piece, reach):
                 self._find_events(piece, reach, test, kind)
         with self._attempt(piece, reach):
-            for block, test, hints in pair_tests(branch.spectrum):
+            for block, test, hints in pair_tests(branch.spectrum, self._budget):
                 self._find_events(replace(piece, hints=hints), reach, test, "H", block)
 
     def count(self, branch: Branch, reach: Reach, value: fmpq) -> None:

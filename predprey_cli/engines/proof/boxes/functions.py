@@ -23,6 +23,8 @@ _HALF = fmpq(1, 2)
 _ANY = (-math.inf, math.inf)
 _POSITIVE = (0.0, math.inf)
 _BEYOND_FLOATS = 1e4  # the exponential of this overflows; Arb gives up on that of a far larger number
+_WIDEST_BALL = 0.01  # over a wider one, Arb tries for a long time to enclose a ratio
+_CANCELS_BELOW = 0.25  # where the closed form of exp_ratio, which is the quicker, would lose many bits
 _UNDER_HALF_A_TURN = 3.0  # an interval this narrow holds at most one peak or trough of a sine
 
 
@@ -33,8 +35,8 @@ class Function(NamedTuple):
     def of_ball(self, ball: arb) -> arb:
         if not ball.is_finite():
             return arb.nan()
-        if self.name in _RATIOS:
-            return _RATIOS[self.name].value(ball, self.order)
+        if self.is_ratio:
+            return _RATIOS[self.name].value(ball, self.order) if ball.rad() < _WIDEST_BALL else arb.nan()
         value: arb = getattr(ball, self.name)()
         return value
 
@@ -62,6 +64,17 @@ class _Ratio(NamedTuple):
     slope: Callable[[int], fmpq]
 
 
+def _exp_ratio(h: arb, order: int) -> arb:
+    """The mean of exp(t*h) for t in [0, 1], with the weight t^order."""
+    if not abs(h) > _CANCELS_BELOW:
+        return h.hypgeom_1f1(order + 1, order + 2)
+    exponential = h.exp()
+    ratio = arb(1)
+    for step in range(1, order + 2):
+        ratio = step * (exponential - ratio) / h
+    return ratio
+
+
 def _gauss_ratio(a: fmpq) -> _Ratio:
     """By Euler's integral, it is positive and falls wherever z > -1."""
     return _Ratio(
@@ -71,7 +84,7 @@ def _gauss_ratio(a: fmpq) -> _Ratio:
 
 
 _RATIOS = {
-    "exp_ratio": _Ratio(lambda h, k: h.hypgeom_1f1(k + 1, k + 2), lambda k: fmpq(k + 1, k + 2)),
+    "exp_ratio": _Ratio(_exp_ratio, lambda k: fmpq(k + 1, k + 2)),
     "log_ratio": _gauss_ratio(fmpq(1)),
     "atan_ratio": _gauss_ratio(_HALF),
     "sin_ratio": _Ratio(lambda z, k: (-z / 4).hypgeom_0f1(k + 1 + _HALF), lambda k: fmpq(-1, 4 * k + 6)),

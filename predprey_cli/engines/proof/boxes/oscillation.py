@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ...cycles.budget import Budget
 from ..criteria import Matrix, determinant, diagonal_blocks, minor_sums, pair_test, submatrix
-from .calculus import TooHard
+from .calculus import pay
 from .formulas import ONE, ZERO, Formula, product
 
-_LARGEST_BLOCK = 8  # the number of minors grows as three to this power
+_COST_OF_A_MINOR = 1.5e-4  # in the seconds of a `Budget`
 
 
 class PairTest(NamedTuple):
@@ -16,13 +17,14 @@ class PairTest(NamedTuple):
     hints: tuple[Formula, ...]  # none is negative if the pair is imaginary; a neutral saddle's is real
 
 
-def pair_tests(matrix: Matrix[Formula]) -> Iterator[PairTest]:
+def pair_tests(matrix: Matrix[Formula], budget: Budget) -> Iterator[PairTest]:
     """Raises TooHard."""
     for block in diagonal_blocks(matrix):
-        if len(block) > _LARGEST_BLOCK:
-            raise TooHard
         if len(block) > 1:
             own = submatrix(matrix, block)
+            # The number of minors in a full matrix grows as four to the power of its size.
+            in_a_row = sum(entry is not None for row in own for entry in row) / len(block)
+            pay(_COST_OF_A_MINOR * min(1 + in_a_row / 2, 4) ** len(block) * len(block), budget)
             yield PairTest(block, pair_test(own) or ZERO, _hints(own))
 
 

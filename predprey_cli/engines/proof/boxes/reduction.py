@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...cycles.budget import Budget
 from .balances import balanced
-from .calculus import Derivative, Substitution, TooHard
+from .calculus import Derivative, Substitution, pay
 from .factors import Factor, factored
 from .formulas import POWER, ZERO, Atom, Call, Formula, Sum, Undefined, Unknown, atoms_in, size
 from .groups import smallest_group, split_at
@@ -45,9 +45,7 @@ def reduced(whole: Piece, budget: Budget, kept: Collection[Unknown] = ()) -> Ite
 
 def pay_for(piece: Piece, budget: Budget) -> None:
     formulas = *piece.values.values(), *piece.equations, *piece.hints, *piece.ceded, *piece.crossings
-    budget.spend(_COST_OF_A_STEP + _COST_OF_AN_OPERATION * size(*formulas))
-    if budget.is_spent:
-        raise TooHard
+    pay(_COST_OF_A_STEP + _COST_OF_AN_OPERATION * size(*formulas), budget)
 
 
 def ordered(factors: Collection[Factor], kept: Collection[Unknown]) -> list[Factor]:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...cycles.budget import Budget
-from .calculus import jacobian
-from .formulas import Formula, Unknown
+from .calculus import jacobian, pay
+from .formulas import Formula, Unknown, size
 from .intervals import Enclosed, Flags, Floats, Intervals, in_any_row, in_every_row, quietly
 from .narrowing import decoupled, narrowed
 from .signs import vanishing_divisors
@@ -20,7 +20,7 @@ _ALONG_A_POLE = 4  # sides along a pole stay as long as this root of those acros
 _WEIGHT_OF_A_LIMIT = 0.3  # against an equation, in choosing where to split
 
 # Costs, in the seconds of a `Budget`
-_COST_OF_A_SLOT = 4e-5  # to build
+_COST_OF_A_SLOPE_FORMULA = 7e-5  # to build, for each operation
 _COST_OF_A_ROUND = 1.5e-3
 _COST_OF_A_SLOPE = 4e-7
 
@@ -58,10 +58,10 @@ class Sieve:
         self._sloped = len(sloped)
         is_inequality = [inequality for own, inequality in zip(demands, (0, 1, 0, 1), strict=True) for _ in own]
         self._is_inequality = np.array(is_inequality, dtype=bool)[:, None]
+        pay(_COST_OF_A_SLOPE_FORMULA * size(*sloped) * (len(unknowns) + 1), budget)
         self._tape = Tape(unknowns)
         self._values = self._tape.stage([*sloped, *demands.witnesses, *demands.hints])
         self._slopes = self._tape.stage([slope for row in jacobian(sloped, unknowns) for slope in row])
-        budget.spend(self._tape.slots * _COST_OF_A_SLOT)
 
     def cost(self, boxes: Intervals) -> float:
         """Of sifting them, at most."""

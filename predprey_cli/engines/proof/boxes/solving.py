@@ -9,17 +9,20 @@ from ....model.quantities import Interval
 from ...cycles.budget import Budget
 from ..balls import meet
 from ..method import CONTINUUM, DEGENERATE, OUT_OF_WORK, SINGULAR
-from .formulas import Unknown
+from .formulas import Unknown, size
 from .intervals import Intervals
 from .pieces import Piece
 from .reduction import reduced
 from .roots import Root, SquareSystem
 from .search import Cluster, cover, search
 from .sieve import Sieve
+from .splitting import Ruler
 
 Reach = Mapping[Unknown, Interval]  # where the solutions are known to lie, if that is less than the bounds
 
 _BOXES_OF_A_COVER = 4000
+_COST_OF_A_ROOT = 1e-4  # for each operation and unknown, in the seconds of a `Budget`
+_WIDEST_ROOT = 1e-2  # of its size; a wider cluster is not worth Newton's method
 
 
 class Doubt(NamedTuple):
@@ -64,8 +67,10 @@ def _isolated(piece: Piece, reach: Reach, budget: Budget) -> Iterator[Root | Dou
     system = SquareSystem(piece)
     known: list[Root] = []
     for boxes, is_unfinished in found:
+        budget.spend(_COST_OF_A_ROOT * size(*piece.equations) * len(piece.free))
         box = [arb(low).union(arb(high)) for low, high in boxes.hull()]
-        root = system.root_near(box) if boxes.is_finite().all() else None
+        is_narrow = Ruler(piece.free).is_within(Intervals.column(boxes.hull()), _WIDEST_ROOT).all()
+        root = system.root_near(box) if is_narrow else None
         if root is None or not system.is_one_to_one(box, root.place):
             yield Doubt(OUT_OF_WORK if is_unfinished else DEGENERATE, piece, boxes)
         elif not any(meet(root.place, other.place) for other in known):

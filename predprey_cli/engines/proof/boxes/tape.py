@@ -29,8 +29,8 @@ _ARITHMETIC: dict[Function, Callable[..., Intervals]] = {
 
 # Costs, in the seconds of a `Budget`
 _COST_OF_A_CALL = 4e-5
-_COST_OF_A_NUMBER = 2.5e-8
-_COST_OF_A_FUNCTION = 3e-6
+_COST_OF_A_NUMBER = 3e-8
+_COST_OF_A_FUNCTION = 4e-6
 _COST_OF_A_RATIO = 2e-5
 
 
