@@ -9,16 +9,17 @@ from .faces import Branch
 from .far_field import FarField
 from .formulas import Unknown
 from .intervals import Intervals, in_every_row
+from .reach import Reach
 from .search import cover
 from .sieve import Sieve
-from .solving import Reach, start_of
 from .tape import enclosure
 
 WIDE = 1e6  # times its magnitude, at least, is where an unknown is cut if its equilibria have no known bound
 
 _MOST_BOXES = 30_000
 _LEAST_BOXES = 100  # are counted for a generation
-_BOXES_TO_TRIM = 400  # a coarse cover of the branch shortens every later search, and often shows that it is empty
+_BOXES_TO_TRIM = 600  # a coarse cover of the branch shortens every later search, and often shows that it is empty
+_MORE_FOR_AN_EQUATION = 2  # times as many, and then they are kept in place of their hull
 
 
 class Unbounded(Exception):
@@ -27,15 +28,20 @@ class Unbounded(Exception):
 
 
 def reach_of(branch: Branch, unknowns: Sequence[Unknown], budget: Budget) -> Reach | None:
-    """A finite box around its feasible points; None if there are none. Raises Unbounded."""
+    """Boxes around its feasible points, finite if it is a curve; None if there are none. Raises Unbounded."""
     piece = branch.piece
+    if not branch.is_a_curve:
+        return Reach.everywhere(piece)
     sieve = Sieve(piece.free, piece.demands(), budget)
-    boxes = sieve.sift(start_of(piece, {})).boxes
+    boxes = sieve.sift(Reach.everywhere(piece).boxes).boxes
     if not boxes.is_finite().all():
         boxes = _finite_cover(boxes, branch, unknowns, sieve, budget)
     if boxes.count and piece.equations:
-        boxes = cover(sieve, boxes, _BOXES_TO_TRIM, budget)
-    return dict(zip(piece.free, boxes.hull(), strict=True)) if boxes.count else None
+        most_boxes = _BOXES_TO_TRIM * _MORE_FOR_AN_EQUATION ** (len(piece.equations) - 1)
+        boxes = cover(sieve, boxes, most_boxes, budget, is_guided=True)
+    if not boxes.count:
+        return None
+    return Reach(piece.free, boxes if len(piece.equations) > 1 else Intervals.column(boxes.hull()))
 
 
 def _finite_cover(

@@ -15,7 +15,7 @@ from .faces import Branch, branches_of
 from .findings import Findings
 from .formulas import Undefined
 from .gaps import merged
-from .solving import Reach
+from .reach import Reach
 
 USUAL_WORK = 30.0  # in a `Budget`'s seconds
 
@@ -70,7 +70,7 @@ class BoxMethod:
         for branch in branches_of(self._equations, self._budget.part(_SHARE_OF_THE_FACES)):
             try:
                 budget = self._budget.part(_SHARE_OF_A_BOUND)
-                reach = reach_of(branch, self._equations.unknowns, budget) if branch.is_a_curve else {}
+                reach = reach_of(branch, self._equations.unknowns, budget)
             except Unbounded as unbounded:
                 self._cut(branch, unbounded)
                 return False

@@ -31,9 +31,10 @@ from .hyperbolic import is_hyperbolic_within, may_divide_by_zero
 from .oscillation import pair_tests
 from .pieces import Piece
 from .polynomials import expands_to_zero
+from .reach import Reach
 from .roots import Root, SquareSystem
 from .signs import never_zero
-from .solving import Doubt, Reach, clusters, solutions, start_of
+from .solving import Doubt, clusters, solutions
 
 _SHARE_OF_A_SEARCH = 0.5  # of the work that is left, so that a hopeless search leaves some for the others
 _WIDEST_EDGE = 1e-6  # of the range; where a branch may meet an edge over more than this, the counts are undecided
@@ -88,9 +89,9 @@ class Findings:
         try:
             yield
         except (TooHard, RecursionError):
-            self._doubt(Doubt(OUT_OF_WORK, piece, start_of(piece, reach)))
+            self._doubt(Doubt(OUT_OF_WORK, piece, reach.boxes))
         except Undefined:
-            self._doubt(Doubt(SINGULAR, piece, start_of(piece, reach)))
+            self._doubt(Doubt(SINGULAR, piece, reach.boxes))
 
     def _find_events(self, piece: Piece, reach: Reach, test: Formula, kind: str, block: tuple[int, ...] = ()) -> None:
         if never_zero(test):

@@ -50,13 +50,15 @@ def search(sieve: Sieve, start: Intervals, budget: Budget) -> list[Cluster]:
     return _clusters(left, np.arange(left.count) >= left.count - boxes.count, ruler)
 
 
-def cover(sieve: Sieve, start: Intervals, most_boxes: int, budget: Budget) -> Intervals:
-    """A coarse cover of solutions that are not isolated."""
+def cover(sieve: Sieve, start: Intervals, most_boxes: int, budget: Budget, is_guided: bool = False) -> Intervals:
+    """A coarse cover of solutions that are not isolated. If it `is_guided` by slopes, its sides are less even."""
     ruler = sieve.ruler
-    boxes = sieve.sift(start).boxes
-    while 0 < boxes.count < most_boxes and sieve.cost(boxes) < budget.left and ruler.can_split(boxes).any(0).all():
-        halves = ruler.split(boxes)
-        boxes = sieve.sift(halves).boxes
+    boxes, shares, *_ = sieve.sift(start)
+    while 0 < 2 * boxes.count < most_boxes and sieve.cost(boxes) < budget.left:
+        if not ruler.can_split(boxes).any(axis=0).all():
+            break
+        halves = ruler.split(boxes, shares if is_guided else None)
+        boxes, shares, *_ = sieve.sift(halves)
         most_boxes -= halves.count
     return boxes
 

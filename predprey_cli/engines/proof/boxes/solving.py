@@ -1,24 +1,22 @@
 """Finds every solution of a piece's equations, as a root or within a doubt."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from flint import arb
 
-from ....model.quantities import Interval
 from ...cycles.budget import Budget
 from ..balls import meet
 from ..method import CONTINUUM, DEGENERATE, OUT_OF_WORK, SINGULAR
-from .formulas import Unknown, size
+from .formulas import size
 from .intervals import Intervals
 from .pieces import Piece
+from .reach import Reach
 from .reduction import reduced
 from .roots import Root, SquareSystem
 from .search import Cluster, cover, search
 from .sieve import Sieve
 from .splitting import Ruler
-
-Reach = Mapping[Unknown, Interval]  # where the solutions are known to lie, if that is less than the bounds
 
 _BOXES_OF_A_COVER = 4000
 _COST_OF_A_ROOT = 1e-4  # for each operation and unknown, in the seconds of a `Budget`
@@ -41,23 +39,22 @@ def solutions(whole: Piece, reach: Reach, budget: Budget) -> Iterator[Root | Dou
             yield from _isolated(piece, reach, budget)
         elif is_square:
             yield from (Doubt(SINGULAR, piece, own.boxes) for own in clusters(piece, reach, budget))
-        elif (boxes := covered(piece, reach, _BOXES_OF_A_COVER, budget)).count:
+        elif (boxes := _covered(piece, reach, budget)).count:
             yield Doubt(SINGULAR if piece.is_singular else CONTINUUM, piece, boxes)
 
 
-def start_of(piece: Piece, reach: Reach) -> Intervals:
-    return Intervals.column([reach.get(unknown, unknown.bounds.outward) for unknown in piece.free])
-
-
 def clusters(piece: Piece, reach: Reach, budget: Budget, with_limit_points: bool = False) -> list[Cluster]:
+    start = reach.start_for(piece)
+    if not start.count:
+        return []
     if not piece.free:
-        return [Cluster(start_of(piece, reach), is_unfinished=False)]
-    return search(Sieve(piece.free, piece.demands(), budget, with_limit_points), start_of(piece, reach), budget)
+        return [Cluster(start, is_unfinished=False)]
+    return search(Sieve(piece.free, piece.demands(), budget, with_limit_points), start, budget)
 
 
-def covered(piece: Piece, reach: Reach, most_boxes: int, budget: Budget) -> Intervals:
-    sieve = Sieve(piece.free, piece.demands(), budget)
-    return cover(sieve, start_of(piece, reach), most_boxes, budget)
+def _covered(piece: Piece, reach: Reach, budget: Budget) -> Intervals:
+    start = reach.start_for(piece)
+    return cover(Sieve(piece.free, piece.demands(), budget), start, _BOXES_OF_A_COVER, budget) if start.count else start
 
 
 def _isolated(piece: Piece, reach: Reach, budget: Budget) -> Iterator[Root | Doubt]:
