@@ -63,6 +63,10 @@ def power(base: Formula, exponent: Formula) -> Formula:
         return ZERO
     if not base and -1 in signs(exponent):
         raise Undefined
+    if not exponent.powers and exponent.coefficient > 1 and [type(atom) for atom, _ in base.powers] == [Unknown]:
+        # As x*x^0.5, the power x^1.5 shows its factor, and is one formula before and after a division by x.
+        whole = constant(exponent.coefficient.floor())
+        return power(base, whole) * power(base, exponent - whole)
     return ONE if base == ONE else _worked_out(call(POWER, [base, exponent]))
 
 
@@ -180,6 +184,9 @@ def _chain_rule(atom: Call, slopes: Sequence[Formula]) -> Formula:
     name, order = atom.function
     if atom.function.is_ratio:
         return product([Formula(atom.function.ratio_slope), applied(name, atom.parts[0], order + 1), slopes[0]])
+    if name == "cosh":
+        # Unlike sinh, this cancels in the slope of 1/cosh, which would otherwise overflow.
+        return product([atom.formula, applied("tanh", atom.parts[0]), slopes[0]])
     if atom.function == POWER and not atom.parts[0]:
         return ZERO
     letters = Translation(dict(zip(ascii_lowercase, atom.parts, strict=False)))

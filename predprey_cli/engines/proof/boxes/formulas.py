@@ -11,7 +11,7 @@ from typing import TypeVar, cast
 from weakref import WeakValueDictionary
 from zlib import crc32
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from ..problem import Bounds
 from .functions import Function
@@ -136,7 +136,7 @@ class Formula:
         return Formula(self.coefficient**exponent, powers)
 
 
-def constant(number: int | fmpq) -> Formula:
+def constant(number: int | fmpz | fmpq) -> Formula:
     return Formula(fmpq(number))
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from flint import arb, arb_mat
+from flint import arb_mat
 
 from ....model.quantities import Interval
 from ..spectrum import unstable_roots
 from .calculus import jacobian
 from .equations import Equations
 from .intervals import Intervals
+from .roots import ball_around
 from .tape import enclosure
 
 
@@ -20,7 +21,7 @@ def is_hyperbolic_within(box: Sequence[Interval], equations: Equations) -> bool:
     slopes = [slope for row in jacobian(equations.rates, equations.variables) for slope in row]
     values = enclosure(slopes, equations.unknowns)(column)
     size = len(equations.rates)
-    balls = [arb(low).union(arb(high)) for low, high in values.hull()]
+    balls = list(map(ball_around, values.hull()))
     return bool(values.is_finite().all()) and unstable_roots(arb_mat(size, size, balls)) is not None
 
 

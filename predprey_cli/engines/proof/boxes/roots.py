@@ -1,16 +1,20 @@
 """One solution of a piece's equations, enclosed in Arb, and the exact signs of formulas there."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from flint import arb, arb_mat
 
+from ....model.quantities import Interval
 from ...cycles.budget import Budget
+from ..balls import outward
 from ..krawczyk import enclose_zero
 from .calculus import Substitution, jacobian
 from .evaluation import Balls
 from .formulas import Formula, Undefined, Unknown
+from .intervals import Intervals
 from .pieces import Piece
 from .reduction import reduced
+from .tape import Tape
 
 
 class SquareSystem:
@@ -26,7 +30,7 @@ class SquareSystem:
 
     def root_near(self, guess: Sequence[arb]) -> "Root | None":
         place = enclose_zero(self, guess) if guess else ()
-        return None if place is None else Root(self, place)
+        return None if place is None else Root(self, list(self._off_zero(place)))
 
     def is_one_to_one(self, *places: Sequence[arb]) -> bool:
         """On the smallest box around them, by the mean value theorem: every matrix of slopes there is regular."""
@@ -34,13 +38,41 @@ class SquareSystem:
         if not box:
             return True
         values, slopes = self(box)
-        if not all(ball.is_finite() for row in (values, *slopes) for ball in row):
-            return False
-        matrix = arb_mat(slopes)
-        try:
-            return not (matrix.mid().inv().mid() * matrix).det().contains(0)
-        except ZeroDivisionError:
-            return False
+        if all(value.is_finite() for value in values) and _is_regular(slopes):
+            return True
+        return _is_regular(self._slopes_by_intervals(box))
+
+    def _slopes_by_intervals(self, box: Sequence[arb]) -> list[list[arb]]:
+        """A ball around a steep exponential can hold zero, where an interval does not."""
+        tape = Tape(self.piece.free)
+        stage = tape.stage([*(slope for row in self._slopes for slope in row), *self.piece.equations])
+        values, is_rough = stage.run(tape.memory(Intervals.column(list(map(outward, box)))))
+        balls = [arb.nan() if is_rough.any() else ball_around(side) for side in values.hull()]
+        return [balls[start : start + len(box)] for start in range(0, len(box) ** 2, len(box))]
+
+    def _off_zero(self, place: Sequence[arb]) -> Iterator[arb]:
+        """A trickle such as exp(-1000) puts a root nearer zero than its ball is wide. Then x = -f(0)/f'(somewhere)."""
+        for index, ball in enumerate(place):
+            estimates = []
+            if ball.contains(0):
+                at_zero, _ = self([*place[:index], arb(0), *place[index + 1 :]])
+                estimates = [-value / row[index] for value, row in zip(at_zero, self(place)[1], strict=True)]
+            signed = (own for own in estimates if (own > 0 or own < 0 or own.is_zero()) and own.rad() <= ball.rad())
+            yield next(signed, ball)
+
+
+def ball_around(interval: Interval) -> arb:
+    return arb(interval[0]).union(arb(interval[1]))
+
+
+def _is_regular(slopes: Sequence[Sequence[arb]]) -> bool:
+    if not all(ball.is_finite() for row in slopes for ball in row):
+        return False
+    matrix = arb_mat([list(row) for row in slopes])
+    try:
+        return not (matrix.mid().inv().mid() * matrix).det().contains(0)
+    except ZeroDivisionError:
+        return False
 
 
 class Root:

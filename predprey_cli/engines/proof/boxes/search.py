@@ -12,7 +12,7 @@ from .splitting import Ruler
 # Sides, as shares of their sizes
 _TINY = 1e-9  # such a box is left to Arb once rounding errors hide its solution's place
 _SMALL = 1e-6
-_PADDINGS = (1e-13, 1e-7, 1e-4, 1e-2)  # boxes this near make one cluster; the least that gives few clusters is used
+_PADDINGS = (0, 1e-13, 1e-7, 1e-4, 1e-2)  # boxes this near make one cluster; the least that gives few clusters is used
 
 _MOST_SMALL_BOXES = 20_000  # they multiply without end only around a degenerate solution or a pole
 _MOST_BOXES = 400_000  # in one generation, for memory's sake

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from flint import arb
-
 from ...cycles.budget import Budget
 from ..balls import meet
 from ..method import CONTINUUM, DEGENERATE, OUT_OF_WORK, SINGULAR
@@ -13,7 +11,7 @@ from .intervals import Intervals
 from .pieces import Piece
 from .reach import Reach
 from .reduction import reduced
-from .roots import Root, SquareSystem
+from .roots import Root, SquareSystem, ball_around
 from .search import Cluster, cover, search
 from .sieve import Sieve
 from .splitting import Ruler
@@ -65,7 +63,7 @@ def _isolated(piece: Piece, reach: Reach, budget: Budget) -> Iterator[Root | Dou
     known: list[Root] = []
     for boxes, is_unfinished in found:
         budget.spend(_COST_OF_A_ROOT * size(*piece.equations) * len(piece.free))
-        box = [arb(low).union(arb(high)) for low, high in boxes.hull()]
+        box = list(map(ball_around, boxes.hull()))
         is_narrow = Ruler(piece.free).is_within(Intervals.column(boxes.hull()), _WIDEST_ROOT).all()
         root = system.root_near(box) if is_narrow else None
         if root is None or not system.is_one_to_one(box, root.place):

@@ -12,7 +12,8 @@ _WIDE = 8.0  # a side that spans this factor is cut on a logarithmic scale
 _LINEAR_BELOW = 0.03  # of an unknown's magnitude
 _LEAST_SIZE = 1e-3  # of its magnitude: widths are measured against this where it is smaller
 _RESOLUTION = 2.0**-46  # of a side's own size, which leaves it some sixty floats
-_FINEST = 1e-30  # of the magnitude, for a side at zero
+_FINEST = 1e-60  # of the magnitude, for a side at zero
+_PLUNGE = 0.01  # the share that is cut off a very short side at zero
 _FARTHEST = 1e18  # of the magnitude; an infinite side that starts here is cut no more
 _E_FOLDS = 5.0  # a side this many e-folds long counts as much as a whole range
 _ENOUGH_BOXES = 96  # fewer take hardly less time
@@ -66,6 +67,9 @@ class Ruler:
         size = abs(boxes)
         stretched = (1 - _CUT) * self._stretched(boxes.low) + _CUT * self._stretched(boxes.high)
         logarithmic = np.sinh(stretched) * _LINEAR_BELOW * self._magnitudes
+        near_zero = np.sign(boxes.low + boxes.high) * np.maximum(np.sqrt(size.low * size.high), _PLUNGE * size.high)
+        is_near_zero = (size.high < _LEAST_SIZE**2 * self._magnitudes) & ((boxes.low >= 0) | (boxes.high <= 0))
+        logarithmic = np.where(is_near_zero, near_zero, logarithmic)
         cuts = np.where(size.high > _WIDE * size.low, logarithmic, (1 - _CUT) * boxes.low + _CUT * boxes.high)
         reach = (_WIDE + _CUT) * np.maximum(size.low, _CUT * self._magnitudes)
         cuts = np.where(boxes.is_finite(), cuts, np.where(np.isinf(boxes.high), reach, -reach))
