@@ -210,6 +210,26 @@ def test_a_planted_pair_of_hopf_points_is_enclosed(shape):
     assert_proves(proved, [("H", 0.377 - radius), ("H", 0.377 + radius)])
 
 
+@pytest.mark.parametrize(
+    ("bump", "inverse"), [("1/cosh({})", math.acosh), ("2/(1 + exp({}))", lambda h: math.log(2 * h - 1))]
+)
+def test_a_bump_that_overflows_all_around_it(bump, inverse):
+    proved = theorem({"x": f"x*(2 - p - x + 5*{bump.format('1e14*((x - 4.1)^2 + (p - 0.283)^2)')})"}, (0, 1))
+    radius = 1e-7 * math.sqrt(inverse(5 / 2.383))
+    assert_proves(proved, [("LP", 0.283 - radius), ("LP", 0.283 + radius)])
+
+
+@pytest.mark.parametrize(("sign", "count"), [("+", 2), ("-", 1)])
+def test_the_side_of_a_root_that_no_float_tells_from_zero(sign, count):
+    (stretch,) = theorem({"x": f"x*(x - 1) {sign} exp(-1e6*(x + 1))"}, None).stretches
+    assert stretch.is_proved and len(stretch.equilibria) == count
+
+
+def test_roots_that_floats_cannot_tell_apart():
+    proved = theorem({"x": "(exp(x) - 3)^2 - 2e-32*p"}, (1, 2))
+    assert not proved.undecided and counts(proved) == [(2, 1)]
+
+
 def test_a_branch_that_goes_to_infinity_cuts_the_domain():
     proved = theorem({"x": "p - x/sqrt(1 + x^2)"}, (0.5, 2), {"x": 1})
     assert not proved.undecided and not proved.is_whole_domain

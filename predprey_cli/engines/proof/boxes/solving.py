@@ -11,6 +11,7 @@ from .intervals import Intervals
 from .pieces import Piece
 from .reach import Reach
 from .reduction import reduced
+from .resolving import roots_within
 from .roots import Root, SquareSystem, ball_around
 from .search import Cluster, cover, search
 from .sieve import Sieve
@@ -18,6 +19,9 @@ from .splitting import Ruler
 
 _BOXES_OF_A_COVER = 4000
 _COST_OF_A_ROOT = 1e-4  # for each operation and unknown, in the seconds of a `Budget`
+_SHARE_OF_A_BALL = 0.3  # of that cost, for a box of balls
+_MOST_BALLS = 200  # boxes for one cluster; a degenerate root would take any number
+_BEYOND_FLOATS = 1e-11  # of its size; a cluster this small may hide several roots, or none
 _WIDEST_ROOT = 1e-2  # of its size; a wider cluster is not worth Newton's method
 
 
@@ -61,15 +65,34 @@ def _isolated(piece: Piece, reach: Reach, budget: Budget) -> Iterator[Root | Dou
         return
     system = SquareSystem(piece)
     known: list[Root] = []
-    for boxes, is_unfinished in found:
-        budget.spend(_COST_OF_A_ROOT * size(*piece.equations) * len(piece.free))
-        box = list(map(ball_around, boxes.hull()))
-        is_narrow = Ruler(piece.free).is_within(Intervals.column(boxes.hull()), _WIDEST_ROOT).all()
-        root = system.root_near(box) if is_narrow else None
-        if root is None or not system.is_one_to_one(box, root.place):
-            yield Doubt(OUT_OF_WORK if is_unfinished else DEGENERATE, piece, boxes)
-        elif not any(meet(root.place, other.place) for other in known):
-            known.append(root)
-            yield root
-        elif not any(system.is_one_to_one(root.place, other.place) for other in known):
-            yield Doubt(DEGENERATE, piece, boxes)
+    for cluster in found:
+        roots = _roots_of(cluster, system, budget)
+        is_decided = roots is not None
+        for root in roots or ():
+            twins = [other for other in known if meet(root.place, other.place)]
+            is_decided &= all(system.is_one_to_one(root.place, twin.place) for twin in twins)
+            if not twins:
+                known.append(root)
+                yield root
+        if not is_decided:
+            yield Doubt(OUT_OF_WORK if cluster.is_unfinished else DEGENERATE, piece, cluster.boxes)
+
+
+def _roots_of(cluster: Cluster, system: SquareSystem, budget: Budget) -> list[Root] | None:
+    """The cluster holds no other solution. None if that is undecided."""
+    piece = system.piece
+    hull = cluster.boxes.hull()
+    ruler = Ruler(piece.free)
+    if not ruler.is_within(Intervals.column(hull), _WIDEST_ROOT).all():
+        return None
+    cost = _COST_OF_A_ROOT * size(*piece.equations) * len(piece.free)
+    budget.spend(cost)
+    box = list(map(ball_around, hull))
+    root = system.root_near(box)
+    if root and system.is_one_to_one(box, root.place):
+        return [root]
+    cost *= _MOST_BALLS * _SHARE_OF_A_BALL
+    if cost > budget.left or not ruler.is_within(Intervals.column(hull), _BEYOND_FLOATS).all():
+        return None
+    budget.spend(cost)
+    return roots_within(box, system, _MOST_BALLS)

@@ -7,7 +7,7 @@ import numpy as np
 from .formulas import Unknown
 from .intervals import Flags, Floats, Intervals, quietly
 
-_CUT = 0.4871  # off the middle, so that no round or symmetric solution lies on a cut
+CUT = 0.4871  # off the middle, so that no round or symmetric solution lies on a cut
 _WIDE = 8.0  # a side that spans this factor is cut on a logarithmic scale
 _LINEAR_BELOW = 0.03  # of an unknown's magnitude
 _LEAST_SIZE = 1e-3  # of its magnitude: widths are measured against this where it is smaller
@@ -65,12 +65,12 @@ class Ruler:
 
     def _cuts(self, boxes: Intervals) -> Floats:
         size = abs(boxes)
-        stretched = (1 - _CUT) * self._stretched(boxes.low) + _CUT * self._stretched(boxes.high)
+        stretched = (1 - CUT) * self._stretched(boxes.low) + CUT * self._stretched(boxes.high)
         logarithmic = np.sinh(stretched) * _LINEAR_BELOW * self._magnitudes
         near_zero = np.sign(boxes.low + boxes.high) * np.maximum(np.sqrt(size.low * size.high), _PLUNGE * size.high)
         is_near_zero = (size.high < _LEAST_SIZE**2 * self._magnitudes) & ((boxes.low >= 0) | (boxes.high <= 0))
         logarithmic = np.where(is_near_zero, near_zero, logarithmic)
-        cuts = np.where(size.high > _WIDE * size.low, logarithmic, (1 - _CUT) * boxes.low + _CUT * boxes.high)
-        reach = (_WIDE + _CUT) * np.maximum(size.low, _CUT * self._magnitudes)
+        cuts = np.where(size.high > _WIDE * size.low, logarithmic, (1 - CUT) * boxes.low + CUT * boxes.high)
+        reach = (_WIDE + CUT) * np.maximum(size.low, CUT * self._magnitudes)
         cuts = np.where(boxes.is_finite(), cuts, np.where(np.isinf(boxes.high), reach, -reach))
         return np.clip(np.where(np.isfinite(cuts), cuts, boxes.middle()), boxes.low, boxes.high)
