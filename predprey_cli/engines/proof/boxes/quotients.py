@@ -34,11 +34,11 @@ class _Differences:
         self._known: dict[Atom, Formula] = {unknown: ONE}
 
     def of(self, formula: Formula) -> Formula:
-        """By (ab)' = a'b + a(c)b', with a factor that vanishes first, so that the second term drops out."""
+        """By (ab)' = a'b + a(c)b', with the plainest factor that vanishes first: the second term drops out."""
         if self._unknown not in formula.unknowns:
             return ZERO
         varying = [own for own in formula.powers if self._unknown in own[0].unknowns]
-        atom, exponent = min(varying, key=lambda own: bool(self.at_root.of(own[0].formula)))
+        atom, exponent = min(varying, key=lambda own: (bool(self.at_root.of(own[0].formula)), own[0].weight))
         first = atom.formula ** (1 if exponent > 0 else -1)
         rest = formula / first
         difference = self._of_atom(atom) if exponent > 0 else self._of_reciprocal(atom)
