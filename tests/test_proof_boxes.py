@@ -99,6 +99,11 @@ CLOSED_FORMS = {
         [("BP", 1)],
         [(2, 1), (1, 1)],
     ),
+    "two such powers meet at a branch point": (
+        ({"x": "x*(1 - x^0.6) - y*log(1 + x)", "y": "y*(p*x - 1 - y^0.8)"}, (0.5, 1.2)),
+        [("BP", 1)],
+        [(2, 1), (3, 1)],
+    ),
     "a quota from zero, where a power ends": (
         ({"x": "x*(1 - x^1.5) - p"}, (0, 0.5)),
         [("LP", 0.6 * 0.4 ** (2 / 3))],
@@ -264,6 +269,13 @@ def test_a_branch_that_ends_where_a_divisor_vanishes_is_undecided_there():
     """It is x = y = 1 - p. No face holds its end, since y/y cancels where x = 0."""
     proved = theorem({"x": "x*(1 - p - x)", "y": "0.5 - y/(x + y)"}, (0, 2))
     assert any(own.parameter[0] <= 1 <= own.parameter[1] and own.state[0][0] == 0 for own in proved.undecided)
+
+
+def test_a_branch_that_goes_to_infinity_under_a_root_is_noticed():
+    """On it y = 1/sqrt(x), and x tends to zero as p tends to 0.5. No equilibrium has x = 0."""
+    proved = theorem({"x": "sqrt(x) - x*y", "y": "3*x^0.25 - 1/(1 + y) - (p - 0.5)^2"}, (0, 1), work=2)
+    assert not any(own.is_proved and own.low < 0.5 < own.high for own in proved.stretches)
+    assert proved.undecided or not proved.is_whole_domain
 
 
 def test_a_branch_on_a_switch_is_undecided():

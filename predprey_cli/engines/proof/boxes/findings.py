@@ -1,5 +1,6 @@
 """Searches one branch at a time for its special points, its edges or its equilibria, and judges what is found."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -128,14 +129,29 @@ class Findings:
         formula = Substitution(piece.values).of(guard.formula)
         if never_zero(formula) or not formula:
             return
-        if guard.is_mild:
-            ceded = piece.ceded_cores()
-            formula = product(own.formula for own in factored(formula).factors if own.core not in ceded)
-        if not never_zero(formula):
-            for cluster in clusters(piece.with_equation(formula), reach, self._budget, with_limit_points=True):
-                doubt = Doubt(SINGULAR, piece, cluster.boxes)
-                if not (guard.is_mild and self._is_hyperbolic(doubt) and self._add_edge(doubt)):
-                    self._doubt(doubt)
+        if not guard.is_mild:
+            for doubt in self._limit_points(piece, reach, formula):
+                self._doubt(doubt)
+            return
+        ceded = piece.ceded_cores()
+        factors = factored(formula).factors
+        for doubt in self._limit_points(piece, reach, product(own.formula for own in factors if own.core not in ceded)):
+            if not (self._is_hyperbolic(doubt) and self._add_edge(doubt)):
+                self._doubt(doubt)
+        # The rates are continuous, so a point where a ceded factor vanishes is another piece's, if it is finite.
+        if self._is_unbounded(Doubt(SINGULAR, piece, reach.boxes)):
+            for doubt in filter(self._is_unbounded, self._limit_points(piece, reach, formula)):
+                self._doubt(doubt)
+
+    def _limit_points(self, piece: Piece, reach: Reach, formula: Formula) -> list[Doubt]:
+        """Those of the branch at which the formula tends to zero."""
+        if never_zero(formula):
+            return []
+        found = clusters(piece.with_equation(formula), reach, self._budget, with_limit_points=True)
+        return [Doubt(SINGULAR, piece, cluster.boxes) for cluster in found]
+
+    def _is_unbounded(self, doubt: Doubt) -> bool:
+        return any(math.isinf(end) for side in box_of(doubt, self._equations.unknowns) for end in side)
 
     def _add_edge(self, doubt: Doubt) -> bool:
         """If it is short enough for one."""

@@ -64,8 +64,8 @@ class Sieve:
         self._slopes = self._tape.stage([slope for row in jacobian(sloped, unknowns) for slope in row])
 
     def cost(self, boxes: Intervals) -> float:
-        """Of sifting them, at most."""
-        return self._values.cost(2 * boxes.count) + self._cost_of_narrowing(boxes)
+        """Of sifting them, roughly."""
+        return self._values.cost(2 * boxes.count) + self._slopes.cost(boxes.count) + self._cost_of_narrowing(boxes)
 
     def sift(self, boxes: Intervals) -> Sifted:
         at_once = max(_NUMBERS_AT_ONCE // self._tape.slots, _FEWEST_AT_ONCE)
@@ -75,14 +75,13 @@ class Sieve:
 
     def _cost_of_narrowing(self, boxes: Intervals) -> float:
         slopes = (self._sloped + 2 * self._equations) * boxes.low.size
-        return self._slopes.cost(boxes.count) + _COST_OF_A_ROUND + slopes * _COST_OF_A_SLOPE
+        return _COST_OF_A_ROUND + slopes * _COST_OF_A_SLOPE
 
     @quietly
     def _sift(self, boxes: Intervals) -> Sifted:
         centres = Intervals.exactly(boxes.middle())
         memory = self._tape.memory(Intervals.joined([boxes, centres]))
-        values, is_rough = self._values.run(memory)
-        self._budget.spend(self._values.cost(2 * boxes.count))
+        values, is_rough = self._values.run(memory, self._budget)
         is_possible = (values.high >= 0) & (self._is_inequality | (values.low <= 0))
         kept = np.flatnonzero(is_possible[:, : boxes.count].all(axis=0))
         at_centres = values[: self._sloped, kept + boxes.count]
@@ -92,7 +91,8 @@ class Sieve:
         if not boxes.count or not self._sloped:
             return Sifted(boxes, np.full(boxes.low.shape, np.nan), np.ones(boxes.low.shape), is_noise, has_pole)
 
-        flat, has_rough_slope = self._slopes.run(Enclosed(memory.values[:, kept], memory.is_rough[:, kept]))
+        memory = Enclosed(memory.values[:, kept], memory.is_rough[:, kept])
+        flat, has_rough_slope = self._slopes.run(memory, self._budget)
         self._budget.spend(self._cost_of_narrowing(boxes))
         shape = self._sloped, len(boxes.low), boxes.count
         # The mean value theorem needs a formula that is smooth in the box.

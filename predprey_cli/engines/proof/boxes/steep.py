@@ -1,7 +1,8 @@
 """Gathers the terms that share an infinite slope, such as that of x^0.7 at zero, so that intervals can sign it."""
 
+from .calculus import power
 from .formulas import ONE, POWER, ZERO, Atom, Call, Formula, Sum, atoms_in, total
-from .signs import never_zero, signs
+from .signs import never_zero, signs, vanishing_divisors
 
 
 class _NotLinear(Exception):
@@ -15,8 +16,16 @@ def gathered(formula: Formula) -> Formula:
             rest, coefficient = _linear_parts(formula, steep, {})
         except _NotLinear:
             continue
-        return gathered(rest) + gathered(coefficient) * steep.formula
+        return gathered(rest) + _times(gathered(coefficient), steep)
     return formula
+
+
+def _times(coefficient: Formula, steep: Atom) -> Formula:
+    """x*x^-0.3 is bounded at zero, but intervals see that only in x^0.7."""
+    base, exponent = steep.parts
+    reduced = coefficient / base
+    has_no_new_pole = set(vanishing_divisors([reduced])) <= set(vanishing_divisors([coefficient]))
+    return reduced * power(base, exponent + ONE) if has_no_new_pole else coefficient * steep.formula
 
 
 def _is_steep(atom: Atom) -> bool:

@@ -13,6 +13,7 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from ....model.quantities import Interval
+from ...cycles.budget import Budget
 from ..balls import outward
 from .evaluation import Balls
 from .formulas import POWER, Atom, Call, Formula, Powers, Sum, Unknown, total
@@ -31,7 +32,7 @@ _ARITHMETIC: dict[Function, Callable[..., Intervals]] = {
 _COST_OF_A_CALL = 4e-5
 _COST_OF_A_NUMBER = 3e-8
 _COST_OF_A_FUNCTION = 4e-6
-_COST_OF_A_RATIO = 2e-5
+_COST_OF_A_SERIES = 2e-5  # a ratio with no closed form
 
 
 class _Step(NamedTuple):
@@ -56,13 +57,16 @@ class Stage:
         for (_, kind), group in groupby(sorted(steps), key=lambda step: (step.depth, step.kind)):
             _, _, slots, operands = zip(*group, strict=True)
             self._batches.append(_Batch(kind, np.array(slots), np.array(operands).T))
-        self._cost_of_a_box = sum(_cost_of(step.kind) for step in steps)
+        self._steps = len(steps)
 
     def cost(self, boxes: int) -> float:
-        return len(self._batches) * _COST_OF_A_CALL + boxes * self._cost_of_a_box
+        """Without the calls of Arb, whose number depends on how many ends the boxes share."""
+        return len(self._batches) * _COST_OF_A_CALL + boxes * self._steps * _COST_OF_A_NUMBER
 
-    def run(self, memory: Enclosed) -> Enclosed:
+    def run(self, memory: Enclosed, budget: Budget | None = None) -> Enclosed:
         """A row for each formula."""
+        budget = budget or Budget()
+        budget.spend(self.cost(memory.values.count))
         values, is_rough = memory
         for kind, slots, operands in self._batches:
             arguments = [values[own] for own in operands]
@@ -76,6 +80,7 @@ class Stage:
             else:
                 values[slots], is_outside = kind.of_intervals(arguments[0])
                 roughness |= is_outside
+                budget.spend(_cost_of(kind) * np.unique(arguments[0].low).size)
             is_rough[slots] = roughness
         return Enclosed(values[self._results], is_rough[self._results])
 
@@ -212,6 +217,4 @@ def _met(first: Intervals, second: Intervals) -> Intervals:
 
 
 def _cost_of(kind: Function) -> float:
-    if kind in _ARITHMETIC or kind == _MEET:
-        return _COST_OF_A_NUMBER
-    return _COST_OF_A_RATIO if kind.is_ratio else _COST_OF_A_FUNCTION
+    return _COST_OF_A_SERIES if kind.is_ratio and kind.name != "exp_ratio" else _COST_OF_A_FUNCTION
