@@ -108,12 +108,15 @@ def _without(piece: Piece, equation: int) -> Piece:
 
 
 def _solutions(piece: Piece, kept: Collection[Unknown]) -> Iterator[_Solution]:
+    # An unknown that has an equation to itself is pinned down at once, and any other formula would only blur it.
+    alone = [equation.unknowns.difference(kept) for equation in piece.equations]
+    pinned = {unknown for own in alone if len(own) == 1 for unknown in own}
     bases = _under_powers(piece.equations)
-    for equation in piece.equations:
+    for equation, own in zip(piece.equations, alone, strict=True):
         if size(equation) > _LARGEST_SOLVED:
             continue
         for unknown in piece.free:
-            if unknown in kept or unknown not in equation.unknowns:
+            if unknown not in own or (unknown in pinned and len(own) > 1):
                 continue
             value = _solved(equation, unknown)
             value = _solved(cleared(equation), unknown) if value is None else value
