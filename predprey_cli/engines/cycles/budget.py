@@ -1,4 +1,4 @@
-"""Bounds the work that a search for cycles may do.
+"""Bounds the work that a search may do: for cycles, or by boxes in a proof.
 
 Work is counted, never timed, so the same input gives the same result. Its unit is about a second of one core.
 """

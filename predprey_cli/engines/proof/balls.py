@@ -6,7 +6,7 @@ A ball that is not finite says that the formula may have no value. Balls are tig
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from operator import add, mul, neg
 from string import ascii_lowercase
 from typing import NamedTuple
@@ -21,6 +21,7 @@ from ...model.quantities import Interval
 from .values import Values
 
 WORKING_BITS = 256  # a place is enclosed to about half of these, which leaves a float's digits after any likely loss
+_KEPT_NUMBERS = 4096  # each of a model's numbers is read again at every place
 
 _parsed = cache(parse)
 
@@ -30,6 +31,7 @@ def precision(bits: int = WORKING_BITS) -> AbstractContextManager[object]:
     return ctx.workprec(bits)
 
 
+@lru_cache(maxsize=_KEPT_NUMBERS)
 def exact(number: Number | float) -> fmpq:
     """The decimal that was written, or the shortest one of a float. Raises ValueError if there is none."""
     own = number if isinstance(number, Number) else Number(float(number))
