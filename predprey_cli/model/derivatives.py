@@ -44,7 +44,7 @@ def _chain_rule(operation: str, arguments: Sequence[Expression], slopes: Sequenc
     letters = dict(zip(ascii_lowercase, arguments, strict=False))
     terms = []
     for formula, slope in zip(row.derivatives, slopes, strict=True):
-        outer = substitute(_parsed(formula), letters, _simplified)
+        outer = substitute(parsed_rule(formula), letters, _simplified)
         terms.append(_product([outer, slope]))
     return _sum(terms)
 
@@ -61,7 +61,8 @@ def _by_halves(operation: str, arguments: Sequence[Expression], slopes: Sequence
 
 
 @cache
-def _parsed(formula: str) -> Expression:
+def parsed_rule(formula: str) -> Expression:
+    """One of the `derivatives` in the table of operations."""
     return parse(formula)
 
 

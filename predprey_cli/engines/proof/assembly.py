@@ -11,6 +11,7 @@ from .balls import ball_values, exact, jacobian_at, meet, outward
 from .lyapunov import first_lyapunov
 from .method import DEGENERATE, NEUTRAL, SINGULAR, Event, Gap, Method, Place
 from .problem import Problem
+from .spans import clipped, overlap
 from .spectrum import hopf_frequency, unstable_roots
 from .theorem import Box, EnclosedEquilibrium, EnclosedPoint, Stretch, Theorem, Undecided
 
@@ -118,11 +119,11 @@ class _Assembly:
     def _undecided_in(self, problem: Problem, gap: Gap) -> Undecided:
         by_name = dict(zip(problem.unknowns, gap.box, strict=True))
         state = [
-            _common(by_name.get(name, feasible), feasible)
+            clipped(by_name.get(name, feasible), feasible)
             for name, feasible in zip(self._model.names, self._feasible, strict=True)
         ]
         if self._window:
-            return Undecided(gap.cause, _common(gap.box[-1], self._window), tuple(state))
+            return Undecided(gap.cause, clipped(gap.box[-1], self._window), tuple(state))
         return Undecided(_NOT_HYPERBOLIC if gap.cause == NEUTRAL else gap.cause, None, tuple(state))
 
     # Counts
@@ -188,18 +189,12 @@ def _merged(intervals: Sequence[Interval]) -> list[Interval]:
     return merged
 
 
-def _common(one: Interval, other: Interval) -> Interval:
-    """The part of `one` within the `other`, or the nearest end of that."""
-    low, high = (min(max(end, other[0]), other[1]) for end in one)
-    return low, high
-
-
 def _holds(outer: Interval, inner: Interval) -> bool:
     return outer[0] <= inner[0] and inner[1] <= outer[1]
 
 
 def _boxes_meet(one: Box, other: Box) -> bool:
-    return all(own[0] <= others[1] and others[0] <= own[1] for own, others in zip(one, other, strict=True))
+    return all(overlap(*sides) for sides in zip(one, other, strict=True))
 
 
 def _whole_box(place: EnclosedPoint | Undecided) -> Box:

@@ -6,7 +6,7 @@ A ball that is not finite says that the formula may have no value. Balls are tig
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from functools import cache, lru_cache, reduce
+from functools import lru_cache, reduce
 from operator import add, mul, neg
 from string import ascii_lowercase
 from typing import NamedTuple
@@ -14,16 +14,14 @@ from typing import NamedTuple
 from flint import arb, arb_mat, ctx, fmpq
 
 from ...model.decimals import as_ratio
+from ...model.derivatives import parsed_rule
 from ...model.expression import Apply, Expression, Name, Number
 from ...model.operations import OPERATIONS
-from ...model.parser import parse
 from ...model.quantities import Interval
 from .values import Values
 
 WORKING_BITS = 256  # a place is enclosed to about half of these, which leaves a float's digits after any likely loss
 _KEPT_NUMBERS = 4096  # each of a model's numbers is read again at every place
-
-_parsed = cache(parse)
 
 
 def precision(bits: int = WORKING_BITS) -> AbstractContextManager[object]:
@@ -46,6 +44,10 @@ def outward(ball: arb) -> Interval:
     if not ball.is_finite():
         return -math.inf, math.inf
     return 0.0 - _float_above(-ball), _float_above(ball)  # so that no end is minus zero
+
+
+def ball_around(interval: Interval) -> arb:
+    return arb(interval[0]).union(arb(interval[1]))
 
 
 def _float_above(ball: arb) -> float:
@@ -161,7 +163,7 @@ def _partial_derivative(operation: str, values: list[arb], position: int) -> arb
         return arb(1)
     if operation == "*":
         return _product(*values[:position], *values[position + 1 :])
-    formula = _parsed(OPERATIONS[operation].derivatives[position])
+    formula = parsed_rule(OPERATIONS[operation].derivatives[position])
     return ball_values(ascii_lowercase[: len(values)], values).of(formula)
 
 

@@ -17,10 +17,6 @@ def holds(interval: Interval, value: float) -> bool:
     return interval[0] <= value <= interval[1]
 
 
-def overlap(one: Interval, other: Interval) -> bool:
-    return one[0] <= other[1] and other[0] <= one[1]
-
-
 def inside(box: Box, states: Array) -> Mask:
     """Whether a state, or each of a stack, is in the box."""
     low, high = np.array(box).T

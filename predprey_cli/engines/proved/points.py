@@ -13,10 +13,11 @@ from ...model.quantities import Interval
 from ...numerics.arrays import Array
 from ..equilibria.findings import rounded_parameter
 from ..equilibria.special_points import branch_point, point_vector
+from ..proof.spans import overlap
 from ..proof.theorem import EnclosedPoint
 from ..traced import Branch, Details, SpecialPoint
 from .passages import taken
-from .places import gap_between, holds, is_claimed, overlap, pair_up, state_in, value_in
+from .places import gap_between, holds, is_claimed, pair_up, state_in, value_in
 from .quoting import quoted, quoted_box
 from .seams import Partition
 from .verdict import is_of_equilibria

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from ...model.quantities import Interval
+from ..proof.spans import overlap
 from ..proof.theorem import Stretch, Theorem
-from .places import overlap, value_in
+from .places import value_in
 
 _SHORT_OF_AN_EDGE = 1e-6  # of the range; a branch that goes to infinity is traced to within this of its asymptote
 _SEAM_WIDTHS = 2  # a branch that ends in a seam is followed to within its width

@@ -1,15 +1,14 @@
 """Builds formulas from formulas: parsed trees, calls, substitutions and derivatives."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
 from string import ascii_lowercase
 
 from flint import arb, fmpq
 
 from ....limits import EXPONENT
+from ....model.derivatives import parsed_rule
 from ....model.expression import Apply, Name, Number
 from ....model.operations import OPERATIONS
-from ....model.parser import parse
 from ...cycles.budget import Budget
 from ..balls import exact
 from ..values import Values
@@ -35,8 +34,6 @@ from .polynomials import expands_to_zero, lightened
 from .signs import is_positive, signs
 
 _MOST_BITS = 1000  # in a call's value that is replaced by the number itself
-
-_parsed = cache(parse)
 
 
 class TooHard(Exception):
@@ -191,7 +188,7 @@ def _chain_rule(atom: Call, slopes: Sequence[Formula]) -> Formula:
         return ZERO
     letters = Translation(dict(zip(ascii_lowercase, atom.parts, strict=False)))
     rules = zip(OPERATIONS[name].derivatives, slopes, strict=True)
-    terms = [letters.of(_parsed(rule)) * slope if slope else ZERO for rule, slope in rules]
+    terms = [letters.of(parsed_rule(rule)) * slope if slope else ZERO for rule, slope in rules]
     if atom.function == POWER:
         base, exponent = atom.parts
         relative_slope = slopes[0] / base

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ....model.quantities import Interval
 from ..method import Gap
+from ..spans import clipped
 from .formulas import Unknown
 from .intervals import Intervals
 from .solving import Doubt
@@ -21,7 +22,7 @@ def box_of(doubt: Doubt, unknowns: Sequence[Unknown]) -> tuple[Interval, ...]:
     known = [unknown for unknown in unknowns if unknown in piece.values]
     hull = enclosure([piece.values[unknown] for unknown in known], piece.free)(boxes).hull()
     sides = dict(zip(known, hull, strict=True))
-    return tuple(_clipped(sides.get(own, own.bounds.outward), own.bounds.outward) for own in unknowns)
+    return tuple(clipped(sides.get(own, own.bounds.outward), own.bounds.outward) for own in unknowns)
 
 
 def merged(gaps: Sequence[Gap], unknowns: Sequence[Unknown]) -> tuple[Gap, ...]:
@@ -33,11 +34,6 @@ def merged(gaps: Sequence[Gap], unknowns: Sequence[Unknown]) -> tuple[Gap, ...]:
             boxes = [*(other for other in boxes if other not in near), _hull([box, *near])]
         result += [Gap(cause, box) for box in boxes]
     return tuple(result)
-
-
-def _clipped(side: Interval, bounds: Interval) -> Interval:
-    low, high = (min(max(end, bounds[0]), bounds[1]) for end in side)
-    return low, high
 
 
 def _hull(boxes: Sequence[Sequence[Interval]]) -> tuple[Interval, ...]:

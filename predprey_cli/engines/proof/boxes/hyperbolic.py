@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from flint import arb_mat
 
 from ....model.quantities import Interval
+from ..balls import ball_around
 from ..spectrum import unstable_roots
 from .calculus import jacobian
 from .equations import Equations
 from .intervals import Intervals
-from .roots import ball_around
 from .tape import enclosure
 
 

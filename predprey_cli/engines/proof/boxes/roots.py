@@ -4,9 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from flint import arb, arb_mat
 
-from ....model.quantities import Interval
 from ...cycles.budget import Budget
-from ..balls import outward
+from ..balls import ball_around, outward
 from ..krawczyk import enclose_zero
 from .calculus import Substitution, jacobian
 from .evaluation import Balls
@@ -59,10 +58,6 @@ class SquareSystem:
                 estimates = [-value / row[index] for value, row in zip(at_zero, self(place)[1], strict=True)]
             signed = (own for own in estimates if (own > 0 or own < 0 or own.is_zero()) and own.rad() <= ball.rad())
             yield next(signed, ball)
-
-
-def ball_around(interval: Interval) -> arb:
-    return arb(interval[0]).union(arb(interval[1]))
 
 
 def _is_regular(slopes: Sequence[Sequence[arb]]) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...cycles.budget import Budget
-from ..balls import meet
+from ..balls import ball_around, meet
 from ..method import CONTINUUM, DEGENERATE, OUT_OF_WORK, SINGULAR
 from .formulas import size
 from .intervals import Intervals
@@ -12,7 +12,7 @@ from .pieces import Piece
 from .reach import Reach
 from .reduction import reduced
 from .resolving import roots_within
-from .roots import Root, SquareSystem, ball_around
+from .roots import Root, SquareSystem
 from .search import Cluster, cover, search
 from .sieve import Sieve
 from .splitting import Ruler

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from ....model.expression import Name
-from ..balls import jacobian_at, outward
+from ..balls import ball_around, jacobian_at, outward
 from ..method import (
     CONTINUUM,
     DEGENERATE,
@@ -80,7 +80,7 @@ class ExactMethod:
 
     def census(self, value: fmpq) -> Census:
         places: list[Place] = []
-        gaps = [gap for gap in self._gaps if arb(gap.box[-1][0]).union(gap.box[-1][1]).overlaps(arb(value))]
+        gaps = [gap for gap in self._gaps if ball_around(gap.box[-1]).overlaps(arb(value))]
         at_value = (self._unknowns[-1].numerator - value).factor()[1][0][0]
         for branch in self._branches:
             try:
